@@ -1,0 +1,1 @@
+"""JIT options, random numbers, the mutable graph and the one Metropolis-Hastings loop."""

@@ -1,0 +1,53 @@
+"""What a move proposes: edges to take out and edges to put in."""
+
+from typing import NamedTuple
+
+from graphens.arguments import Array
+from graphens.engine.intrinsics import at, unlikely
+from graphens.engine.jit import with_methods
+
+MAX_EDIT = 16
+
+
+@with_methods
+class Edit(NamedTuple):
+    """A move calls `remove` and `add`; a weight reads the edit with the other methods.
+
+    The k-th added edge takes the row of the k-th removed one.
+    """
+
+    sizes: Array
+    rows: Array
+    old: Array  # the ends of the removed edges, which the engine looks up
+    new: Array
+    places: Array  # where the removed edges stood in the neighbour lists, for undoing
+
+    def remove(self, edge: int) -> None:
+        """Take out the edge with this row number."""
+        k = self.sizes[0]
+        if unlikely(k == MAX_EDIT):
+            raise ValueError("a move may remove at most 16 edges in one proposal")
+        self.rows[at(k)] = edge
+        self.sizes[0] = k + 1
+
+    def add(self, u: int, v: int) -> None:
+        """Put in an edge from u to v."""
+        k = self.sizes[1]
+        if unlikely(k == MAX_EDIT):
+            raise ValueError("a move may add at most 16 edges in one proposal")
+        self.new[at(2 * k)], self.new[at(2 * k + 1)] = u, v
+        self.sizes[1] = k + 1
+
+    def n_removed(self) -> int:
+        return self.sizes[0]
+
+    def n_added(self) -> int:
+        return self.sizes[1]
+
+    def removed(self, k: int) -> tuple[int, int]:
+        """The ends of the k-th edge that goes out."""
+        return self.old[at(2 * k)], self.old[at(2 * k + 1)]
+
+    def added(self, k: int) -> tuple[int, int]:
+        """The ends of the k-th edge that comes in."""
+        return self.new[at(2 * k)], self.new[at(2 * k + 1)]

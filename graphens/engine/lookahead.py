@@ -1,0 +1,70 @@
+"""Prefetching for steps that are still to come. It changes no result, only the speed.
+
+Every step starts on a multiple of four words, so the words of later steps are known. Far ahead,
+the edges that they will pick are fetched. Nearer, the move runs on the side, and the buckets
+and degrees that its edit will touch are fetched. This serves users' moves as it does ours.
+"""
+
+from typing import Any
+
+from graphens.engine.edge_set import home, pair_key
+from graphens.engine.edit import MAX_EDIT, Edit
+from graphens.engine.intrinsics import at, multiply_high, prefetch, scratch, unlikely
+from graphens.engine.jit import inline
+from graphens.engine.random import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
+from graphens.engine.rules import look_up_removed
+from graphens.engine.state import DEGREES, NEIGHBORS, PAIRS, ROWS, State
+
+STRIDE = 4
+_NEAR, _FAR = 8 * STRIDE, 16 * STRIDE
+_ENDS = 2 * MAX_EDIT
+
+# A state that fits the fastest caches gains nothing.
+MIN_BYTES = 400_000
+
+
+@inline
+def start_step(rng: Rng) -> int:
+    position = (rng.cursor[POSITION] + STRIDE - 1) & -STRIDE
+    rng.cursor[POSITION] = position
+    return position
+
+
+@inline
+def look_ahead(state: State, needs: int, move: Any, rng: Rng, edge_words: int) -> None:
+    """`edge_words` has a bit for each word of a step that is likely to pick an edge."""
+    position = rng.cursor[POSITION]
+    if unlikely(position + _FAR + STRIDE > rng.cursor[LIMIT]):
+        rng.cursor[LIMIT] = generate(rng.words, rng.core, position + _FAR + STRIDE)
+    for offset in range(STRIDE):
+        if edge_words >> offset & 1:
+            word = rng.words[at((position + _FAR + offset) & (RING - 1))]
+            prefetch(state.ends, 2 * state.pinned + multiply_high(word, 2 * state.n_movable()))
+
+    peek = Rng(rng.words, rng.core, scratch(3), rng.script)
+    peek.cursor[POSITION], peek.cursor[LIMIT] = position + _NEAR, position + _FAR
+    peek.cursor[MODE] = PEEKING
+    edit = Edit(scratch(2), scratch(MAX_EDIT), scratch(_ENDS), scratch(_ENDS), scratch(_ENDS))
+    edit.sizes[0] = edit.sizes[1] = 0
+    if move.propose(state, peek, edit) > 0 and look_up_removed(state, edit):
+        for k in range(edit.n_removed()):
+            u, v = edit.removed(k)
+            _fetch_pair(state, needs, u, v)
+        for k in range(edit.n_added()):
+            u, v = edit.added(k)
+            _fetch_pair(state, needs, u, v)
+
+
+@inline
+def _fetch_pair(state: State, needs: int, u: int, v: int) -> None:
+    if state.keeps & PAIRS:
+        bucket = home(state.pairs.keys, pair_key(u, v, state.directed))
+        prefetch(state.pairs.keys, bucket)
+        if state.multi or needs & ROWS:
+            prefetch(state.pairs.values, bucket)
+    if needs & DEGREES:
+        prefetch(state.degrees, u)
+        prefetch(state.degrees, v)
+    if needs & NEIGHBORS:
+        prefetch(state.adjacency.lists, 3 * u)
+        prefetch(state.adjacency.lists, 3 * v)

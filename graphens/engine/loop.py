@@ -1,0 +1,95 @@
+"""The one Metropolis-Hastings loop. Every chain of every ensemble runs through it."""
+
+import math
+from typing import Any
+
+from graphens.engine.edit import MAX_EDIT, Edit
+from graphens.engine.intrinsics import scratch, unlikely
+from graphens.engine.jit import inline, kernel
+from graphens.engine.lookahead import look_ahead, start_step
+from graphens.engine.plugin import edge_words_of, needs_of
+from graphens.engine.random import Rng, is_scripted, rewind, uniform
+from graphens.engine.rules import labeling_ratio, look_up_removed, stays_in_space
+from graphens.engine.state import ACCEPTED, EDGES, STEPS, TRIAL, State
+from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval, note_edit
+from graphens.engine.update import commit, has_room, relink, undo
+
+# A step that ends in one of the last two did not happen: Python helps, and it is proposed again.
+REJECT, ACCEPT, NEEDS_ROOM, NEEDS_PRICE = range(4)
+_ENDS = 2 * MAX_EDIT
+
+
+@inline
+def step(state: State, move: Any, weight: Any, rng: Rng, edit: Edit, tape: Tape) -> int:
+    """Propose, price, decide. An impossible or rejected proposal is a step like any other."""
+    needs = needs_of(move) | needs_of(weight)
+    ratio = move.propose(state, rng, edit)
+    if not (ratio > 0 and look_up_removed(state, edit) and stays_in_space(state, edit)):
+        return REJECT
+    if unlikely(not has_room(state, needs, edit)):
+        return NEEDS_ROOM
+
+    if state.relabels:
+        ratio *= labeling_ratio(state, edit)
+    log_ratio = weight.before_edit(state, edit)
+    if needs & TRIAL:
+        log_ratio += relink(state, needs, edit, weight)
+        log_ratio += weight.after_edit(state, edit)
+    ratio *= math.exp(min(log_ratio, 700.0))
+
+    if unlikely(is_scripted(rng)) and not math.isnan(ratio):
+        note_edit(tape, edit, state.directed, rng.script, ratio)
+    elif ratio >= 1 or uniform(rng) < ratio:
+        if not needs & TRIAL:
+            relink(state, needs, edit, weight)
+        commit(state, needs, edit)
+        return ACCEPT
+    if needs & TRIAL:
+        undo(state, needs, edit)
+    return NEEDS_PRICE if math.isnan(ratio) else REJECT
+
+
+@inline
+def _run(
+    state: State, move: Any, weight: Any, saved: Rng, tape: Tape, steps: int, prefetching: bool
+) -> int:
+    # Copies on the stack, which the compiler turns into registers.
+    edit = Edit(scratch(2), scratch(MAX_EDIT), scratch(_ENDS), scratch(_ENDS), scratch(_ENDS))
+    rng = Rng(saved.words, saved.core, scratch(3), saved.script)
+    for i in range(3):
+        rng.cursor[i] = saved.cursor[i]
+    countdown = tape.control[COUNTDOWN]
+    done = accepted = 0
+    outcome = REJECT
+
+    while done < steps:
+        position = start_step(rng)
+        if prefetching:
+            look_ahead(state, needs_of(move) | needs_of(weight), move, rng, edge_words_of(move))
+        edit.sizes[0] = edit.sizes[1] = 0
+        outcome = step(state, move, weight, rng, edit, tape)
+        if unlikely(outcome > ACCEPT):
+            rewind(rng, position)
+            break
+        done += 1
+        accepted += outcome
+        countdown -= 1
+        if unlikely(countdown == 0):
+            countdown = tape.control[THIN]
+            if not end_interval(tape, state.ends, state.counters[EDGES], rng.script):
+                break
+
+    for i in range(3):
+        saved.cursor[i] = rng.cursor[i]
+    tape.control[COUNTDOWN] = countdown
+    state.counters[STEPS] += done
+    state.counters[ACCEPTED] += accepted
+    return outcome
+
+
+@kernel
+def run(
+    state: State, move: Any, weight: Any, rng: Rng, tape: Tape, steps: int, prefetching: bool
+) -> int:
+    """Take up to `steps` steps, fewer if the tape fills, and return the outcome of the last."""
+    return _run(state, move, weight, rng, tape, steps, prefetching)

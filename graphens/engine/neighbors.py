@@ -1,0 +1,97 @@
+"""Each node's distinct neighbours, in either direction, as unordered lists in one pool.
+
+A list that outgrows its place moves to the end of the pool. Python compacts a full pool.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.intrinsics import LINE_BYTES, at, lowest_bit, matches, unlikely
+from graphens.engine.jit import inline, kernel, rare
+
+LANES = LINE_BYTES // 4
+START, SIZE, CAPACITY = range(3)
+USED, LARGEST = range(2)
+
+
+class Neighbors(NamedTuple):
+    lists: Array  # a row per node: START in the pool, SIZE, CAPACITY
+    pool: Array
+    totals: Array  # how much of the pool is USED, and the LARGEST capacity
+
+
+def new_neighbors(sizes: Array, edit_size: int) -> Neighbors:
+    """Empty lists with room for `sizes` neighbours and some more."""
+    capacities = sizes + sizes // 4 + 4
+    lists = np.zeros((len(sizes), 3), np.int64)
+    lists[:, START] = np.cumsum(capacities) - capacities
+    lists[:, CAPACITY] = capacities
+    totals = np.array([capacities.sum(), capacities.max(initial=0)], np.int64)
+    size = 2 * totals[USED] + 2 * _worst_growth(totals, edit_size)
+    return Neighbors(lists, np.zeros(size, np.int32), totals)
+
+
+def compacted(old: Neighbors, edit_size: int) -> Neighbors:
+    """The same lists in the same order, so that the chain goes on as it would have."""
+    new = new_neighbors(old.lists[:, SIZE], edit_size)
+    _copy_lists(old, new)
+    return new
+
+
+@kernel
+def _copy_lists(old: Neighbors, new: Neighbors) -> None:
+    for u in range(len(old.lists)):
+        new.lists[u, SIZE] = old.lists[u, SIZE]
+        for i in range(old.lists[u, SIZE]):
+            new.pool[new.lists[u, START] + i] = old.pool[old.lists[u, START] + i]
+
+
+@inline
+def _worst_growth(totals: Array, added: int) -> int:
+    # Every end of every new edge may move the largest list; a search reads a whole line.
+    return 2 * added * 2 * (totals[LARGEST] + 2 * added) + LANES
+
+
+@inline
+def pool_has_room(neighbors: Neighbors, added: int) -> bool:
+    return neighbors.totals[USED] + _worst_growth(neighbors.totals, added) <= len(neighbors.pool)
+
+
+@inline
+def append(neighbors: Neighbors, u: int, v: int, place: int) -> None:
+    """Add v to the list of u: at the end, or at the `place` from which `drop` took it."""
+    lists, pool = neighbors.lists, neighbors.pool
+    size = lists[at(u), SIZE]
+    if unlikely(size == lists[at(u), CAPACITY]):
+        _move_to_end(lists, pool, neighbors.totals, u)
+    start = lists[at(u), START]
+    lists[at(u), SIZE] = size + 1
+    if place >= 0:
+        pool[at(start + size)] = pool[at(start + place)]
+    pool[at(start + (place if place >= 0 else size))] = v
+
+
+@inline
+def drop(neighbors: Neighbors, u: int, v: int) -> int:
+    """Take v from the list of u, and return the place that it had."""
+    lists, pool = neighbors.lists, neighbors.pool
+    start, last = lists[at(u), START], lists[at(u), SIZE] - 1
+    line = start
+    while matches(pool, line, v) == 0:
+        line += LANES
+    found = line + lowest_bit(matches(pool, line, v))
+    pool[at(found)] = pool[at(start + last)]
+    lists[at(u), SIZE] = last
+    return found - start
+
+
+@rare
+def _move_to_end(lists: Array, pool: Array, totals: Array, u: int) -> None:
+    for i in range(lists[u, SIZE]):
+        pool[totals[USED] + i] = pool[lists[u, START] + i]
+    lists[u, START] = totals[USED]
+    lists[u, CAPACITY] *= 2
+    totals[USED] += lists[u, CAPACITY]
+    totals[LARGEST] = max(totals[LARGEST], lists[u, CAPACITY])

@@ -1,0 +1,166 @@
+"""How a move, weight or observable written as a Python class gets into compiled code.
+
+`pack` turns an instance into a named tuple of the attributes that its methods read. Numba picks
+the methods by the tuple's type and inlines them, so a plug-in costs nothing at run time.
+"""
+
+import dataclasses
+import itertools
+import numbers
+import operator
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from functools import cache, partial, reduce
+from types import FunctionType
+from typing import Any, ClassVar, dataclass_transform
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+from graphens.engine import user_code
+from graphens.engine.cache import USER_MARK
+from graphens.engine.jit import INLINE, attach_method
+from graphens.engine.state import NEEDS_OF_NAME
+
+
+@dataclass_transform(eq_default=False)
+class Plugin:
+    """Annotated class attributes become the arguments of the constructor, as in a dataclass."""
+
+    _hooks: ClassVar[tuple[str, ...]] = ()  # the methods that the engine calls
+    _edge_words: ClassVar[int] = 0b011  # see `look_ahead`
+
+    def __init_subclass__(cls) -> None:
+        if cls.__init__ is object.__init__ or (
+            "__init__" not in vars(cls) and dataclasses.is_dataclass(cls.__mro__[1])
+        ):
+            dataclasses.dataclass(eq=False, repr=False)(cls)
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={value!r}"
+            for name, value in vars(self).items()
+            if isinstance(value, numbers.Number | str) and not name.startswith("_")
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    @classmethod
+    def _extra_needs(cls) -> int:
+        return 0
+
+
+def pack(plugin: Plugin) -> Any:
+    packed = _packed_class(plugin)
+    return packed(_field(plugin, name) for name in packed._fields)
+
+
+def _field(plugin: Plugin, name: str) -> Any:
+    value = getattr(plugin, name)
+    if isinstance(value, Plugin):
+        return pack(value)
+    if isinstance(value, numbers.Number | np.generic) or value is None:
+        return value
+    if isinstance(value, tuple) and all(isinstance(item, np.ndarray) for item in value):
+        return value
+    array = np.ascontiguousarray(value)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(
+            f"{type(plugin).__name__}.{name} is a {type(value).__name__}, but compiled code can "
+            "read only numbers and arrays of numbers; turn it into an array"
+        )
+    return array
+
+
+_classes: dict[Hashable, Any] = {}
+_serial = itertools.count()
+_lock = threading.RLock()
+
+
+def _packed_class(plugin: Plugin) -> Any:
+    cls = type(plugin)
+    with _lock:
+        if cls in _classes:
+            return _classes[cls]
+        methods, names = _methods_and_names(cls)
+        fields = tuple(sorted(n for n in names - set(methods) if _is_data(plugin, n)))
+        fields = fields or ("_edge_words",)  # Numba cannot call a method of an empty tuple
+        if all(map(user_code.is_ours, methods.values())) and cls.__module__.startswith("graphens."):
+            key: Hashable = cls
+            name = f"{cls.__module__.replace('.', '_')}_{cls.__name__}"
+        else:
+            # Numba tells tuples apart by name, so code that is redefined needs a new one.
+            key = (cls, fields, *map(user_code.fingerprint, methods.values()))
+            name = f"{cls.__name__}{USER_MARK}{next(_serial)}"
+        if key not in _classes:
+            _classes[key] = _new_class(cls, name, fields, methods, names)
+        return _classes[key]
+
+
+def _is_data(plugin: Plugin, name: str) -> bool:
+    return hasattr(plugin, name) and not callable(getattr(plugin, name))
+
+
+def _methods_and_names(cls: type[Plugin]) -> tuple[dict[str, Any], set[str]]:
+    """The hooks, the methods that those call, and every name that any of them mentions."""
+    methods: dict[str, Any] = {}
+    names = set(cls._hooks)
+    while new := [n for n in names - set(methods) if isinstance(getattr(cls, n, 0), FunctionType)]:
+        for name in new:
+            methods[name] = getattr(cls, name)
+            names |= user_code.names_in(methods[name])
+    return methods, names
+
+
+def _new_class(
+    cls: type[Plugin], name: str, fields: tuple[str, ...], methods: dict[str, Any], names: set[str]
+) -> type:
+    needs = reduce(operator.or_, (NEEDS_OF_NAME.get(n, 0) for n in names), cls._extra_needs())
+    members = {field: property(operator.itemgetter(i)) for i, field in enumerate(fields)}
+    facts = {"_fields": fields, "_asdict": None, "_needs": needs, "_plugin": cls}
+    packed = type(name, (tuple,), {**members, **methods, **facts, "__module__": __name__})
+    globals()[name] = packed  # where the disk cache finds it by name
+    for method_name, method in methods.items():
+        users = cache(partial(user_code.compile_for, method, method_name in cls._hooks))
+        attach_method(packed, method_name, None if user_code.is_ours(method) else users)
+    return packed
+
+
+def _classes_in(packed: Any) -> Iterator[Any]:
+    """The classes of a packed plug-in, or of its Numba type, and of those nested in it."""
+    cls = packed.instance_class if isinstance(packed, types.BaseNamedTuple) else type(packed)
+    if hasattr(cls, "_plugin"):
+        yield cls
+        for field in packed:
+            yield from _classes_in(field)
+
+
+def _constant(function: Callable[[Any], int]) -> Callable[[Any], int]:
+    """In compiled code the result is worked out from the argument's type, while compiling."""
+
+    @overload(function, jit_options=INLINE)
+    def _(packed: Any) -> Any:
+        value = function(packed)
+
+        def constant(packed: Any) -> int:
+            return value
+
+        return constant
+
+    return function
+
+
+@_constant
+def needs_of(packed: Any) -> int:
+    return reduce(operator.or_, (cls._needs for cls in _classes_in(packed)))
+
+
+@_constant
+def edge_words_of(move: Any) -> int:
+    """Which words of a step pick edges, for the commonest move; choosing it takes one more."""
+    spent = 0
+    for cls in _classes_in(move):
+        if cls._plugin._edge_words:
+            return cls._plugin._edge_words << spent
+        spent += "share" in cls._fields
+    return 0

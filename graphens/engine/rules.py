@@ -1,0 +1,79 @@
+"""What the space says about an edit: whether it is allowed, and how labels weigh it."""
+
+from graphens.engine import edge_set
+from graphens.engine.edge_set import pair_key
+from graphens.engine.edit import Edit
+from graphens.engine.intrinsics import at, unlikely
+from graphens.engine.jit import inline
+from graphens.engine.state import EDGES, State
+
+
+@inline
+def look_up_removed(state: State, edit: Edit) -> bool:
+    """Fill in the ends of the removed edges; False if one is missing, pinned or named twice."""
+    for k in range(edit.n_removed()):
+        row = edit.rows[at(k)]
+        if unlikely(row < state.pinned):
+            return False
+        for earlier in range(k):
+            if unlikely(edit.rows[at(earlier)] == row):
+                return False
+        edit.old[at(2 * k)] = state.ends[at(2 * row)]
+        edit.old[at(2 * k + 1)] = state.ends[at(2 * row + 1)]
+    return True
+
+
+@inline
+def stays_in_space(state: State, edit: Edit) -> bool:
+    growth = edit.n_added() - edit.n_removed()
+    if growth > 0 and state.counters[EDGES] + growth > state.max_edges:
+        return False
+    for k in range(edit.n_added()):
+        u, v = edit.added(k)
+        if u == v and not state.loops:
+            return False
+        if not state.multi:
+            key = pair_key(u, v, state.directed)
+            present = edge_set.find(state.pairs.keys, key) >= 0
+            if present + _gain(edit, key, state.directed, edit.n_removed(), k) > 0:
+                return False
+    return True
+
+
+@inline
+def _gain(edit: Edit, key: int, directed: bool, removed: int, added: int) -> int:
+    """How the first `removed` removals and `added` additions change one pair's multiplicity."""
+    gain = 0
+    for k in range(removed):
+        u, v = edit.removed(k)
+        gain -= pair_key(u, v, directed) == key
+    for k in range(added):
+        u, v = edit.added(k)
+        gain += pair_key(u, v, directed) == key
+    return gain
+
+
+@inline
+def labeling_ratio(state: State, edit: Edit) -> float:
+    """The factor that turns the law of the moves into the law of the space.
+
+    Moves pick labelled edges and ends, so on their own they give the stub-labelled law of the
+    edges that are free to move.
+    """
+    ratio = 1.0
+    removed = edit.n_removed()
+    for k in range(removed + edit.n_added()):
+        leaves = k < removed
+        u, v = edit.removed(k) if leaves else edit.added(k - removed)
+        key = pair_key(u, v, state.directed)
+        copies = free = 1  # on this pair, counting this edge
+        if state.multi:
+            gain = _gain(edit, key, state.directed, min(k + 1, removed), k - removed)
+            copies = edge_set.count(state.pairs, key, state.multi) + gain + 1
+            free = copies - edge_set.count(state.pinned_pairs, key, state.multi)
+        if state.vertex_labeled:
+            factor = free * (2.0 if u == v and not state.directed else 1.0)
+        else:
+            factor = free / copies
+        ratio = ratio / factor if leaves else ratio * factor
+    return ratio

@@ -1,0 +1,166 @@
+"""The graph as a running chain holds it, and as moves and weights see it."""
+
+from typing import Any, NamedTuple
+
+from numba import types
+from numba.extending import models, overload_attribute, register_model, typeof_impl
+
+from graphens.arguments import Array
+from graphens.engine import edge_set
+from graphens.engine.edge_set import EdgeSet, pair_key
+from graphens.engine.intrinsics import at, count_bits, matches, unlikely, unsigned_less
+from graphens.engine.jit import INLINE, inline, with_methods
+from graphens.engine.neighbors import LANES, SIZE, START, Neighbors
+from graphens.engine.random import Rng
+
+# What a chain keeps up to date beside its edges. It keeps only what its plug-ins ask for.
+DEGREES, PAIRS, ROWS, NEIGHBORS = 1, 2, 4, 8
+# Some weight must see the edit made in order to price it.
+TRIAL = 16
+
+# Naming one of these in a plug-in's code is what asks for the structure behind it.
+NEEDS_OF_NAME = {
+    "degree": DEGREES,
+    "in_degree": DEGREES,
+    "out_degree": DEGREES,
+    "has_edge": PAIRS,
+    "multiplicity": PAIRS,
+    "adjacent": PAIRS,
+    "find_edge": PAIRS | ROWS,
+    "neighbors": PAIRS | NEIGHBORS,
+    "common_neighbors": PAIRS | NEIGHBORS,
+}
+
+# The `counters`: rows in use, edges gained so far by the edit on trial, steps tried and accepted.
+EDGES, ON_TRIAL, STEPS, ACCEPTED = range(4)
+
+
+@with_methods
+class State(NamedTuple):
+    """The current graph. Plug-ins only read it; docs/extending.md lists what they may use."""
+
+    n: int
+    directed: bool
+    oriented: bool  # directed or bipartite: the two ends of an edge differ in kind
+    loops: bool
+    multi: bool
+    n_sources: int  # edges start at nodes below this
+    first_target: int  # and end at nodes from this on
+    pinned: int  # this many rows at the top never move
+    max_edges: int
+    vertex_labeled: bool
+    relabels: bool  # whether the law differs from that of labelled free edges
+    keeps: int
+    counters: Array
+    ends: Array  # row e of the edge array is (ends[2e], ends[2e + 1])
+    degrees: Array
+    in_degrees: Array
+    pairs: EdgeSet
+    pinned_pairs: EdgeSet
+    adjacency: Neighbors
+
+    def n_movable(self) -> int:
+        """The number of edges that are not pinned."""
+        return self.counters[EDGES] - self.pinned
+
+    def random_end(self, rng: Rng) -> tuple[int, int]:
+        """A uniform (row, side) of a movable edge. The row is -1 if there is none."""
+        movable = self.n_movable()
+        end = rng.below(2 * movable)
+        return (self.pinned + (end >> 1) if movable else -1), end & 1
+
+    def random_edge(self, rng: Rng) -> tuple[int, int, int]:
+        """A uniform (row, u, v). An edge that has no direction comes either way round."""
+        row, side = self.random_end(rng)
+        first = 2 * max(row, 0) + (0 if self.oriented else side)
+        return row, int(self.ends[at(first)]), int(self.ends[at(first ^ 1)])
+
+    def random_node(self, rng: Rng, side: int) -> int:
+        """A uniform node that can be the first (side 0) or second (side 1) end of an edge."""
+        first = self.first_target if side else 0
+        return first + rng.below((self.n if side else self.n_sources) - first)
+
+    def edge(self, row: int) -> tuple[int, int]:
+        """The ends of an edge. Row -1, which stands for no edge, gives an arbitrary pair."""
+        if unlikely(row >= self.counters[EDGES]):
+            raise IndexError("graph.edge(row) was asked for a row beyond the last edge")
+        first = 2 * max(row, 0)
+        return int(self.ends[at(first)]), int(self.ends[at(first + 1)])
+
+    def degree(self, u: int) -> int:
+        _require(self.keeps & DEGREES, u, self.n)
+        return int(self.degrees[at(u)])
+
+    def in_degree(self, u: int) -> int:
+        return int(self.in_degrees[at(u)]) if self.degree(u) and self.directed else self.degree(u)
+
+    def out_degree(self, u: int) -> int:
+        return self.degree(u) - (self.in_degree(u) if self.directed else 0)
+
+    def multiplicity(self, u: int, v: int) -> int:
+        """The number of edges from u to v."""
+        _require(self.keeps & PAIRS, u | v, 1 << 31)
+        return edge_set.count(self.pairs, pair_key(u, v, self.directed), self.multi)
+
+    def has_edge(self, u: int, v: int) -> bool:
+        return self.multiplicity(u, v) > 0
+
+    def adjacent(self, u: int, v: int) -> bool:
+        """Whether an edge joins u and v in either direction."""
+        return self.has_edge(u, v) or (self.directed and self.has_edge(v, u))
+
+    def find_edge(self, u: int, v: int) -> int:
+        """The row of the edge from u to v, or -1. Not for spaces with multi-edges."""
+        _require(self.keeps & ROWS, u | v, 1 << 31)
+        slot = edge_set.find(self.pairs.keys, pair_key(u, v, self.directed))
+        return int(self.pairs.values[at(slot)]) if slot >= 0 else -1
+
+    def neighbors(self, u: int) -> Array:
+        """The other nodes adjacent to u, each once, in no order."""
+        _require(self.keeps & NEIGHBORS, u, self.n)
+        start = self.adjacency.lists[at(u), START]
+        return self.adjacency.pool[start : start + self.adjacency.lists[at(u), SIZE]]
+
+    def common_neighbors(self, u: int, v: int) -> int:
+        """The number of other nodes adjacent to both u and v."""
+        _require(self.keeps & NEIGHBORS, max(u, v) | min(u, v, 0), self.n)
+        lists, pool = self.adjacency.lists, self.adjacency.pool
+        swap = lists[at(u), SIZE] > lists[at(v), SIZE]
+        few, many = (v, u) if swap else (u, v)
+        start, size = lists[at(many), START], lists[at(many), SIZE]
+        common = 0
+        for i in range(lists[at(few), START], lists[at(few), START] + lists[at(few), SIZE]):
+            w = int(pool[at(i)])
+            if size <= LANES:  # the whole list is one vector
+                common += count_bits(matches(pool, start, w) & ((1 << size) - 1))
+            else:
+                common += w != many and self.adjacent(w, many)
+        return common
+
+    @property
+    def m(self) -> int:
+        return self.counters[EDGES] + self.counters[ON_TRIAL]
+
+
+@inline
+def _require(kept: int, node: int, n: int) -> None:
+    if unlikely(kept == 0):
+        raise TypeError(
+            "a plug-in reads a part of the graph that the chain does not keep: "
+            "call the graph's method in the plug-in's own code or in a function that it names"
+        )
+    if unlikely(not unsigned_less(node, n)):
+        raise IndexError("a plug-in asked the graph about a node that does not exist")
+
+
+class _StateType(types.NamedTuple):
+    """A Numba type of its own, so that the property `m` shadows no other tuple's field."""
+
+
+@typeof_impl.register(State)
+def _typeof_state(state: State, context: Any) -> Any:
+    return _StateType([typeof_impl(field, context) for field in state], State)
+
+
+register_model(_StateType)(models.TupleModel)
+overload_attribute(_StateType, "m", jit_options=INLINE, strict=False)(lambda _: vars(State)["m"].fget)

@@ -1,0 +1,76 @@
+"""What a run writes down without returning to Python: graphs, or the edits of a rehearsal."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.edge_set import pair_key
+from graphens.engine.edit import Edit
+from graphens.engine.intrinsics import at, wrap_add, wrap_multiply
+from graphens.engine.jit import inline, rare
+from graphens.engine.random import scramble
+from graphens.engine.script import PROBABILITY, next_walk
+
+THIN, COUNTDOWN, ENTRIES = range(3)
+
+
+class Tape(NamedTuple):
+    control: Array  # steps between entries, steps until the next, entries so far
+    ends: Array  # the graphs, one after another
+    marks: Array  # where each graph starts; in a rehearsal, how each edit changes the fingerprint
+    probabilities: Array  # in a rehearsal, that the edit is proposed and accepted
+
+
+def graph_tape(thin: int, graphs: int, edges: int) -> Tape:
+    """Room for `graphs` graphs, `thin` steps apart, with `edges` edges in all."""
+    control = np.array([thin, thin, 0], np.int64)
+    return Tape(control, np.empty(2 * edges, np.int32), np.zeros(graphs + 1, np.int64), np.zeros(0))
+
+
+def rehearsal_tape(edits: int) -> Tape:
+    control = np.array([1, 1, 0], np.int64)
+    return Tape(control, np.empty(0, np.int32), np.zeros(edits + 1, np.int64), np.zeros(edits))
+
+
+@inline
+def is_full(tape: Tape, capacity: int) -> bool:
+    """Whether there may be no room for another entry, of up to `capacity` ends."""
+    entries = tape.control[ENTRIES]
+    if entries + 1 == len(tape.marks):
+        return True
+    return len(tape.probabilities) == 0 and tape.marks[entries] + capacity > len(tape.ends)
+
+
+@rare
+def end_interval(tape: Tape, ends: Array, m: int, script: Array) -> bool:
+    """Record the graph, or turn to the next choices of a rehearsal. False when it must stop."""
+    if len(script):
+        return next_walk(script) and not is_full(tape, 0)
+    start = tape.marks[tape.control[ENTRIES]]
+    for i in range(2 * m):
+        tape.ends[at(start + i)] = ends[at(i)]
+    tape.control[ENTRIES] += 1
+    tape.marks[tape.control[ENTRIES]] = start + 2 * m
+    return not is_full(tape, len(ends))
+
+
+@inline
+def edge_fingerprint(u: int, v: int, directed: bool) -> int:
+    """A graph's fingerprint is the sum of these over its edges, modulo 2^64."""
+    return scramble(scramble(scramble(pair_key(u, v, directed) + 1)))
+
+
+@inline
+def note_edit(tape: Tape, edit: Edit, directed: bool, script: Array, ratio: float) -> None:
+    change = 0
+    for k in range(edit.n_removed()):
+        u, v = edit.removed(k)
+        change = wrap_add(change, wrap_multiply(edge_fingerprint(u, v, directed), -1))
+    for k in range(edit.n_added()):
+        u, v = edit.added(k)
+        change = wrap_add(change, edge_fingerprint(u, v, directed))
+    entry = tape.control[ENTRIES]
+    tape.marks[at(entry)] = change
+    tape.probabilities[at(entry)] = script[PROBABILITY] * min(ratio, 1.0)
+    tape.control[ENTRIES] = entry + 1

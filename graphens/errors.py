@@ -1,0 +1,25 @@
+"""The warnings and errors of graphens."""
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
+
+
+class ConvergenceWarning(UserWarning):
+    """There is reason to doubt that a chain has sampled its whole ensemble."""
+
+
+class PluginError(TypeError):
+    """A user's move, weight or observable does not compile."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the first line outside graphens, which is the one the user can change."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_code.co_filename.startswith(PACKAGE_FOLDER):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
