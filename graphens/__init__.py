@@ -1,1 +1,34 @@
+"""graphens: the statistical mechanics of graphs.
+
+Only the names in `__all__`, here and in the modules that it lists, are public.
+"""
+
+from graphens import moves, observables, weights
+from graphens.analysis.measurement import measure
+from graphens.analysis.significance import null_test
+from graphens.ensembles.canonical import Canonical
+from graphens.ensembles.chain import Chain
+from graphens.ensembles.grand_canonical import GrandCanonical
+from graphens.ensembles.microcanonical import Microcanonical
+from graphens.ensembles.rewiring import rewire
+from graphens.errors import ConvergenceWarning
+from graphens.graph.convert import as_graph
+from graphens.graph.graph import Graph
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Canonical",
+    "Chain",
+    "ConvergenceWarning",
+    "GrandCanonical",
+    "Graph",
+    "Microcanonical",
+    "as_graph",
+    "measure",
+    "moves",
+    "null_test",
+    "observables",
+    "rewire",
+    "weights",
+]

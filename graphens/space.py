@@ -1,6 +1,6 @@
 """A space of graphs: which node pairs can be joined, how often, and how graphs are counted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,9 @@ class Space:
         rows = None
         if isinstance(n, tuple | list) or np.ndim(n) == 1:
             if len(n) != 2:
-                raise ValueError(f"n must be a number or a pair (rows, columns), not {len(n)} sizes")
+                raise ValueError(
+                    f"n must be a number or a pair (rows, columns), not {len(n)} sizes"
+                )
             rows = whole_number(n[0], "the number of rows")
             n = rows + whole_number(n[1], "the number of columns")
         space = cls(
@@ -84,6 +86,18 @@ class Space:
         if self.bipartite is not None:
             return min(m, max(self.bipartite, self.n - self.bipartite))
         return min(m + self.loops, max(self.n - 1, 0) * (1 + self.directed) + 2 * self.loops)
+
+    def min_degree(self, m: int) -> int:
+        """The smallest total degree that a node can have among `m` edges."""
+        if self.bipartite is None:
+            smaller = [replace(self, n=max(self.n - 1, 0))]
+        else:
+            rows = (self.bipartite, self.bipartite - 1)
+            smaller = [replace(self, n=self.n - 1, bipartite=size) for size in rows]
+        elsewhere = max(space.n_pairs for space in smaller)
+        if self.multi:
+            return 0 if elsewhere > 0 else m
+        return max(m - elsewhere, 0)
 
     def __str__(self) -> str:
         kind = "directed" if self.directed else "undirected"

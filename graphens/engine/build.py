@@ -6,14 +6,22 @@ from graphens.arguments import Array, require_memory
 from graphens.engine import edge_set
 from graphens.engine.edge_set import EdgeSet, new_edge_set, pair_key
 from graphens.engine.edit import MAX_EDIT
+from graphens.engine.facts import Facts
 from graphens.engine.intrinsics import prefetch
 from graphens.engine.jit import kernel
+from graphens.engine.lookahead import MIN_BYTES
 from graphens.engine.neighbors import Neighbors, append, compacted, new_neighbors
 from graphens.engine.state import DEGREES, EDGES, NEIGHBORS, ON_TRIAL, PAIRS, ROWS, State
 from graphens.space import Space
 
 _BYTES_PER_EDGE = 48
 _AHEAD = 16
+# Smaller graphs share one loop for all spaces, which saves compiling.
+_MIN_EDGES_TO_SPECIALISE = 80
+_FIXED_FIELDS = (
+    *("directed", "oriented", "loops", "multi", "relabels"),
+    *("pinned", "prefetching", "rehearsing", "keeps"),
+)
 
 
 def new_state(
@@ -42,6 +50,8 @@ def new_state(
         max_edges=max_edges,
         vertex_labeled=vertex,
         relabels=relabels,
+        prefetching=False,
+        rehearsing=False,
         keeps=keeps,
         counters=np.array([len(edges), 0, 0, 0], np.int64),
         ends=ends,
@@ -63,6 +73,14 @@ _NO_NEIGHBORS = new_neighbors(np.zeros(0, np.int64), 0)
 def edges_of(state: State) -> Array:
     """A view of the current edge array."""
     return state.ends[: 2 * state.counters[EDGES]].reshape(-1, 2)
+
+
+def tuned(state: State) -> tuple[State, Facts]:
+    """Choose how to run. The choice changes the speed, never the chain."""
+    state = state._replace(prefetching=size_in_bytes(state) > MIN_BYTES and not state.rehearsing)
+    if len(state.ends) < 2 * _MIN_EDGES_TO_SPECIALISE or state.pinned or state.rehearsing:
+        return state, Facts()
+    return state, Facts(tuple((name, getattr(state, name)) for name in _FIXED_FIELDS))
 
 
 def size_in_bytes(state: State) -> int:

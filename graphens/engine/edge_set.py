@@ -9,7 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.engine.intrinsics import LINE_BYTES, at, lowest_bit, matches, multiply_high, unlikely
+from graphens.engine.intrinsics import (
+    LINE_BYTES,
+    at,
+    lowest_bit,
+    matches,
+    multiply_high,
+    unlikely,
+    wide,
+)
 from graphens.engine.jit import inline, rare
 from graphens.engine.random import scramble
 
@@ -34,7 +42,7 @@ def new_edge_set(capacity: int, *, with_values: bool) -> EdgeSet:
 @inline
 def pair_key(u: int, v: int, directed: bool) -> int:
     first, second = (u, v) if directed else (min(u, v), max(u, v))
-    return np.int64(first) << 32 | np.int64(second)  # type: ignore[return-value]
+    return wide(first) << 32 | wide(second)
 
 
 @inline
@@ -107,7 +115,7 @@ def _close_gap(keys: Array, values: Array, gap: int) -> None:
 def count(table: EdgeSet, key: int, multi: bool) -> int:
     slot = find(table.keys, key)
     if multi and slot >= 0:
-        return int(table.values[at(slot)])
+        return wide(table.values[at(slot)])
     return int(slot >= 0)
 
 

@@ -7,6 +7,7 @@ from graphens.engine.intrinsics import at, unlikely
 from graphens.engine.jit import with_methods
 
 MAX_EDIT = 16
+MAX_ENDS = 2 * MAX_EDIT
 
 
 @with_methods
@@ -38,6 +39,12 @@ class Edit(NamedTuple):
         self.new[at(2 * k)], self.new[at(2 * k + 1)] = u, v
         self.sizes[1] = k + 1
 
+    def removes(self, edge: int) -> bool:
+        found = False
+        for k in range(self.sizes[0]):
+            found = found or self.rows[at(k)] == edge
+        return found
+
     def n_removed(self) -> int:
         return self.sizes[0]
 
@@ -51,3 +58,29 @@ class Edit(NamedTuple):
     def added(self, k: int) -> tuple[int, int]:
         """The ends of the k-th edge that comes in."""
         return self.new[at(2 * k)], self.new[at(2 * k + 1)]
+
+    def n_ends(self) -> int:
+        return 2 * (self.sizes[0] + self.sizes[1])
+
+    def end(self, k: int) -> int:
+        """The node at the k-th end, counting those of the removed edges first."""
+        leaving = 2 * self.sizes[0]
+        return self.old[at(k)] if k < leaving else self.new[at(k - leaving)]
+
+    def first_end(self, u: int) -> int:
+        """The first k at which `end(k)` is u; -1 if the edit does not touch u."""
+        first = -1
+        for k in range(self.n_ends() - 1, -1, -1):
+            first = k if self.end(k) == u else first
+        return first
+
+    def degree_change(self, u: int) -> tuple[int, int]:
+        """How many edges u gains as their first end (out) and as their second end (in)."""
+        as_first = as_second = 0
+        for k in range(self.n_removed()):
+            a, b = self.removed(k)
+            as_first, as_second = as_first - int(a == u), as_second - int(b == u)
+        for k in range(self.n_added()):
+            a, b = self.added(k)
+            as_first, as_second = as_first + int(a == u), as_second + int(b == u)
+        return as_first, as_second

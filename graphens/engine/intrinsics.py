@@ -101,6 +101,12 @@ def count_bits(a: int) -> int:
     return (int(a) & _MASK).bit_count()
 
 
+@_on_words(types.int64, lambda _builder, a: a)
+def wide(value: int) -> int:
+    """Any integer as a word. Compiled, `int()` would leave a 32-bit one as it is."""
+    return int(value)
+
+
 @_on_words(types.uint64, lambda _builder, a: a)
 def at(index: int) -> int:
     """An index known not to be negative, which spares the test for counting from the end."""
@@ -158,7 +164,9 @@ def matches(array: Array, start: int, value: int) -> int:
 
 def _emit_scratch(context: Any, builder: Any, signature: Any, _values: Any) -> Any:
     size = signature.args[0].literal_value
-    data = builder.bitcast(cgutils.alloca_once(builder, ir.ArrayType(_I64, size)), _I64.as_pointer())
+    data = builder.bitcast(
+        cgutils.alloca_once(builder, ir.ArrayType(_I64, size)), _I64.as_pointer()
+    )
     array = context.make_array(signature.return_type)(context, builder)
     populate_array(array, data, [_I64(size)], [_I64(8)], _I64(8), meminfo=None)
     return array._getvalue()

@@ -3,13 +3,16 @@
 Under `NUMBA_DISABLE_JIT=1` they all leave plain Python, which gives the same graphs for a seed.
 """
 
+import inspect
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
 from numba import types
+from numba.core.errors import TypingError
+from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import (
     AbstractTemplate,
     AttributeTemplate,
@@ -19,10 +22,12 @@ from numba.core.typing.templates import (
 from numba.extending import lower_builtin
 
 from graphens.engine.cache import KernelCache
+from graphens.engine.fragment import compile_fragment
+from graphens.engine.reference import Reference, read_field
 
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound=type)
-# From the types of the arguments to the Numba dispatcher that serves them.
+# From the types of the arguments to the compiled function that serves them.
 Compiler = Callable[[tuple[Any, ...]], Any]
 
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -33,39 +38,55 @@ INLINE = {**_COMMON, "forceinline": True, "_nrt": False}
 ALLOCATING = {**_COMMON, "_nrt": True}
 
 
+def uncached_kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL."""
+    return numba.njit(nogil=True, **_COMMON)(function)
+
+
 def kernel(function: F) -> F:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    if numba.config.DISABLE_JIT:
-        return function
-    dispatcher = numba.njit(nogil=True, **_COMMON)(function)
-    dispatcher._cache = KernelCache(function)
+    """The same, and cached on disk: for functions made of the package's own code alone."""
+    dispatcher: Any = uncached_kernel(function)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = KernelCache(function)
     return dispatcher
 
 
-def _dispatcher_for(function: Callable[..., Any], options: dict[str, Any]) -> Compiler:
-    dispatcher = cache(lambda: numba.njit(no_cpython_wrapper=True, **options)(function))
-    return lambda _arguments: dispatcher()
+def _fragments(function: Callable[..., Any], options: dict[str, Any]) -> Compiler:
+    return cache(partial(compile_fragment, function, options))
 
 
-def _template(key: Any, compiler: Compiler) -> type:
+def _common_type(kind: Any) -> Any:
+    """So that a function is compiled once, whatever the size of the integers it is given."""
+    kind = types.unliteral(kind)
+    return types.int64 if kind in types.signed_domain else kind
+
+
+def _call(compiled: Any, context: Any, builder: Any, values: Any) -> Any:
+    context.add_linking_libs([compiled.library])
+    return context.call_internal(builder, compiled.fndesc, compiled.signature, values)
+
+
+def _template(key: Any, function: Callable[..., Any], compiler: Compiler) -> type:
     """Teach Numba to call `compiler(argument types)` wherever it meets `key`.
 
     `numba.extending.overload` does this too, but compiles anew for each kind of caller and each
     literal argument, and keys methods by their name alone.
     """
+    parameters = inspect.signature(function)
 
     class Call(AbstractTemplate):
         def generic(self, arguments: Any, keywords: Any) -> Any:
             owner = (self.this,) if hasattr(self, "this") else ()
-            given = (*owner, *map(types.unliteral, arguments))
-            found = types.Dispatcher(compiler(given)).get_call_type(self.context, given, keywords)
+            try:
+                given = parameters.bind(*owner, *arguments, **keywords).args
+            except TypeError as error:
+                raise TypingError(f"{function.__name__}(): {error}") from None
+            found = compiler(tuple(map(_common_type, given))).signature.replace(pysig=parameters)
             return found.as_method() if owner else found
 
     @lower_builtin(key, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        compiled = compiler(signature.args).overloads[signature.args]
-        context.add_linking_libs([compiled.library])
-        return context.call_internal(builder, compiled.fndesc, compiled.signature, values)
+        return _call(compiler(signature.args), context, builder, values)
 
     Call.key = staticmethod(key) if callable(key) else key
     return Call
@@ -73,7 +94,7 @@ def _template(key: Any, compiler: Compiler) -> type:
 
 def _callable_from_kernels(options: dict[str, Any]) -> Callable[[F], F]:
     def register(function: F) -> F:
-        template = _template(function, _dispatcher_for(function, options))
+        template = _template(function, function, _fragments(function, options))
         infer_global(function, types.Function(template))
         return function
 
@@ -86,26 +107,48 @@ rare = _callable_from_kernels({**INLINE, "forceinline": False})  # beside the ho
 helper = _callable_from_kernels(ALLOCATING)
 
 _methods: dict[tuple[type, str], type] = {}
+_properties: dict[tuple[type, str], Compiler] = {}
 
 
-def attach_method(cls: type, name: str, compiler: Compiler | None = None) -> None:
-    """Let compiled code call a method of a named tuple; by default it is inlined."""
-    compiler = compiler or _dispatcher_for(getattr(cls, name), INLINE)
-    _methods[cls, name] = _template((cls, name), compiler)
+def attach_method(
+    cls: type, name: str, compiler: Compiler | None = None, options: dict[str, Any] = INLINE
+) -> None:
+    """Let compiled code call a method of a named tuple."""
+    method = getattr(cls, name)
+    _methods[cls, name] = _template((cls, name), method, compiler or _fragments(method, options))
 
 
 def with_methods(cls: C) -> C:
-    """`attach_method` for each public method of a `NamedTuple`."""
+    """`attach_method` for each public method of a `NamedTuple`. Properties need a `reference`."""
     for name, member in vars(cls).items():
         if isinstance(member, FunctionType) and not name.startswith("_"):
             attach_method(cls, name)
+        elif isinstance(member, property) and member.fget:
+            _properties[cls, name] = _fragments(member.fget, INLINE)
     return cls
 
 
 @infer_getattr
-class _Methods(AttributeTemplate):
+class _TupleMembers(AttributeTemplate):
     key = types.BaseNamedTuple
 
     def generic_resolve(self, owner: Any, name: str) -> Any:
         template = _methods.get((owner.instance_class, name))
         return template and types.BoundFunction(template, owner)
+
+
+@infer_getattr
+class _ReferenceMembers(_TupleMembers):
+    key = Reference
+
+    def generic_resolve(self, owner: Any, name: str) -> Any:
+        if getter := _properties.get((owner.instance_class, name)):
+            return getter((owner,)).signature.return_type
+        return owner.field_type(name) or super().generic_resolve(owner, name)
+
+
+@lower_getattr_generic(Reference)
+def _read_member(context: Any, builder: Any, owner: Any, pointer: Any, name: str) -> Any:
+    if getter := _properties.get((owner.instance_class, name)):
+        return _call(getter((owner,)), context, builder, [pointer])
+    return read_field(context, builder, owner, pointer, name)

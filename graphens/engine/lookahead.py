@@ -8,19 +8,19 @@ and degrees that its edit will touch are fetched. This serves users' moves as it
 from typing import Any
 
 from graphens.engine.edge_set import home, pair_key
-from graphens.engine.edit import MAX_EDIT, Edit
+from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.intrinsics import at, multiply_high, prefetch, scratch, unlikely
 from graphens.engine.jit import inline
 from graphens.engine.random import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
+from graphens.engine.reference import reference
 from graphens.engine.rules import look_up_removed
 from graphens.engine.state import DEGREES, NEIGHBORS, PAIRS, ROWS, State
 
 STRIDE = 4
 _NEAR, _FAR = 8 * STRIDE, 16 * STRIDE
-_ENDS = 2 * MAX_EDIT
 
 # A state that fits the fastest caches gains nothing.
-MIN_BYTES = 400_000
+MIN_BYTES = 1_500_000
 
 
 @inline
@@ -41,10 +41,12 @@ def look_ahead(state: State, needs: int, move: Any, rng: Rng, edge_words: int) -
             word = rng.words[at((position + _FAR + offset) & (RING - 1))]
             prefetch(state.ends, 2 * state.pinned + multiply_high(word, 2 * state.n_movable()))
 
-    peek = Rng(rng.words, rng.core, scratch(3), rng.script)
+    peek = reference(Rng(rng.words, rng.core, scratch(3), rng.script))
     peek.cursor[POSITION], peek.cursor[LIMIT] = position + _NEAR, position + _FAR
     peek.cursor[MODE] = PEEKING
-    edit = Edit(scratch(2), scratch(MAX_EDIT), scratch(_ENDS), scratch(_ENDS), scratch(_ENDS))
+    edit = reference(
+        Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
+    )
     edit.sizes[0] = edit.sizes[1] = 0
     if move.propose(state, peek, edit) > 0 and look_up_removed(state, edit):
         for k in range(edit.n_removed()):

@@ -3,12 +3,14 @@
 import math
 from typing import Any
 
-from graphens.engine.edit import MAX_EDIT, Edit
+from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
+from graphens.engine.facts import Facts, assume
 from graphens.engine.intrinsics import scratch, unlikely
 from graphens.engine.jit import inline, kernel
 from graphens.engine.lookahead import look_ahead, start_step
 from graphens.engine.plugin import edge_words_of, needs_of
-from graphens.engine.random import Rng, is_scripted, rewind, uniform
+from graphens.engine.random import LIVE, MODE, SCRIPTED, Rng, is_scripted, rewind, uniform
+from graphens.engine.reference import reference
 from graphens.engine.rules import labeling_ratio, look_up_removed, stays_in_space
 from graphens.engine.state import ACCEPTED, EDGES, STEPS, TRIAL, State
 from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval, note_edit
@@ -16,7 +18,6 @@ from graphens.engine.update import commit, has_room, relink, undo
 
 # A step that ends in one of the last two did not happen: Python helps, and it is proposed again.
 REJECT, ACCEPT, NEEDS_ROOM, NEEDS_PRICE = range(4)
-_ENDS = 2 * MAX_EDIT
 
 
 @inline
@@ -35,7 +36,7 @@ def step(state: State, move: Any, weight: Any, rng: Rng, edit: Edit, tape: Tape)
     if needs & TRIAL:
         log_ratio += relink(state, needs, edit, weight)
         log_ratio += weight.after_edit(state, edit)
-    ratio *= math.exp(min(log_ratio, 700.0))
+    ratio *= math.exp(700.0 if log_ratio > 700 else log_ratio)  # unlike min(), keeps a NaN
 
     if unlikely(is_scripted(rng)) and not math.isnan(ratio):
         note_edit(tape, edit, state.directed, rng.script, ratio)
@@ -50,21 +51,22 @@ def step(state: State, move: Any, weight: Any, rng: Rng, edit: Edit, tape: Tape)
 
 
 @inline
-def _run(
-    state: State, move: Any, weight: Any, saved: Rng, tape: Tape, steps: int, prefetching: bool
-) -> int:
+def _run(state: State, move: Any, weight: Any, saved: Rng, tape: Tape, steps: int) -> int:
     # Copies on the stack, which the compiler turns into registers.
-    edit = Edit(scratch(2), scratch(MAX_EDIT), scratch(_ENDS), scratch(_ENDS), scratch(_ENDS))
-    rng = Rng(saved.words, saved.core, scratch(3), saved.script)
+    edit = reference(
+        Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
+    )
+    rng = reference(Rng(saved.words, saved.core, scratch(3), saved.script))
     for i in range(3):
         rng.cursor[i] = saved.cursor[i]
+    rng.cursor[MODE] = SCRIPTED if state.rehearsing else LIVE
     countdown = tape.control[COUNTDOWN]
     done = accepted = 0
     outcome = REJECT
 
     while done < steps:
         position = start_step(rng)
-        if prefetching:
+        if state.prefetching:
             look_ahead(state, needs_of(move) | needs_of(weight), move, rng, edge_words_of(move))
         edit.sizes[0] = edit.sizes[1] = 0
         outcome = step(state, move, weight, rng, edit, tape)
@@ -89,7 +91,9 @@ def _run(
 
 @kernel
 def run(
-    state: State, move: Any, weight: Any, rng: Rng, tape: Tape, steps: int, prefetching: bool
+    state: State, move: Any, weight: Any, rng: Rng, tape: Tape, steps: int, facts: Facts
 ) -> int:
     """Take up to `steps` steps, fewer if the tape fills, and return the outcome of the last."""
-    return _run(state, move, weight, rng, tape, steps, prefetching)
+    graph = reference(state)
+    assume(graph, facts)
+    return _run(graph, move, weight, reference(rng), reference(tape), steps)

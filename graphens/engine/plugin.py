@@ -32,9 +32,8 @@ class Plugin:
     _edge_words: ClassVar[int] = 0b011  # see `look_ahead`
 
     def __init_subclass__(cls) -> None:
-        if cls.__init__ is object.__init__ or (
-            "__init__" not in vars(cls) and dataclasses.is_dataclass(cls.__mro__[1])
-        ):
+        owner = next(base for base in cls.__mro__ if "__init__" in vars(base))
+        if owner is object or "__dataclass_fields__" in vars(owner):  # no constructor by hand
             dataclasses.dataclass(eq=False, repr=False)(cls)
 
     def __repr__(self) -> str:
@@ -121,7 +120,7 @@ def _new_class(
     packed = type(name, (tuple,), {**members, **methods, **facts, "__module__": __name__})
     globals()[name] = packed  # where the disk cache finds it by name
     for method_name, method in methods.items():
-        users = cache(partial(user_code.compile_for, method, method_name in cls._hooks))
+        users = cache(partial(user_code.compile_method, method, method_name in cls._hooks))
         attach_method(packed, method_name, None if user_code.is_ours(method) else users)
     return packed
 

@@ -123,3 +123,8 @@ def rewind(rng: Rng, position: int) -> None:
         for i in range(4):
             rng.core[i] = rng.core[_SEEDED + i]
         rng.core[GENERATED] = rng.cursor[LIMIT] = 0
+
+
+def skip_ahead(rng: Rng) -> None:
+    """Go on from fresh words, after an exception has lost the place in the stream."""
+    rng.cursor[POSITION] = rng.cursor[LIMIT] = rng.core[GENERATED]

@@ -46,10 +46,10 @@ def _gain(edit: Edit, key: int, directed: bool, removed: int, added: int) -> int
     gain = 0
     for k in range(removed):
         u, v = edit.removed(k)
-        gain -= pair_key(u, v, directed) == key
+        gain -= int(pair_key(u, v, directed) == key)
     for k in range(added):
         u, v = edit.added(k)
-        gain += pair_key(u, v, directed) == key
+        gain += int(pair_key(u, v, directed) == key)
     return gain
 
 

@@ -1,15 +1,12 @@
 """The graph as a running chain holds it, and as moves and weights see it."""
 
-from typing import Any, NamedTuple
-
-from numba import types
-from numba.extending import models, overload_attribute, register_model, typeof_impl
+from typing import NamedTuple
 
 from graphens.arguments import Array
 from graphens.engine import edge_set
 from graphens.engine.edge_set import EdgeSet, pair_key
-from graphens.engine.intrinsics import at, count_bits, matches, unlikely, unsigned_less
-from graphens.engine.jit import INLINE, inline, with_methods
+from graphens.engine.intrinsics import at, count_bits, matches, unlikely, unsigned_less, wide
+from graphens.engine.jit import inline, with_methods
 from graphens.engine.neighbors import LANES, SIZE, START, Neighbors
 from graphens.engine.random import Rng
 
@@ -50,6 +47,8 @@ class State(NamedTuple):
     max_edges: int
     vertex_labeled: bool
     relabels: bool  # whether the law differs from that of labelled free edges
+    prefetching: bool
+    rehearsing: bool  # walking all choices of a step instead of taking it
     keeps: int
     counters: Array
     ends: Array  # row e of the edge array is (ends[2e], ends[2e + 1])
@@ -73,7 +72,7 @@ class State(NamedTuple):
         """A uniform (row, u, v). An edge that has no direction comes either way round."""
         row, side = self.random_end(rng)
         first = 2 * max(row, 0) + (0 if self.oriented else side)
-        return row, int(self.ends[at(first)]), int(self.ends[at(first ^ 1)])
+        return row, wide(self.ends[at(first)]), wide(self.ends[at(first ^ 1)])
 
     def random_node(self, rng: Rng, side: int) -> int:
         """A uniform node that can be the first (side 0) or second (side 1) end of an edge."""
@@ -85,14 +84,14 @@ class State(NamedTuple):
         if unlikely(row >= self.counters[EDGES]):
             raise IndexError("graph.edge(row) was asked for a row beyond the last edge")
         first = 2 * max(row, 0)
-        return int(self.ends[at(first)]), int(self.ends[at(first + 1)])
+        return wide(self.ends[at(first)]), wide(self.ends[at(first + 1)])
 
     def degree(self, u: int) -> int:
         _require(self.keeps & DEGREES, u, self.n)
-        return int(self.degrees[at(u)])
+        return wide(self.degrees[at(u)])
 
     def in_degree(self, u: int) -> int:
-        return int(self.in_degrees[at(u)]) if self.degree(u) and self.directed else self.degree(u)
+        return wide(self.in_degrees[at(u)]) if self.degree(u) and self.directed else self.degree(u)
 
     def out_degree(self, u: int) -> int:
         return self.degree(u) - (self.in_degree(u) if self.directed else 0)
@@ -113,7 +112,7 @@ class State(NamedTuple):
         """The row of the edge from u to v, or -1. Not for spaces with multi-edges."""
         _require(self.keeps & ROWS, u | v, 1 << 31)
         slot = edge_set.find(self.pairs.keys, pair_key(u, v, self.directed))
-        return int(self.pairs.values[at(slot)]) if slot >= 0 else -1
+        return wide(self.pairs.values[at(slot)]) if slot >= 0 else -1
 
     def neighbors(self, u: int) -> Array:
         """The other nodes adjacent to u, each once, in no order."""
@@ -130,7 +129,7 @@ class State(NamedTuple):
         start, size = lists[at(many), START], lists[at(many), SIZE]
         common = 0
         for i in range(lists[at(few), START], lists[at(few), START] + lists[at(few), SIZE]):
-            w = int(pool[at(i)])
+            w = wide(pool[at(i)])
             if size <= LANES:  # the whole list is one vector
                 common += count_bits(matches(pool, start, w) & ((1 << size) - 1))
             else:
@@ -151,16 +150,3 @@ def _require(kept: int, node: int, n: int) -> None:
         )
     if unlikely(not unsigned_less(node, n)):
         raise IndexError("a plug-in asked the graph about a node that does not exist")
-
-
-class _StateType(types.NamedTuple):
-    """A Numba type of its own, so that the property `m` shadows no other tuple's field."""
-
-
-@typeof_impl.register(State)
-def _typeof_state(state: State, context: Any) -> Any:
-    return _StateType([typeof_impl(field, context) for field in state], State)
-
-
-register_model(_StateType)(models.TupleModel)
-overload_attribute(_StateType, "m", jit_options=INLINE, strict=False)(lambda _: vars(State)["m"].fget)

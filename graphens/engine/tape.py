@@ -23,9 +23,10 @@ class Tape(NamedTuple):
 
 
 def graph_tape(thin: int, graphs: int, edges: int) -> Tape:
-    """Room for `graphs` graphs, `thin` steps apart, with `edges` edges in all."""
+    """Room for `graphs` graphs, `thin` steps apart, with up to `edges` edges each."""
     control = np.array([thin, thin, 0], np.int64)
-    return Tape(control, np.empty(2 * edges, np.int32), np.zeros(graphs + 1, np.int64), np.zeros(0))
+    ends = np.empty(2 * edges * graphs, np.int32)
+    return Tape(control, ends, np.zeros(graphs + 1, np.int64), np.zeros(0))
 
 
 def rehearsal_tape(edits: int) -> Tape:
@@ -33,26 +34,25 @@ def rehearsal_tape(edits: int) -> Tape:
     return Tape(control, np.empty(0, np.int32), np.zeros(edits + 1, np.int64), np.zeros(edits))
 
 
-@inline
-def is_full(tape: Tape, capacity: int) -> bool:
-    """Whether there may be no room for another entry, of up to `capacity` ends."""
-    entries = tape.control[ENTRIES]
-    if entries + 1 == len(tape.marks):
-        return True
-    return len(tape.probabilities) == 0 and tape.marks[entries] + capacity > len(tape.ends)
+def with_room(tape: Tape, edges: int) -> Tape:
+    """The same tape, on which each graph still to come may have `edges` edges."""
+    used = tape.marks[tape.control[ENTRIES]]
+    ends = np.empty(used + 2 * edges * (len(tape.marks) - 1 - tape.control[ENTRIES]), np.int32)
+    ends[:used] = tape.ends[:used]
+    return tape._replace(ends=ends)
 
 
 @rare
 def end_interval(tape: Tape, ends: Array, m: int, script: Array) -> bool:
     """Record the graph, or turn to the next choices of a rehearsal. False when it must stop."""
     if len(script):
-        return next_walk(script) and not is_full(tape, 0)
+        return next_walk(script) and tape.control[ENTRIES] < len(tape.probabilities)
     start = tape.marks[tape.control[ENTRIES]]
     for i in range(2 * m):
         tape.ends[at(start + i)] = ends[at(i)]
     tape.control[ENTRIES] += 1
     tape.marks[tape.control[ENTRIES]] = start + 2 * m
-    return not is_full(tape, len(ends))
+    return True
 
 
 @inline

@@ -16,6 +16,8 @@ from numba.core.errors import NumbaError, UnsupportedBytecodeError
 from graphens.engine.jit import INLINE
 from graphens.errors import PACKAGE_FOLDER, PluginError
 
+NUMBER = types.Number | types.Boolean
+
 
 def is_ours(function: Any) -> bool:
     return function.__code__.co_filename.startswith(PACKAGE_FOLDER)
@@ -92,13 +94,14 @@ def _jitted(function: Any, options: dict[str, Any], done: dict[Any, Any]) -> Any
     return done[function]
 
 
-def compile_for(function: Any, returns_number: bool, signature: tuple[Any, ...]) -> Any:
+def dispatcher_for(
+    function: Any, signature: tuple[Any, ...], allocating: tuple[bool, ...] = (False, True)
+) -> Any:
     """Compile a user's function with bounds checks, or say briefly which line is at fault."""
-    if function.__code__.co_argcount - len(function.__defaults__ or ()) > len(signature) or (
-        function.__code__.co_argcount < len(signature)
-    ):
+    takes = function.__code__.co_argcount
+    if not takes - len(function.__defaults__ or ()) <= len(signature) <= takes:
         raise explain(function, f"it must take {len(signature)} arguments")
-    for allocates in (False, True):  # slower, so only for code that needs it
+    for allocates in allocating:  # slower, so only for code that needs it
         options = {**INLINE, "boundscheck": True, "_nrt": allocates, "no_cpython_wrapper": True}
         dispatcher = _jitted(function, options, {})
         try:
@@ -106,11 +109,17 @@ def compile_for(function: Any, returns_number: bool, signature: tuple[Any, ...])
         except (NumbaError, UnsupportedBytecodeError) as error:
             failure = str(error)
         else:
-            result = dispatcher.nopython_signatures[-1].return_type
-            if returns_number and not isinstance(result, types.Number | types.Boolean):
-                raise explain(function, "every path through it must return a number")
             return dispatcher
     raise explain(function, _reason(failure), failure) from None
+
+
+def compile_method(method: Any, returns_number: bool, signature: tuple[Any, ...]) -> Any:
+    if len(signature) != method.__code__.co_argcount and method.__defaults__:
+        raise explain(method, "pass all of its arguments; compiled methods have no defaults")
+    compiled = dispatcher_for(method, signature).overloads[signature]
+    if returns_number and not isinstance(compiled.signature.return_type, NUMBER):
+        raise explain(method, "every path through it must return a number")
+    return compiled
 
 
 def _reason(report: str) -> str:

@@ -1,0 +1,1 @@
+"""Functions that take an ensemble and return numbers with errors."""

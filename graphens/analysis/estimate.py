@@ -1,0 +1,148 @@
+"""A mean with an error bar that allows for autocorrelation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from graphens import autocorrelation
+from graphens.analysis.tally import COUNT, HIGH, LOW, MEAN, ROUNDING, SQUARES, Tally, merged
+from graphens.arguments import Array
+from graphens.formatting import Rows, Tabular, shown_rows, with_error
+
+_VALUES_AT_ONCE = 2**21
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Tabular):
+    """The average of an observable. For a vector, each field is an array.
+
+    `error` is the standard error of `mean`, and `std` the spread over graphs. `tau` is the
+    number of draws that are worth one independent draw, `ess` the number of independent draws
+    that all are worth, and `rhat` is near 1 if the chains agree.
+
+    `trace` is (chains, draws, ...). To bound memory, a long trace of a wide vector holds the
+    means of `bin_size` draws in a row instead.
+    """
+
+    mean: Any
+    error: Any
+    std: Any
+    tau: Any
+    ess: Any
+    rhat: Any
+    trace: Array
+    bin_size: int = 1
+
+    def __getitem__(self, index: Any) -> "Estimate":
+        """The estimate of some components of a vector."""
+        fields = (self.mean, self.error, self.std, self.tau, self.ess, self.rhat)
+        trace = self.trace[(slice(None), slice(None), *np.index_exp[index])]
+        return Estimate(*(plain(field[index]) for field in fields), trace, self.bin_size)
+
+    def __float__(self) -> float:
+        return float(self.mean)
+
+    def __repr__(self) -> str:
+        return super().__repr__() if np.ndim(self.mean) else with_error(self.mean, self.error)
+
+    def _rows(self) -> Rows:
+        return [HEADER, *self._lines("")]
+
+    def _lines(self, name: str) -> Rows:
+        if not np.ndim(self.mean):
+            numbers = f"{self.std:.4g}", f"{self.tau:.2f}", f"{self.ess:.0f}", f"{self.rhat:.3f}"
+            return [(name, repr(self), *numbers)]
+        return [
+            self[index]._lines(f"{name}{list(index)}")[0] if index else ("...",)
+            for index in shown_indices(self.mean.shape)
+        ]
+
+
+HEADER = ("", "mean ± error", "std", "tau", "ess", "R-hat")
+
+
+def shown_indices(shape: tuple[int, ...]) -> list[tuple[int, ...] | None]:
+    rows = shown_rows(int(np.prod(shape)))
+    return [None if i is None else tuple(map(int, np.unravel_index(i, shape))) for i in rows]
+
+
+def plain(value: Any) -> Any:
+    return float(value) if np.ndim(value) == 0 else value
+
+
+def combined_totals(tallies: Sequence[Tally]) -> Array:
+    """Bring the chains to one width, and add them up."""
+    width = max(tally.width for tally in tallies)
+    for tally in tallies:
+        tally.widen(width)
+    return reduce(merged, (tally.totals for tally in tallies))
+
+
+def estimate(tallies: Sequence[Tally], independent: bool) -> Estimate:
+    totals, first = combined_totals(tallies), tallies[0]
+    count = np.where(totals[COUNT] > 0, totals[COUNT], np.nan)
+    scale = np.fmax(abs(totals[LOW]), abs(totals[HIGH]))
+    varies = totals[HIGH] - totals[LOW] > ROUNDING * scale
+    mean = np.where(varies, totals[MEAN], totals[HIGH])
+    variance = totals[SQUARES] * varies / np.where(count > 1, count - 1, np.nan)
+
+    sums, counts = (np.array([getattr(t, part) for t in tallies]) for part in ("sums", "counts"))
+    tau, rhat = count / count, count / count  # 1, or NaN where nothing is defined
+    bins = first.draws // first.bin_size
+    columns = np.flatnonzero(varies)
+    if bins < autocorrelation.MIN_DRAWS:
+        rhat[columns] = np.nan
+        tau[columns] = 1 if independent else np.nan
+        columns = columns[:0]
+    for part in np.array_split(columns, len(columns) * bins // _VALUES_AT_ONCE + 1):
+        if len(part):
+            # The mean is a ratio of sums, and these residuals carry its error.
+            residuals = sums[:, :bins, part] - mean[part] * counts[:, :bins, part]
+            halves = autocorrelation.split(residuals)
+            rhat[part] = (autocorrelation.rhat if first.shape else autocorrelation.rank_rhat)(
+                halves
+            )
+            if not independent:
+                spread = (
+                    residuals.var(axis=(0, 1), ddof=1) * len(tallies) * first.draws / first.bin_size
+                )
+                inflation = autocorrelation.integrated_time(halves) * spread
+                tau[part] = np.maximum(inflation / (count[part] * variance[part]), 1e-3)
+
+    trace = np.divide(sums, counts, out=sums, where=counts > 0)
+    trace[counts == 0] = np.nan
+    fields = mean, np.sqrt(variance * tau / count), np.sqrt(variance), tau, count / tau, rhat
+    return Estimate(
+        *(plain(field.reshape(first.shape)) for field in fields),
+        trace.reshape(*trace.shape[:2], *first.shape),
+        first.bin_size,
+    )
+
+
+def doubt_about(name: str, result: Estimate, draws: int) -> str | None:
+    """Why not to trust a chain's estimate. Components count by their share of the variance."""
+    weights = np.nan_to_num(np.ravel(result.std)) ** 2
+    if not weights.any():
+        return None
+    tau, rhat = (
+        np.average(np.ravel(field)[weights > 0], weights=weights[weights > 0])
+        for field in (result.tau, result.rhat)
+    )
+    chains, bins = result.trace.shape[:2]
+    if np.isnan(tau):
+        return f"{draws} draws a chain are too few to give an error for {name}; take more draws"
+    # Short chains disagree a little by chance.
+    if rhat > max(1.05, 1 + 8 / bins):
+        return (
+            f"the chains disagree on {name} (R-hat {rhat:.2f}), so its error cannot be trusted; "
+            "give a longer burn_in and thin"
+        )
+    if chains * draws / tau < 100 and tau > 4:
+        return (
+            f"the draws of {name} are worth only {chains * draws / tau:.0f} independent ones, too "
+            "few to trust its error; take more draws or a longer thin"
+        )
+    return None

@@ -1,0 +1,38 @@
+"""A progress bar that appears only once a run has proved long."""
+
+import sys
+import time
+import warnings
+from typing import Any
+
+from graphens.arguments import flag
+
+_PATIENCE_SECONDS = 2.0
+
+
+class Progress:
+    """`wanted` is True (at once), False (never), or None (late, in a terminal or a notebook)."""
+
+    def __init__(self, wanted: bool | None, label: str) -> None:
+        watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
+        self._shows = watched if wanted is None else flag(wanted, "progress")
+        self._due = time.monotonic() + (_PATIENCE_SECONDS if wanted is None else 0)
+        self._label = label
+        self._bar: Any = None
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def show(self, fraction: float) -> None:
+        if self._bar is None and self._shows and time.monotonic() >= self._due:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # without widgets, a notebook gets a text bar
+                from tqdm.auto import tqdm
+            layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+            self._bar = tqdm(total=1.0, initial=fraction, desc=self._label, bar_format=layout)
+        if self._bar is not None:
+            self._bar.update(min(fraction, 1.0) - self._bar.n)

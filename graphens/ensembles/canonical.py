@@ -1,0 +1,80 @@
+"""The ensemble with a fixed number of edges."""
+
+from typing import Any, Self
+
+from graphens.arguments import MAX_EDGES, Array, whole_number
+from graphens.engine.setting import Setting
+from graphens.ensembles.ensemble import Ensemble, size_of, space_of
+from graphens.ensembles.realization import scattered
+from graphens.graph.convert import as_graph
+from graphens.space import Space
+
+
+class Canonical(Ensemble):
+    """All graphs with n nodes and m edges: P(G) ∝ W(G) c(G).
+
+    `n=(rows, columns)` makes them bipartite. A bare function as `weight` is p(q), which gives
+    W = ∏ p(q). The other arguments are those of `Microcanonical`.
+
+    A chain of T-moves samples it at O(1) a move, with other moves where the weight has zeros.
+
+    >>> Canonical(10, 15, weight=lambda q: q + 1).sample(seed=1)
+    Graph(n=10, m=15)
+    """
+
+    def __init__(
+        self,
+        n: int | tuple[int, int],
+        m: int,
+        *,
+        directed: bool = False,
+        loops: bool = False,
+        multi: bool = False,
+        labeling: str = "stub",
+        weight: Any = None,
+        moves: Any = None,
+    ) -> None:
+        space = Space.checked(n, directed=directed, loops=loops, multi=multi, labeling=labeling)
+        m = checked_edge_count(space, m)
+        super().__init__(Setting(space, m, m), weight, moves)
+
+    @classmethod
+    def like(
+        cls,
+        graph: Any,
+        *,
+        loops: bool | None = None,
+        multi: bool | None = None,
+        pinned: Any = None,
+        **options: Any,
+    ) -> Self:
+        """With the nodes and edge count of a graph. The arguments are as for `Microcanonical`."""
+        graph = as_graph(graph)
+        options |= space_of(graph, loops, multi)
+        ensemble = cls(size_of(graph), graph.m, directed=graph.directed, **options)
+        return ensemble._fitted_to(graph, pinned)
+
+    @property
+    def m(self) -> int:
+        return self._setting.max_edges
+
+    def _summary(self) -> str:
+        return f"n={self.n}, m={self.m}"
+
+    def _plain_start(self) -> Array:
+        return scattered(self._setting.space, self.m)
+
+    def _is_single_graph(self) -> bool:
+        pairs = self._setting.space.n_pairs
+        return super()._is_single_graph() or pairs == (1 if self.multi else self.m)
+
+
+def checked_edge_count(space: Space, m: Any) -> int:
+    m = whole_number(m, "m")
+    if m > space.n_pairs and not (space.multi and space.n_pairs):
+        mend = "allow multi=True" if space.n_pairs else "add nodes"
+        raise ValueError(
+            f"{space} on {space.n} nodes have at most {space.n_pairs} edges, not m={m}; "
+            f"lower m, or {mend}"
+        )
+    return whole_number(m, "m", maximum=MAX_EDGES)

@@ -1,0 +1,47 @@
+"""The moves that reach every graph of each ensemble."""
+
+from graphens.engine.setting import Setting
+from graphens.graph.graph import Graph
+from graphens.moves import AddRemove, EdgeJump, Rotation, TMove, TriangleLoops, XMove
+from graphens.moves.mixture import Shares
+from graphens.moves.triangle import reversal_of_stuck_triangles
+from graphens.space import Space
+from graphens.weights.weight import Forbids
+
+
+def _has_stuck_triangles(space: Space) -> bool:
+    """Whether X-moves alone can miss graphs of this space."""
+    return not space.loops if space.directed else space.loops and not space.multi
+
+
+def triangle_moves(space: Space, graph: Graph) -> Shares:
+    """What X-moves need beside them to reach all graphs with the degrees of this one."""
+    if not _has_stuck_triangles(space):
+        return ()
+    if not space.directed:
+        return ((TriangleLoops(), 0.05),)
+    if space.multi:
+        return ((Rotation(3), 0.05),)
+    reversal = reversal_of_stuck_triangles(graph)
+    return ((reversal, 0.1),) if reversal else ()
+
+
+def default_moves(setting: Setting, forbids: Forbids, graph: Graph) -> Shares:
+    """`graph` meets the ensemble's constraint."""
+    space = setting.space
+    obstacles = bool(setting.pinned or forbids & Forbids.EDGES)
+    rings: Shares = ((Rotation(), 0.1),) if obstacles else ()
+    if setting.degrees:
+        return ((XMove(), 1.0), *triangle_moves(space, graph), *rings)
+
+    moves: Shares = ((TMove(), 1.0),)
+    tight = bool(forbids) and not (space.loops and space.multi)
+    if obstacles or tight or (space.directed and space.n == 2 and not space.loops):
+        moves += ((EdgeJump(), 0.1),)
+    if forbids:  # zeros can freeze every move that changes a degree
+        moves += ((XMove(), 0.1), *rings)
+        if _has_stuck_triangles(space) and not rings:
+            moves += ((Rotation(3), 0.05),)
+    if setting.min_edges == setting.max_edges:
+        return moves
+    return ((AddRemove(), 1.0), *(moves if forbids else ()))

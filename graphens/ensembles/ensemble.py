@@ -1,0 +1,278 @@
+"""What all ensembles share: a law, a start, a chain, and a schedule for it."""
+
+import math
+import operator
+from abc import abstractmethod
+from dataclasses import replace
+from functools import cached_property, reduce
+from typing import Any, Self
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.random import new_rng
+from graphens.engine.seeds import Seed, child, seed_sequence
+from graphens.engine.setting import Setting
+from graphens.ensembles.chain import Chain, ChainStream, Dynamics
+from graphens.ensembles.default_moves import default_moves
+from graphens.ensembles.membership import log_labeling, on_nodes_of, pinned_first, why_outside
+from graphens.ensembles.model import DirectModel, Model, Schedule, Stream
+from graphens.ensembles.start import find_start
+from graphens.ensembles.tuning import Mixing, measure_mixing
+from graphens.errors import ConvergenceWarning, warn
+from graphens.graph.batch import Batch
+from graphens.graph.convert import as_graph
+from graphens.graph.graph import Graph
+from graphens.moves.mixture import Shares, checked_shares, is_confined
+from graphens.weights.degree import as_weight
+from graphens.weights.weight import Forbids, Weight
+
+_NO_EDGES = np.zeros((0, 2), np.int32)
+_PILOT_SEED = np.random.SeedSequence(20051215)
+
+
+class Ensemble(Model):
+    """A space of graphs, a constraint, and a weight. P(G) ∝ exp(`log_weight(G)`)."""
+
+    def __init__(
+        self, setting: Setting, weight: Any, moves: Any, own_factors: tuple[Weight, ...] = ()
+    ) -> None:
+        space = setting.space
+        self._setting = setting
+        self._template = Graph(space.n, (), directed=space.directed, bipartite=space.bipartite)
+        self._weight = None if weight is None else as_weight(weight)
+        self._factors = own_factors + (self._weight._factors() if self._weight else ())
+        checks = (factor._check(setting) for factor in self._factors)
+        self._forbids = reduce(operator.or_, checks, Forbids.NOTHING)
+        self._given_moves = None if moves is None else checked_shares(moves, setting)
+        self._origin: Array | None = None  # the edges of the graph given to `like`
+        self._pinned = _NO_EDGES
+
+    @property
+    def n(self) -> int:
+        """The number of nodes, of both sides if there are two."""
+        return self._setting.space.n
+
+    @property
+    def directed(self) -> bool:
+        return self._setting.space.directed
+
+    @property
+    def loops(self) -> bool:
+        return self._setting.space.loops
+
+    @property
+    def multi(self) -> bool:
+        return self._setting.space.multi
+
+    @property
+    def labeling(self) -> str:
+        return self._setting.space.labeling
+
+    @property
+    def weight(self) -> Weight | None:
+        return self._weight
+
+    def log_weight(self, graph: Any) -> float:
+        """The log of the graph's term in Z, labelling factor included; -inf if it is outside."""
+        graph = on_nodes_of(self._template, as_graph(graph))
+        if why_outside(self._setting, graph) or pinned_first(graph, self._pinned) is None:
+            return -math.inf
+        return float(self._log_weights(Batch.of(graph))[0])
+
+    def chain(self, *, seed: Seed = None, start: Any = None) -> Chain:
+        """The raw chain, not thermalized. It starts at `start`, or at the graph given to `like`."""
+        rng = new_rng(child(seed_sequence(seed), 0))
+        edges = self._starts[0] if start is None else self._checked_start(start)
+        self._doubt_reach()
+        return Chain(self._dynamics, edges, rng)
+
+    def __repr__(self) -> str:
+        weight = f", weight {self._weight}" if self._weight else ""
+        pins = f", {len(self._pinned)} edges pinned" if len(self._pinned) else ""
+        return f"{type(self).__name__}({self._summary()}{weight}{pins}) on {self._setting.space}"
+
+    # What a subclass says of itself.
+
+    @abstractmethod
+    def _summary(self) -> str: ...
+
+    @abstractmethod
+    def _plain_start(self) -> Array:
+        """Edges that meet the constraint, whatever the weight."""
+
+    def _is_single_graph(self) -> bool:
+        """True only if it is certain."""
+        return self._setting.max_edges == self._setting.pinned
+
+    def _exact_sampler(self) -> DirectModel | None:
+        """One for the law without a user's weight, pins or moves."""
+        return None
+
+    def _new_dynamics(self, moves: Shares) -> Dynamics:
+        sweep = max(self._setting.max_edges, 1)
+        return Dynamics(self._setting, self._template, moves, self._factors, sweep)
+
+    def _other_starts(self) -> list[Array]:
+        """Starts far from the first, so that chains stuck in different phases disagree."""
+        return []
+
+    # The law.
+
+    def _log_weights(self, batch: Batch) -> Array:
+        """For graphs that meet the constraint."""
+        logs = log_labeling(self._setting.space, batch)
+        return logs + sum(factor._log_weights(batch) for factor in self._factors)
+
+    def _is_allowed(self, edges: Array) -> bool:
+        return self.log_weight(self._template._with_edges(edges)) > -math.inf
+
+    def _fitted_to(self, graph: Graph, pinned: Any) -> Self:
+        """Take the names of a graph, start from it if it fits, and pin some of its edges."""
+        self._template = graph._with_edges(_NO_EDGES)
+        fault = why_outside(self._setting, graph)
+        if pinned is not None:
+            mask = checked_mask(pinned, graph.m)
+            if fault:
+                raise ValueError(
+                    f"to pin its edges the graph must lie in the ensemble, but {fault}"
+                )
+            self._pinned = graph.edges[mask]
+            self._setting = replace(self._setting, pinned=len(self._pinned))
+            self._origin = np.concatenate([self._pinned, graph.edges[~mask]])
+        elif not fault:
+            self._origin = graph.edges
+        return self
+
+    # The chain.
+
+    @cached_property
+    def _first_guess(self) -> Graph:
+        edges = self._plain_start() if self._origin is None else self._origin
+        return self._template._with_edges(edges)
+
+    @cached_property
+    def _default_moves(self) -> Shares:
+        return default_moves(self._setting, self._forbids, self._first_guess)
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        return self._new_dynamics(self._given_moves or self._default_moves)
+
+    @cached_property
+    def _starts(self) -> list[Array]:
+        first = self._first_guess.edges
+        if self._factors:
+            first = find_start(self._new_dynamics(self._default_moves), first, self._is_allowed)
+        return [first, *self._other_starts()]
+
+    def _checked_start(self, start: Any) -> Array:
+        graph = on_nodes_of(self._template, as_graph(start))
+        edges = pinned_first(graph, self._pinned)
+        fault = why_outside(self._setting, graph)
+        if edges is None or fault or not self._is_allowed(edges):
+            fault = fault or ("it lacks a pinned edge" if edges is None else "its weight is 0")
+            raise ValueError(f"start must be a graph of {self}, but {fault}")
+        return edges
+
+    # The schedule.
+
+    @cached_property
+    def _direct(self) -> DirectModel | None:
+        plain = not (self._given_moves or self._setting.pinned or self._weight)
+        sampler = self._exact_sampler() if plain else None
+        if sampler:
+            sampler._template = self._template
+        return sampler
+
+    @property
+    def _proof_of_uniqueness(self) -> int | None:
+        """So many steps without a move would be all but impossible if another graph existed."""
+        if self._given_moves or self._forbids or self._setting.pinned or not self._setting.degrees:
+            return None
+        return None if self._weight else 2000 * self._setting.max_edges**2
+
+    @cached_property
+    def _mixing(self) -> Mixing:
+        starts = enumerate(self._starts)
+        pilots = [Chain(self._dynamics, s, new_rng(child(_PILOT_SEED, i))) for i, s in starts]
+        return measure_mixing(pilots, self._proof_of_uniqueness)
+
+    def _schedule(self, burn_in: int | None, thin: int | None, draws: int | None) -> Schedule:
+        if self._direct:
+            return self._direct._schedule(burn_in, thin, draws)
+        if self._is_single_graph():
+            return Schedule("chain", burn_in or 0, thin or 1)
+        self._doubt_reach()
+        if burn_in is not None and thin is not None:
+            return Schedule("chain", burn_in, thin)
+        mixing = self._mixing
+        if mixing.moved and not mixing.mixed:
+            warn(
+                f"a pilot chain had not mixed after {2 * mixing.steps:.3g} steps, so results may "
+                "depend on the start. Give a longer burn_in and thin, or use other moves",
+                ConvergenceWarning,
+            )
+        return Schedule(
+            "chain", mixing.steps if burn_in is None else burn_in, thin or mixing.thin(draws)
+        )
+
+    def _stream(
+        self, count: int, seed: np.random.SeedSequence, schedule: Schedule, index: int
+    ) -> Stream:
+        if self._direct:
+            return self._direct._stream(count, seed, schedule, index)
+        start = self._starts[index % len(self._starts)]
+        return ChainStream(Chain(self._dynamics, start, new_rng(seed)), count, schedule)
+
+    def _doubt_reach(self) -> None:
+        if self._is_single_graph():
+            return
+        if self._forbids & Forbids.DEGREES_BETWEEN:
+            warn(
+                "the weight is 0 at degrees that lie between allowed ones. Moves change degrees "
+                "in small steps, so the chain may miss graphs: give those degrees a small weight, "
+                "or check a small case with transition_matrix",
+                ConvergenceWarning,
+            )
+        if self._given_moves and is_confined(self._given_moves, self._setting):
+            warn(
+                "these moves keep what the ensemble leaves free, so the chain cannot reach all "
+                "of its graphs; leave out moves= to get moves that can",
+                ConvergenceWarning,
+            )
+
+    def _doubt_frozen(self, accepted: int, attempted: int) -> None:
+        if accepted or not attempted or self._is_single_graph():
+            return
+        proof = self._proof_of_uniqueness
+        if proof and (
+            attempted >= proof or (not self._mixing.moved and self._mixing.steps >= proof)
+        ):
+            return
+        warn(
+            f"the chain did not move in {attempted} steps, so every sample is its start graph. "
+            "Unless that is the only graph with any weight, run longer or use other moves",
+            ConvergenceWarning,
+        )
+
+
+def checked_mask(pinned: Any, m: int) -> Array:
+    mask = np.asarray(pinned)
+    if mask.shape != (m,) or (m and mask.dtype != bool):
+        raise ValueError(
+            f"pinned must be {m} values True or False, one for each row of graph.edges"
+        )
+    return mask.astype(bool)
+
+
+def size_of(graph: Graph) -> int | tuple[int, int]:
+    return graph.n if graph.bipartite is None else (graph.bipartite, graph.n - graph.bipartite)
+
+
+def space_of(graph: Graph, loops: bool | None, multi: bool | None) -> dict[str, Any]:
+    """The smallest space that holds the graph, except where the user has chosen."""
+    return {
+        "loops": graph._has_loops if loops is None else loops,
+        "multi": graph._has_multi_edges if multi is None else multi,
+    }

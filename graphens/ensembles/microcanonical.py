@@ -1,0 +1,190 @@
+"""The ensemble with fixed degrees."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from graphens.arguments import MAX_EDGES, Array, counts, read_only, whole_number
+from graphens.engine.seeds import Seed, seed_sequence
+from graphens.engine.setting import FixedDegrees, Setting
+from graphens.ensembles.degree_sampling import draw_feasible
+from graphens.ensembles.ensemble import Ensemble, space_of
+from graphens.ensembles.feasibility import is_surely_unique, why_infeasible
+from graphens.ensembles.realization import realize
+from graphens.errors import ConvergenceWarning, warn
+from graphens.graph.convert import as_graph
+from graphens.moves import TriangleReversal, XMove
+from graphens.space import Space
+
+
+class Microcanonical(Ensemble):
+    """All graphs with given degrees: P(G) ∝ W(G) c(G).
+
+    With `in_degrees` the graphs are directed, and `degrees` are the out-degrees. `loops` and
+    `multi` allow loops and repeated edges. `labeling` sets c: "stub" counts the ways to match
+    edge ends, and "vertex" counts each graph once; on simple graphs both are uniform. `weight`
+    is W, and `moves` replaces the default ones.
+
+    A chain of X-moves samples it at O(1) a move, with triangle moves where the space needs them.
+
+    >>> Microcanonical([3, 2, 2, 2, 3]).sample(seed=1).degrees.tolist()
+    [3, 2, 2, 2, 3]
+    """
+
+    def __init__(
+        self,
+        degrees: Any,
+        in_degrees: Any = None,
+        *,
+        loops: bool = False,
+        multi: bool = False,
+        labeling: str = "stub",
+        weight: Any = None,
+        moves: Any = None,
+    ) -> None:
+        fixed = fixed_degrees(degrees, in_degrees)
+        directed = in_degrees is not None
+        space = Space.checked(
+            len(fixed.total), directed=directed, loops=loops, multi=multi, labeling=labeling
+        )
+        self._define(space, fixed, weight, moves)
+
+    def _define(self, space: Space, degrees: FixedDegrees, weight: Any, moves: Any) -> None:
+        if fault := why_infeasible(space, degrees):
+            raise ValueError(f"no graph among the {space} has these degrees: {fault}")
+        m = whole_number(degrees.total.sum() // 2, "the number of edges", maximum=MAX_EDGES)
+        self._degrees = degrees
+        super().__init__(Setting(space, m, m, degrees), weight, moves)
+
+    @classmethod
+    def bipartite(
+        cls,
+        row_degrees: Any,
+        column_degrees: Any,
+        *,
+        loops: bool = False,
+        multi: bool = False,
+        labeling: str = "stub",
+        weight: Any = None,
+        moves: Any = None,
+    ) -> Self:
+        """All tables with given row and column sums: of 0 and 1, or with `multi` of any counts."""
+        rows, columns = counts(row_degrees, "row_degrees"), counts(column_degrees, "column_degrees")
+        sizes = len(rows), len(columns)
+        space = Space.checked(sizes, directed=False, loops=loops, multi=multi, labeling=labeling)
+        ensemble = cls.__new__(cls)
+        ensemble._define(space, fixed_degrees(np.concatenate([rows, columns]), None), weight, moves)
+        return ensemble
+
+    @classmethod
+    def like(
+        cls,
+        graph: Any,
+        *,
+        loops: bool | None = None,
+        multi: bool | None = None,
+        pinned: Any = None,
+        **options: Any,
+    ) -> Self:
+        """With the degrees and names of a graph, in the smallest space that holds it unless told.
+
+        `pinned` is a mask over `graph.edges`: only graphs that contain those edges are sampled.
+        `options` are `labeling`, `weight` and `moves`.
+        """
+        graph = as_graph(graph)
+        options |= space_of(graph, loops, multi)
+        if graph.bipartite is not None:
+            rows, columns = np.split(graph.degrees, [graph.bipartite])
+            ensemble = cls.bipartite(rows, columns, **options)
+        else:
+            ensemble = cls(
+                graph.out_degrees, graph.in_degrees if graph.directed else None, **options
+            )
+        return ensemble._fitted_to(graph, pinned)
+
+    @classmethod
+    def from_sampler(
+        cls,
+        n: int,
+        sampler: Callable[[np.random.Generator, int], Any],
+        *,
+        directed: bool = False,
+        loops: bool = False,
+        multi: bool = False,
+        seed: Seed = None,
+        **options: Any,
+    ) -> Self:
+        """With degrees drawn by `sampler(rng, n)`: n of them, or (out, in) if `directed`.
+
+        The whole sequence is drawn again until a graph has it, so it follows the sampler's law
+        given that it is feasible.
+
+        >>> Microcanonical.from_sampler(50, lambda rng, n: rng.poisson(3, n), seed=1).n
+        50
+        """
+        space = Space.checked(n, directed=directed, loops=loops, multi=multi)
+        if space.bipartite is not None or not callable(sampler):
+            raise TypeError("from_sampler takes a number of nodes and a function sampler(rng, n)")
+        rng = np.random.default_rng(seed_sequence(seed))
+
+        def draw() -> FixedDegrees:
+            drawn = sampler(rng, space.n)
+            shape = (2, space.n) if directed else (space.n,)
+            if np.shape(drawn) != shape:
+                raise ValueError(f"sampler must return the shape {shape}, not {np.shape(drawn)}")
+            return fixed_degrees(*drawn) if directed else fixed_degrees(drawn, None)
+
+        degrees = draw_feasible(space, draw)
+        incoming = degrees.incoming if directed else None
+        return cls(degrees.outgoing, incoming, loops=loops, multi=multi, **options)
+
+    @property
+    def degrees(self) -> Array:
+        """The fixed degrees; the out-degrees if directed, and rows before columns if bipartite."""
+        return self._degrees.outgoing
+
+    @property
+    def in_degrees(self) -> Array | None:
+        return self._degrees.incoming if self.directed else None
+
+    @property
+    def m(self) -> int:
+        return self._setting.max_edges
+
+    def _summary(self) -> str:
+        return f"n={self.n}, m={self.m}"
+
+    def _plain_start(self) -> Array:
+        return realize(self._setting.space, self._degrees)
+
+    @cached_property
+    def _has_unique_degrees(self) -> bool:
+        return bool(is_surely_unique(self._setting.space, self._degrees))
+
+    def _is_single_graph(self) -> bool:
+        return super()._is_single_graph() or self._has_unique_degrees
+
+    def _doubt_reach(self) -> None:
+        super()._doubt_reach()
+        only_swaps = self._given_moves and all(type(m) is XMove for m, _ in self._given_moves)
+        if only_swaps and any(type(m) is TriangleReversal for m, _ in self._default_moves):
+            warn(
+                "X-moves alone may never turn a directed triangle that these degrees hold; "
+                "leave out moves= to get moves that reach every graph",
+                ConvergenceWarning,
+            )
+
+
+def fixed_degrees(degrees: Any, in_degrees: Any) -> FixedDegrees:
+    outgoing = counts(degrees, "degrees")
+    if in_degrees is None:
+        return FixedDegrees(outgoing, outgoing, outgoing)
+    incoming = counts(in_degrees, "in_degrees")
+    if len(incoming) != len(outgoing):
+        raise ValueError(
+            f"degrees has {len(outgoing)} entries and in_degrees {len(incoming)}, but both must "
+            "have one for each node; for two sides use Microcanonical.bipartite"
+        )
+    return FixedDegrees(read_only(outgoing + incoming), outgoing, incoming)

@@ -1,0 +1,61 @@
+"""Numbers and tables as people read them."""
+
+import html
+import math
+from collections.abc import Sequence
+
+_MAX_ROWS = 24
+Rows = Sequence[Sequence[str]]
+
+
+def with_error(mean: float, error: float) -> str:
+    """Both rounded to two digits of the error.
+
+    >>> with_error(12.3456, 0.0789), with_error(4.672e-9, 1.3e-11)
+    ('12.346 ± 0.079', '(4.672 ± 0.013)e-09')
+    """
+    if not (math.isfinite(mean) and 0 < error < math.inf):
+        return f"{mean:.10g} ± {error:.2g}"
+    size = math.floor(math.log10(max(abs(mean), error)))
+    exponent = 0 if -4 <= size < 9 else size
+    mean, error = mean / 10.0**exponent, error / 10.0**exponent
+    digits = min(1 - math.floor(math.log10(error)), 14)
+    text = " ± ".join(f"{round(x, digits) + 0:.{max(digits, 0)}f}" for x in (mean, error))
+    return f"({text})e{exponent:+03d}" if exponent else text
+
+
+def shown_rows(count: int) -> list[int | None]:
+    """Which rows of a long table to show; None is the gap."""
+    if count <= _MAX_ROWS:
+        return list(range(count))
+    return [*range(_MAX_ROWS - 4), None, *range(count - 3, count)]
+
+
+def text_table(rows: Rows) -> str:
+    widths = [max(len(row[i]) for row in rows if i < len(row)) for i in range(len(rows[0]))]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def html_table(rows: Rows, caption: str = "") -> str:
+    def line(row: Sequence[str], tag: str) -> str:
+        cells = (f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in row)
+        return f"<tr>{''.join(cells)}</tr>"
+
+    head = f'<caption style="caption-side:bottom">{html.escape(caption)}</caption>' * bool(caption)
+    return f"<table>{head}{line(rows[0], 'th')}{''.join(line(r, 'td') for r in rows[1:])}</table>"
+
+
+class Tabular:
+    """Prints as a table with a caption, in a terminal and in Jupyter."""
+
+    def _rows(self) -> Rows:
+        raise NotImplementedError
+
+    def _caption(self) -> str:
+        return ""
+
+    def __repr__(self) -> str:
+        return f"{text_table(self._rows())}\n{self._caption()}".rstrip()
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows(), self._caption())

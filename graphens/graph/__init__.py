@@ -1,0 +1,1 @@
+"""Graphs as plain values, and their conversion to and from other libraries."""

@@ -1,0 +1,60 @@
+"""Data on nodes and edges: one array for each key."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, read_only
+
+
+def as_column(values: Any) -> Array:
+    """An array that changes no value: mixed, nested or missing ones stay Python objects."""
+    if hasattr(values, "__array__"):
+        return np.array(values)
+    items = list(values)
+    kinds = {type(item.item() if isinstance(item, np.generic) else item) for item in items}
+    if kinds in ({bool}, {float}, {int, float}) or (
+        kinds == {int} and max(map(abs, items)) < 2**63
+    ):
+        return np.array(items)
+    return np.fromiter(items, object, len(items))
+
+
+def checked_columns(data: Mapping[str, Any] | None, length: int, name: str) -> dict[str, Array]:
+    columns = {key: read_only(as_column(values)) for key, values in dict(data or {}).items()}
+    for key, column in columns.items():
+        if column.shape[:1] != (length,):
+            raise ValueError(f"{name}[{key!r}] must have {length} values, not shape {column.shape}")
+    return columns
+
+
+def from_records(records: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
+    """Columns from a dict for each item, with None where an item lacks a key."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    return {key: as_column(record.get(key) for record in records) for key in keys}
+
+
+def to_records(columns: Mapping[str, Array], length: int) -> Iterable[dict[str, Any]]:
+    lists = {key: column.tolist() for key, column in columns.items()}
+    for i in range(length):
+        yield {key: values[i] for key, values in lists.items() if values[i] is not None}
+
+
+def classes_of(labels: Any, name: str) -> tuple[list[Any], Array]:
+    """The distinct labels, sorted where they can be, and each item's place among them."""
+    if isinstance(labels, Mapping | str) or not isinstance(labels, Iterable):
+        raise TypeError(f"{name} must be a sequence with a label for each node, in node order")
+    column = as_column(labels)
+    if column.ndim != 1:
+        raise ValueError(f"{name} must have one label for each node, not shape {column.shape}")
+    items = column.tolist()
+    distinct = list(dict.fromkeys(items))
+    if any(label is None or label != label for label in distinct):
+        raise ValueError(f"{name} has a missing label; give those nodes a label of their own")
+    try:
+        distinct.sort()
+    except TypeError:
+        distinct.sort(key=repr)
+    place = {label: i for i, label in enumerate(distinct)}
+    return distinct, np.array([place[item] for item in items], np.int64)

@@ -1,0 +1,236 @@
+"""The immutable graph that every part of graphens takes and returns."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import (
+    MAX_NODES,
+    Array,
+    flag,
+    read_only,
+    require_memory,
+    whole_number,
+    whole_numbers,
+)
+from graphens.graph import export, matrices
+from graphens.graph.columns import checked_columns
+
+
+class Graph:
+    """A graph on the nodes 0 to n - 1. Loops and repeated edges are allowed.
+
+    `edges` has a row (u, v) for each edge. `bipartite` is the size of the first side, whose
+    nodes come first, in the numbering and in each row. `names` has one distinct name for each
+    node. `node_data` and `edge_data` map a key to one value for each node or edge.
+
+    Two graphs are equal if they have the same nodes and the same edges in any order; names and
+    data do not count.
+
+    >>> path = Graph(3, [(0, 1), (1, 2)], names="abc")
+    >>> path.degrees.tolist(), path == Graph(3, [(2, 1), (0, 1)])
+    ([1, 2, 1], True)
+    """
+
+    n: int
+    edges: Array
+    directed: bool
+    bipartite: int | None
+    names: tuple[Hashable, ...] | None
+    node_data: dict[str, Array]
+    edge_data: dict[str, Array]
+
+    def __init__(
+        self,
+        n: int,
+        edges: Any,
+        *,
+        directed: bool = False,
+        bipartite: int | None = None,
+        names: Iterable[Hashable] | None = None,
+        node_data: Mapping[str, Any] | None = None,
+        edge_data: Mapping[str, Any] | None = None,
+    ) -> None:
+        n = whole_number(n, "n", maximum=MAX_NODES)
+        require_memory(16 * n, f"a graph with {n} nodes")
+        rows = _checked_edges(edges, n)
+        if bipartite is not None:
+            bipartite = whole_number(bipartite, "bipartite, the size of the first side,", maximum=n)
+            rows = _first_side_first(rows, bipartite, flag(directed, "directed"))
+        vars(self).update(
+            n=n,
+            edges=read_only(rows),
+            directed=flag(directed, "directed"),
+            bipartite=bipartite,
+            names=_checked_names(names, n),
+            node_data=checked_columns(node_data, n, "node_data"),
+            edge_data=checked_columns(edge_data, len(rows), "edge_data"),
+        )
+
+    def _with_edges(self, edges: Array, **changes: Any) -> "Graph":
+        """The same nodes with other edges: 32-bit, unchecked, and not copied."""
+        graph = object.__new__(Graph)
+        vars(graph).update(
+            n=self.n,
+            edges=read_only(edges),
+            directed=self.directed,
+            bipartite=self.bipartite,
+            names=self.names,
+            node_data=dict(self.node_data),
+            edge_data={},
+        )
+        vars(graph).update(changes)
+        return graph
+
+    @classmethod
+    def from_adjacency(
+        cls, matrix: Any, *, directed: bool | None = None, names: Iterable[Hashable] | None = None
+    ) -> "Graph":
+        """From a square matrix, dense or sparse; directed if it is not symmetric, unless told.
+
+        Whole numbers count edges. An undirected diagonal is twice the loops, unless an odd entry
+        shows that it counts them once. In a matrix with fractions or negative numbers, each
+        non-zero entry is one edge, and its value goes to `edge_data["weight"]`.
+        """
+        n, edges, directed, data = matrices.read_adjacency(matrix, directed)
+        return cls(n, edges, directed=directed, names=names, edge_data=data)
+
+    @classmethod
+    def from_biadjacency(cls, matrix: Any, *, names: Iterable[Hashable] | None = None) -> "Graph":
+        """A bipartite graph from a table whose rows are its first side, columns its second."""
+        (rows, columns), edges, data = matrices.read_biadjacency(matrix)
+        return cls(rows + columns, edges, bipartite=rows, names=names, edge_data=data)
+
+    @property
+    def m(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def degrees(self) -> Array:
+        """The number of edge ends at each node, so a loop adds 2."""
+        return self._count(self.edges[:, 0], self.edges[:, 1])
+
+    @cached_property
+    def out_degrees(self) -> Array:
+        return self._count(self.edges[:, 0]) if self.directed else self.degrees
+
+    @cached_property
+    def in_degrees(self) -> Array:
+        return self._count(self.edges[:, 1]) if self.directed else self.degrees
+
+    def _count(self, *columns: Array) -> Array:
+        return read_only(np.sum([np.bincount(ends, minlength=self.n) for ends in columns], axis=0))
+
+    @cached_property
+    def _has_loops(self) -> bool:
+        return bool((self.edges[:, 0] == self.edges[:, 1]).any())
+
+    @cached_property
+    def _has_multi_edges(self) -> bool:
+        keys = np.sort(pair_keys(self.edges, self.directed))
+        return bool((keys[1:] == keys[:-1]).any())
+
+    def simplified(self) -> "Graph":
+        """Without loops, and with only the first of repeated edges, which keeps its data."""
+        kept = np.sort(np.unique(pair_keys(self.edges, self.directed), return_index=True)[1])
+        kept = kept[self.edges[kept, 0] != self.edges[kept, 1]]
+        data = {key: read_only(column[kept]) for key, column in self.edge_data.items()}
+        return self._with_edges(self.edges[kept], edge_data=data)
+
+    def undirected(self) -> "Graph":
+        """The same edges without direction. Two opposite arcs become a double edge."""
+        return self._with_edges(self.edges, directed=False, edge_data=dict(self.edge_data))
+
+    def to_networkx(self) -> Any:
+        """A NetworkX graph with the names as nodes; a multigraph only if edges repeat."""
+        return export.to_networkx(self)
+
+    def to_igraph(self) -> Any:
+        """An igraph graph, with the names in the vertex attribute "name"."""
+        return export.to_igraph(self)
+
+    def to_pandas(self) -> Any:
+        """A table of edges with the columns source, target and those of `edge_data`."""
+        return export.to_pandas(self)
+
+    def to_scipy(self) -> Any:
+        """The sparse adjacency matrix of edge counts. An undirected loop counts twice."""
+        return matrices.adjacency(self.n, self.edges, self.directed)
+
+    def biadjacency(self) -> Array:
+        """The dense table of edge counts between the first side (rows) and the second."""
+        if self.bipartite is None:
+            raise ValueError("this graph is not bipartite; to_scipy() gives its adjacency matrix")
+        return matrices.biadjacency(self.bipartite, self.n - self.bipartite, self.edges)
+
+    def _identity(self) -> tuple[Any, ...]:
+        keys = np.sort(pair_keys(self.edges, self.directed))
+        return self.n, self.directed, self.bipartite, keys.tobytes()
+
+    def __eq__(self, other: object) -> bool:
+        return self._identity() == other._identity() if isinstance(other, Graph) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a Graph is immutable; build a new one to change its {name}")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, edges=read_only(state["edges"]))
+
+    def __repr__(self) -> str:
+        kind = ", directed=True" if self.directed else ""
+        kind += "" if self.bipartite is None else f", bipartite={self.bipartite}"
+        return f"Graph(n={self.n}, m={self.m}{kind})"
+
+
+def pair_keys(edges: Array, directed: bool) -> Array:
+    """A number for each edge that is the same for edges on the same pair of nodes."""
+    u, v = edges[:, 0], edges[:, 1]
+    if not directed:
+        u, v = np.minimum(u, v), np.maximum(u, v)
+    return u.astype(np.int64) << 32 | v
+
+
+def _checked_edges(edges: Any, n: int) -> Array:
+    rows = whole_numbers(edges, "the nodes in edges", maximum=2**63)
+    if rows.size == 0:
+        return np.zeros((0, 2), np.int32)
+    if rows.ndim != 2 or rows.shape[1] != 2:
+        raise ValueError(f"edges must have a row (u, v) for each edge, not the shape {rows.shape}")
+    if rows.max() >= n:
+        raise ValueError(
+            f"an edge names node {rows.max():.0f}, but the nodes of a graph with n={n} are "
+            "numbered from 0 to n - 1; raise n, or let as_graph number the nodes"
+        )
+    return np.array(rows, np.int32, order="C")
+
+
+def _first_side_first(edges: Array, size: int, directed: bool) -> Array:
+    if directed:
+        raise ValueError("a bipartite graph has no direction; leave out directed= or bipartite=")
+    within = (edges[:, 0] < size) == (edges[:, 1] < size)
+    if within.any():
+        raise ValueError(
+            f"edge {tuple(edges[within][0].tolist())} lies within one side: with "
+            f"bipartite={size}, each edge must join a node below {size} to one from {size} on"
+        )
+    return np.sort(edges, axis=1)
+
+
+def _checked_names(names: Any, n: int) -> tuple[Hashable, ...] | None:
+    if names is None:
+        return None
+    given = tuple(names.tolist() if hasattr(names, "tolist") else names)
+    if len(given) != n:
+        raise ValueError(f"names must have one entry for each of the {n} nodes, not {len(given)}")
+    if len(set(given)) != n:
+        seen: set[Hashable] = set()
+        for name in given:
+            if name in seen:
+                raise ValueError(f"two nodes are named {name!r}; put such labels in node_data")
+            seen.add(name)
+    return given

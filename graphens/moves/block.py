@@ -1,0 +1,114 @@
+"""Moves that keep the number of edges between each two blocks exactly."""
+
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.edit import Edit
+from graphens.engine.random import Rng
+from graphens.engine.setting import Setting
+from graphens.engine.state import State
+from graphens.graph.columns import classes_of
+from graphens.moves.groups import Groups
+from graphens.moves.move import DEGREES, EDGE_COUNT, Move
+
+_MAX_SWAPS = 3
+
+
+class BlockMove(Move):
+    def __init__(self, blocks: Any) -> None:
+        self._blocks = None if blocks is None else classes_of(blocks, "blocks")[1]
+
+    def _check(self, setting: Setting) -> None:
+        self._classes(setting)
+
+    def _classes(self, setting: Setting) -> Array:
+        """A number for each node's block. The sides of a bipartite graph share no block."""
+        n = setting.space.n
+        if self._blocks is not None:
+            blocks = self._blocks
+        elif setting.degrees:
+            blocks = setting.degrees.outgoing << 31 | setting.degrees.incoming
+        else:
+            raise ValueError(f"{type(self).__name__} needs blocks unless the degrees are fixed")
+        if len(blocks) != n:
+            raise ValueError(f"blocks must have a label for each of {n} nodes, not {len(blocks)}")
+        return 2 * blocks + (np.arange(n) < setting.space.first_target)
+
+
+class BlockSwap(BlockMove):
+    """Two edge ends in one block change places. It keeps degrees and the edges between blocks.
+
+    Without `blocks`, nodes of equal degree form a block, which keeps the joint degree matrix.
+    Now and then two or three swaps are made at once, to step over graphs outside the space.
+    It cannot be mixed with other moves.
+    """
+
+    _keeps = DEGREES
+
+    def __init__(self, blocks: Any = None) -> None:
+        super().__init__(blocks)
+
+    def _for_chain(self, setting: Setting, edges: Array) -> Move:
+        # A swap leaves each place in the edge array in its block, so the places are grouped once.
+        classes = np.unique(self._classes(setting), return_inverse=True)[1][edges[setting.pinned :]]
+        kinds = 2 * classes + np.array([0, setting.space.directed])
+        return _BlockSwap(Groups.of(kinds.ravel()), np.zeros(2 * _MAX_SWAPS, np.int64))
+
+
+class _BlockSwap(Move):
+    _edge_words = 0b001
+    places: Groups
+    swapped: Array
+
+    def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
+        if graph.n_movable() == 0:
+            return 0.0
+        count = 0
+        while count == 0 or (count < len(self.swapped) and rng.chance(1 / 16)):
+            place = rng.below(2 * graph.n_movable())
+            self.swapped[count], self.swapped[count + 1] = (
+                place,
+                self.places.random_peer(rng, place),
+            )
+            count += 2
+        changes = False
+        for k in range(count):
+            first = self.swapped[k] & -2
+            row = graph.pinned + first // 2
+            if not edit.removes(row):
+                u, v = self.arriving(graph, first, count), self.arriving(graph, first + 1, count)
+                changes = changes or (u, v) != graph.edge(row)
+                edit.remove(row)
+                edit.add(u, v)
+        return 1.0 if changes else 0.0
+
+    def arriving(self, graph: State, place: int, count: int) -> int:
+        """The node that the swaps bring to a place."""
+        for k in range(count - 2, -1, -2):
+            if place == self.swapped[k] or place == self.swapped[k + 1]:
+                place = self.swapped[k] + self.swapped[k + 1] - place
+        return graph.edge(graph.pinned + place // 2)[place & 1]
+
+
+class BlockJump(BlockMove):
+    """An edge moves to a uniform pair in the same two blocks. It keeps the edges between blocks."""
+
+    _keeps = EDGE_COUNT
+
+    def _for_chain(self, setting: Setting, edges: Array) -> Move:
+        return _BlockJump(Groups.of(self._classes(setting)))
+
+
+class _BlockJump(Move):
+    _edge_words = 0b001
+    blocks: Groups
+
+    def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
+        row, u, v = graph.random_edge(rng)
+        if row < 0:
+            return 0.0
+        edit.remove(row)
+        edit.add(self.blocks.random_peer(rng, u), self.blocks.random_peer(rng, v))
+        return 1.0

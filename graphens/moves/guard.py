@@ -1,0 +1,50 @@
+"""The checks that stand between a user's move and the engine, which checks no bounds."""
+
+import math
+
+from graphens.engine.edit import Edit
+from graphens.engine.intrinsics import unlikely, wrap_add, wrap_multiply
+from graphens.engine.jit import inline
+from graphens.engine.random import Rng, scramble
+from graphens.engine.state import State
+from graphens.moves.move import DEGREES, EDGE_COUNT, Move
+
+
+@inline
+def _mark(u: int, v: int, directed: bool) -> int:
+    """Summed over edges, this depends on the degrees alone."""
+    return wrap_add(scramble(2 * u), scramble(2 * v + directed))
+
+
+class Guard(Move):
+    _edge_words = 0
+    move: Move
+    must_keep: int
+
+    def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
+        if graph.max_edges == 0:
+            return 0.0
+        ratio = float(self.move.propose(graph, rng, edit))
+        if unlikely(not 0 <= ratio < math.inf):
+            raise ValueError("a move's Hastings ratio must be finite and not negative or NaN")
+        if ratio == 0:
+            return 0.0
+        marks = 0
+        for k in range(edit.n_removed()):
+            if edit.rows[k] < 0:
+                return 0.0
+            u, v = graph.edge(edit.rows[k])
+            marks = wrap_add(marks, wrap_multiply(_mark(u, v, graph.directed), -1))
+        for k in range(edit.n_added()):
+            u, v = edit.added(k)
+            if unlikely(not (0 <= u < graph.n_sources and graph.first_target <= v < graph.n)):
+                raise IndexError(
+                    "a move added an edge at a node that does not exist, or a bipartite edge "
+                    "that does not run from the first side to the second"
+                )
+            marks = wrap_add(marks, _mark(u, v, graph.directed))
+        if unlikely(self.must_keep >= EDGE_COUNT and edit.n_added() != edit.n_removed()):
+            raise ValueError("a move changed the number of edges, which this ensemble fixes")
+        if unlikely(self.must_keep == DEGREES and marks != 0):
+            raise ValueError("a move changed a degree, which this ensemble fixes")
+        return ratio

@@ -1,0 +1,83 @@
+"""Several moves as one, each tried with its share of the steps."""
+
+from typing import Any
+
+from graphens.arguments import Array, real_number
+from graphens.engine import user_code
+from graphens.engine.edit import Edit
+from graphens.engine.random import Rng
+from graphens.engine.setting import Setting
+from graphens.engine.state import State
+from graphens.moves.block import BlockMove, BlockSwap
+from graphens.moves.guard import Guard
+from graphens.moves.move import DEGREES, EDGE_COUNT, NOTHING, Move
+
+Shares = tuple[tuple[Move, float], ...]
+
+
+class Mixture(Move):
+    _edge_words = 0
+    first: Move
+    rest: Move
+    share: float
+
+    def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
+        if rng.chance(self.share):
+            return self.first.propose(graph, rng, edit)
+        return self.rest.propose(graph, rng, edit)
+
+
+def is_built_in(move: Move) -> bool:
+    return user_code.is_ours(type(move).propose)
+
+
+def kept_by(setting: Setting) -> int:
+    if setting.degrees:
+        return DEGREES
+    return EDGE_COUNT if setting.min_edges == setting.max_edges > 0 else NOTHING
+
+
+def checked_shares(moves: Any, setting: Setting) -> Shares:
+    """From a user's `moves`: one move, or a list of moves or of (move, share)."""
+    shares = []
+    for entry in moves if isinstance(moves, list | tuple) else [moves]:
+        move, share = entry if isinstance(entry, list | tuple) and len(entry) == 2 else (entry, 1)
+        _check_move(move, setting)
+        if real_number(share, f"the share of {move}", minimum=0) > 0:
+            shares.append((move, float(share)))
+    if not shares:
+        raise ValueError("moves must hold at least one move with a share above 0")
+    if len(shares) > 1 and any(isinstance(move, BlockSwap) for move, _ in shares):
+        raise ValueError("BlockSwap cannot be mixed with other moves; give it alone")
+    return tuple(shares)
+
+
+def _check_move(move: Any, setting: Setting) -> None:
+    if not isinstance(move, Move):
+        hint = f"; write {move.__name__}()" if isinstance(move, type) else ""
+        raise TypeError(f"moves must be a move or a list of (move, share), not {move!r}{hint}")
+    if type(move).propose is Move.propose and type(move)._for_chain is Move._for_chain:
+        raise TypeError(f"{type(move).__name__} needs a method propose(self, graph, rng, edit)")
+    if is_built_in(move) and move._keeps < kept_by(setting):
+        what, other = ("degrees", "Canonical") if move._keeps else ("edge count", "GrandCanonical")
+        raise ValueError(f"{move} changes the {what}, which this ensemble fixes; use {other}")
+    move._check(setting)
+
+
+def is_confined(shares: Shares, setting: Setting) -> bool:
+    """Whether the moves are all known to keep something that the ensemble leaves free."""
+    if any(isinstance(move, BlockMove) or not is_built_in(move) for move, _ in shares):
+        return False
+    return min(move._keeps for move, _ in shares) > kept_by(setting)
+
+
+def mixed(shares: Shares, setting: Setting, edges: Array) -> Move:
+    """The one move that a chain runs. The commonest comes first, and is the one prefetched."""
+    whole: Any = None
+    total = 0.0
+    for move, share in sorted(shares, key=lambda entry: -entry[1])[::-1]:
+        part = move._for_chain(setting, edges)
+        part = part if is_built_in(part) else Guard(part, kept_by(setting))
+        total += share
+        whole = part if whole is None else Mixture(part, whole, share / total)
+    return whole

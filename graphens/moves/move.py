@@ -1,0 +1,39 @@
+"""The protocol of a move."""
+
+from typing import ClassVar
+
+from graphens.arguments import Array
+from graphens.engine.edit import Edit
+from graphens.engine.plugin import Plugin
+from graphens.engine.random import Rng
+from graphens.engine.setting import Setting
+from graphens.engine.state import State
+
+# What a move leaves unchanged. Each level includes those below it.
+NOTHING, EDGE_COUNT, DEGREES = range(3)
+
+
+class Move(Plugin):
+    """Subclass this and write `propose`. Annotated attributes become the constructor's arguments.
+
+    docs/extending.md has the whole protocol and an example.
+    """
+
+    _hooks = ("propose",)
+    _keeps: ClassVar[int] = NOTHING
+
+    def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
+        """Describe an edit, and return its Hastings ratio; 0 if there is nothing to propose.
+
+        The ratio is the chance of proposing the reverse over that of proposing this edit, with
+        parallel edges, and the two ends of a loop, told apart. The engine rejects an edit that
+        leaves the space. Draw only from `rng`, and never draw again after a failure.
+        """
+        raise NotImplementedError
+
+    def _check(self, setting: Setting) -> None:
+        """Refuse an ensemble in which this move makes no sense."""
+
+    def _for_chain(self, setting: Setting, edges: Array) -> "Move":
+        """The move as one chain runs it, which starts from these rows."""
+        return self

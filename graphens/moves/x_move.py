@@ -1,0 +1,54 @@
+"""Moves that keep every degree by exchanging the ends of edges."""
+
+from graphens.arguments import whole_number
+from graphens.engine.edit import MAX_EDIT, Edit
+from graphens.engine.random import Rng
+from graphens.engine.state import State
+from graphens.moves.move import DEGREES, Move
+
+
+class XMove(Move):
+    """Two edges exchange ends: a-b and c-d become a-d and c-b. It keeps every degree."""
+
+    _keeps = DEGREES
+
+    def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
+        first, a, b = graph.random_edge(rng)
+        second, c, d = graph.random_edge(rng)
+        edit.remove(first)
+        edit.remove(second)
+        edit.add(a, d)
+        edit.add(c, b)
+        return 0.0 if a == c or b == d else 1.0
+
+
+class Rotation(Move):
+    """From 3 to `max_edges` edges pass their ends round in a ring. It keeps every degree.
+
+    Two graphs with the same degrees differ by such rings, so this reaches what X-moves cannot
+    where edges are pinned or pairs are forbidden. Each longer ring is tried half as often.
+    """
+
+    _keeps = DEGREES
+
+    def __init__(self, max_edges: int = MAX_EDIT) -> None:
+        self.longest = whole_number(max_edges, "max_edges", minimum=3, maximum=MAX_EDIT)
+
+    def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
+        row, source, first_target = graph.random_edge(rng)
+        edit.remove(row)
+        for length in range(2, self.longest + 1):
+            row, next_source, target = graph.random_edge(rng)
+            # The engine would refuse these too, but only after the whole ring is drawn.
+            if edit.removes(row) or not self.is_free(graph, source, target):
+                return 0.0
+            edit.remove(row)
+            edit.add(source, target)
+            source = next_source
+            if 3 <= length < self.longest and rng.below(2):
+                break
+        edit.add(source, first_target)
+        return 1.0 if self.is_free(graph, source, first_target) else 0.0
+
+    def is_free(self, graph: State, u: int, v: int) -> bool:
+        return (graph.loops or u != v) and (graph.multi or not graph.has_edge(u, v))

@@ -1,0 +1,36 @@
+"""Functions of a graph. Call one on a graph, or give its name to `measure` and `null_test`."""
+
+from graphens.observables.closure import clustering, transitivity, triangles
+from graphens.observables.compiled import observable
+from graphens.observables.degree import (
+    assortativity,
+    degree_distribution,
+    degrees,
+    max_degree,
+    neighbor_degree,
+    rich_club,
+    two_stars,
+)
+from graphens.observables.pairs import edges, loops, multi_edges, reciprocity
+from graphens.observables.paths import components, giant_component, mean_distance
+
+__all__ = [
+    "assortativity",
+    "clustering",
+    "components",
+    "degree_distribution",
+    "degrees",
+    "edges",
+    "giant_component",
+    "loops",
+    "max_degree",
+    "mean_distance",
+    "multi_edges",
+    "neighbor_degree",
+    "observable",
+    "reciprocity",
+    "rich_club",
+    "transitivity",
+    "triangles",
+    "two_stars",
+]

@@ -1,0 +1,112 @@
+"""Observables of the degrees. In a directed graph a degree is in plus out, unless said."""
+
+import math
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.jit import helper
+from graphens.observables.compiled import observable
+from graphens.observables.snapshot import Snapshot
+
+
+@helper
+def largest(values: Array) -> int:
+    top = 0
+    for value in values:
+        top = max(top, value)
+    return top
+
+
+@observable
+def degrees(graph: Snapshot) -> Array:
+    """The degree of each node."""
+    return graph.degrees
+
+
+@observable(fill=0)
+def degree_distribution(graph: Snapshot) -> Array:
+    """The fraction of nodes with degree q, indexed by q from 0."""
+    fractions = np.zeros(largest(graph.degrees) + 1)
+    for q in graph.degrees:
+        fractions[q] += 1
+    for q in range(len(fractions)):
+        fractions[q] /= max(graph.n, 1)
+    return fractions
+
+
+@observable
+def max_degree(graph: Snapshot) -> int:
+    """The largest degree."""
+    return largest(graph.degrees)
+
+
+@observable
+def two_stars(graph: Snapshot) -> int:
+    """The number of pairs of edge ends that share a node: the sum of q(q - 1)/2."""
+    total = 0
+    for q in graph.degrees:
+        total += q * (q - 1) // 2
+    return total
+
+
+@observable
+def assortativity(graph: Snapshot) -> float:
+    """Pearson's correlation of the degrees at the two ends of an edge; NaN if they do not vary.
+
+    In a directed graph: of the source's out-degree and the target's in-degree.
+    """
+    if graph.m == 0:
+        return math.nan
+    sources, targets = graph.out_degrees, graph.in_degrees
+    source_sum = target_sum = 0.0
+    for u in range(graph.n):
+        source_sum += float(sources[u]) * sources[u]
+        target_sum += float(targets[u]) * targets[u]
+    ends = graph.m if graph.directed else 2 * graph.m
+    source_mean, target_mean = source_sum / ends, target_sum / ends
+    xy = xx = yy = 0.0
+    for e in range(graph.m):
+        x = sources[graph.edges[e, 0]] - source_mean
+        y = targets[graph.edges[e, 1]] - target_mean
+        xy, xx, yy = xy + x * y, xx + x * x, yy + y * y
+    spread = math.sqrt(xx * yy) if graph.directed else (xx + yy) / 2
+    return xy / spread if spread > 0 else math.nan
+
+
+@observable
+def neighbor_degree(graph: Snapshot) -> Array:
+    """The mean degree of the neighbours of nodes of degree q, indexed by q; NaN without any."""
+    means = np.zeros(largest(graph.degrees) + 1)
+    ends = np.zeros(len(means))
+    for e in range(graph.m):
+        for side in range(2):
+            q = graph.degrees[graph.edges[e, side]]
+            means[q] += graph.degrees[graph.edges[e, 1 - side]]
+            ends[q] += 1
+    for q in range(len(means)):
+        means[q] = means[q] / ends[q] if ends[q] else math.nan
+    return means
+
+
+@observable
+def rich_club(graph: Snapshot) -> Array:
+    """The density of edges among the nodes with more than q neighbours, indexed by q.
+
+    It ends where fewer than two nodes are left. Direction, loops and repeats are ignored.
+    """
+    starts, nodes = graph.adjacency()
+    members = np.zeros(graph.n + 1, np.int64)  # those that leave the club at each q
+    links = np.zeros(graph.n + 1, np.int64)
+    for u in range(graph.n):
+        q = starts[u + 1] - starts[u]
+        members[q] += 1
+        for v in nodes[starts[u] : starts[u + 1]]:
+            links[min(q, starts[v + 1] - starts[v])] += 1
+    density = np.zeros(graph.n + 1)
+    size, ends, q = graph.n - members[0], len(nodes), 0
+    while size > 1:
+        density[q] = ends / (size * (size - 1.0))
+        q += 1
+        size, ends = size - members[q], ends - links[q]
+    return density[:q]

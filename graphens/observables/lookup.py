@@ -1,0 +1,75 @@
+"""From what a user passes as observables to named functions of a batch."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from graphens import observables
+from graphens.arguments import Array, one_of
+from graphens.graph.batch import Batch
+from graphens.observables.compiled import Observable
+
+BUILT_IN: dict[str, Observable] = {
+    name: getattr(observables, name) for name in observables.__all__ if name != "observable"
+}
+
+
+class PlainFunction:
+    """Any Python function of a `Graph`, with the interface of a compiled observable."""
+
+    fill = np.nan
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.__name__ = getattr(function, "__name__", type(function).__name__)
+        self._function = function
+        self._shape: tuple[int, ...] | None = None
+
+    def on_batch(self, batch: Batch) -> Array:
+        return np.array([self._checked(self._function(graph)) for graph in batch], np.float64)
+
+    def _checked(self, value: Any) -> Array:
+        array = np.array(value)
+        if array.dtype.kind not in "biuf":
+            raise TypeError(
+                f"the observable {self.__name__} must return a real number or an array of them, "
+                f"not {value!r:.60}"
+            )
+        self._shape = array.shape if self._shape is None else self._shape
+        if array.shape != self._shape:
+            raise ValueError(
+                f"the observable {self.__name__} returned the shapes {self._shape} and "
+                f"{array.shape}; pad its arrays to one length, as np.bincount(minlength=) does"
+            )
+        return array
+
+
+AnyObservable = Observable | PlainFunction
+
+
+def look_up(observable: Any) -> AnyObservable:
+    if isinstance(observable, str):
+        return BUILT_IN[one_of(observable, "observable", BUILT_IN)]
+    if isinstance(observable, Observable):
+        return observable
+    if not callable(observable):
+        raise TypeError(f"an observable is a name or a function of a graph, not {observable!r}")
+    return PlainFunction(observable)
+
+
+def look_up_all(given: Any) -> dict[str, AnyObservable]:
+    """Takes one observable, a sequence of them, or a dict that names them."""
+    if isinstance(given, Mapping):
+        found = {name: look_up(observable) for name, observable in given.items()}
+    else:
+        found = {}
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        for observable in map(look_up, given if several else [given]):
+            if found.setdefault(observable.__name__, observable) is not observable:
+                raise ValueError(
+                    f"two observables are called {observable.__name__}; "
+                    'name them in a dict, as in {"first": f, "second": g}'
+                )
+    if not found:
+        raise ValueError('give at least one observable, such as "triangles"')
+    return found

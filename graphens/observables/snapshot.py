@@ -1,0 +1,80 @@
+"""One graph as a compiled observable sees it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.intrinsics import at
+from graphens.engine.jit import ALLOCATING, attach_method, helper
+
+
+class Snapshot(NamedTuple):
+    """The attributes that it shares with `Graph` mean the same."""
+
+    n: int
+    m: int
+    directed: bool
+    edges: Array
+    degrees: Array
+    out_degrees: Array
+    in_degrees: Array
+
+    def adjacency(self) -> tuple[Array, Array]:
+        """(starts, nodes): the neighbours of u are `nodes[starts[u]:starts[u + 1]]`.
+
+        Direction, loops and repeated edges are ignored.
+        """
+        starts, nodes = arcs(self, True)
+        return starts, without_repeats(starts, nodes)
+
+
+attach_method(Snapshot, "adjacency", options=ALLOCATING)
+
+
+@helper
+def new_snapshot(n: int, directed: bool, edges: Array) -> Snapshot:
+    counts = np.zeros((3 if directed else 1) * n, np.int64)
+    for e in range(len(edges)):
+        u, v = edges[e, 0], edges[e, 1]
+        counts[at(u)] += 1
+        counts[at(v)] += 1
+        if directed:
+            counts[at(n + u)] += 1
+            counts[at(2 * n + v)] += 1
+    out = n if directed else 0
+    return Snapshot(
+        n, len(edges), directed, edges, counts[:n], counts[out : out + n], counts[2 * out :]
+    )
+
+
+@helper
+def arcs(graph: Snapshot, both_ways: bool) -> tuple[Array, Array]:
+    """Every edge listed under its first end, or under both, as (starts, nodes)."""
+    starts = np.zeros(graph.n + 1, np.int64)
+    for u in range(graph.n):
+        starts[u + 1] = starts[u] + (graph.degrees[u] if both_ways else graph.out_degrees[u])
+    nodes = np.empty(starts[graph.n], np.int32)
+    filled = np.zeros(graph.n, np.int64)
+    for e in range(graph.m):
+        for side in range(2 if both_ways else 1):
+            u = graph.edges[e, side]
+            nodes[at(starts[at(u)] + filled[at(u)])] = graph.edges[e, 1 - side]
+            filled[at(u)] += 1
+    return starts, nodes
+
+
+@helper
+def without_repeats(starts: Array, nodes: Array) -> Array:
+    """Drop loops and repeats from lists of arcs, in place, and return what is left of `nodes`."""
+    seen_from = np.zeros(len(starts), np.int64)
+    kept = first = 0
+    for u in range(len(starts) - 1):
+        seen_from[u] = u + 1
+        for i in range(first, starts[u + 1]):
+            v = nodes[at(i)]
+            nodes[at(kept)] = v
+            kept += int(seen_from[at(v)] != u + 1)
+            seen_from[at(v)] = u + 1
+        first, starts[u + 1] = starts[u + 1], kept
+    return nodes[:kept]

@@ -1,0 +1,101 @@
+"""The constraint that the graph is connected."""
+
+import math
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.edit import MAX_ENDS, Edit
+from graphens.engine.intrinsics import at
+from graphens.engine.setting import Setting
+from graphens.engine.state import State
+from graphens.graph.batch import Batch
+from graphens.observables.paths import components
+from graphens.weights.weight import Forbids, Weight
+
+
+class Connected(Weight):
+    """W = 1 if the graph is connected, direction ignored, and 0 otherwise.
+
+    A step searches from both ends of a removed edge until the searches meet or one runs dry.
+    That visits about √n nodes in a random graph, or the smaller part if the edge was a bridge.
+    It approaches n only in graphs close to a tree or a ring.
+    """
+
+    _guides_search = True
+
+    def _check(self, setting: Setting) -> Forbids:
+        n = setting.space.n
+        if setting.max_edges < n - 1:
+            raise ValueError(
+                f"a connected graph on {n} nodes needs at least {n - 1} edges, "
+                f"not {setting.max_edges}"
+            )
+        if setting.degrees and n > 1 and not setting.degrees.total.all():
+            node = setting.degrees.total.argmin()
+            raise ValueError(f"node {node} has degree 0, so no graph is connected; leave it out")
+        return Forbids.EDGES
+
+    def _log_weights(self, batch: Batch) -> Array:
+        return np.where(components.on_batch(batch) <= 1, 0.0, -np.inf)
+
+    def _allows_degrees(
+        self, setting: Setting, side: int, outgoing: Array, incoming: Array
+    ) -> Array:
+        return (outgoing + incoming > 0) | (setting.space.n == 1)
+
+    def _for_chain(self, setting: Setting) -> Weight:
+        n = setting.space.n
+        queues = np.zeros((2, n + 1), np.int32)
+        return _Search(
+            np.zeros(n, np.int64), queues, np.zeros(1, np.int64), np.zeros(2 * MAX_ENDS, np.int64)
+        )
+
+
+class _Search(Weight):
+    visited: Array  # the mark of the last search that came to each node
+    queues: Array
+    clock: Array
+    parts: Array  # for each end of the edit, a label that ends known to be connected share
+
+    def after_edit(self, graph: State, edit: Edit) -> float:
+        """The graph was connected, and still is if the ends of each removed edge are."""
+        ends, leaving = edit.n_ends(), 2 * edit.n_removed()
+        for k in range(ends):
+            self.parts[k] = edit.first_end(edit.end(k))
+        for step in range(0, ends, 2):
+            k = (step + leaving) % ends  # the added edges first: they join their ends for free
+            first, second = self.parts[k], self.parts[k + 1]
+            if (
+                k < leaving
+                and first != second
+                and not self.meet(graph, edit.end(k), edit.end(k + 1))
+            ):
+                return -math.inf
+            for i in range(ends):
+                self.parts[i] = first if self.parts[i] == second else self.parts[i]
+        return 0.0
+
+    def meet(self, graph: State, u: int, v: int) -> bool:
+        self.clock[0] += 2
+        mark = self.clock[0]
+        self.queues[0, 0], self.visited[u] = u, mark
+        self.queues[1, 0], self.visited[v] = v, mark + 1
+        side, head, tail, other_head, other_tail = 0, 0, 1, 0, 1
+        while head < tail:
+            for w in graph.neighbors(self.queues[side, at(head)]):
+                found = self.visited[at(w)]
+                if found == mark + 1 - side:
+                    return True
+                self.queues[side, at(tail)], self.visited[at(w)] = w, mark + side
+                tail += int(found < mark)
+            head += 1
+            if other_tail < tail and head < tail:
+                side, head, tail, other_head, other_tail = (
+                    1 - side,
+                    other_head,
+                    other_tail,
+                    head,
+                    tail,
+                )
+        return False

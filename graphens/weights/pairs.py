@@ -1,0 +1,202 @@
+"""Weights that are a product over edges of a number fixed by the edge's two nodes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, non_negative, require_memory, whole_numbers
+from graphens.engine.edge_set import pair_key
+from graphens.engine.edit import Edit
+from graphens.engine.intrinsics import at
+from graphens.engine.setting import Setting
+from graphens.engine.state import State
+from graphens.graph.batch import Batch
+from graphens.graph.columns import classes_of
+from graphens.graph.graph import pair_keys
+from graphens.weights.prices import log_of_call
+from graphens.weights.weight import Forbids, Weight
+
+
+class EdgeProduct(Weight):
+    """A subclass gives `edge_log(graph, u, v)`, which must not depend on the other edges."""
+
+    def before_edit(self, graph: State, edit: Edit) -> float:
+        total = 0.0
+        for k in range(edit.n_removed()):
+            u, v = edit.removed(k)
+            total -= self.edge_log(graph, u, v)
+        for k in range(edit.n_added()):
+            u, v = edit.added(k)
+            total += self.edge_log(graph, u, v)
+        return total
+
+    def edge_log(self, graph: State, u: int, v: int) -> float:
+        raise NotImplementedError
+
+
+class ClassTable(EdgeProduct):
+    """Each node has a row of the table as a first end, and a column as a second end."""
+
+    row_of: Array
+    column_of: Array
+    logs: Array
+
+    def edge_log(self, graph: State, u: int, v: int) -> float:
+        return self.logs[at(self.row_of[at(u)]), at(self.column_of[at(v)])]
+
+    def _log_weights(self, batch: Batch) -> Array:
+        u, v = batch.edges.T
+        return batch.total(self.logs[self.row_of[u], self.column_of[v]])
+
+    def _for_chain(self, setting: Setting) -> Weight:
+        return ClassTable(self.row_of, self.column_of, setting.softened(self.logs))
+
+
+def logs_of(values: Any, name: str) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(non_negative(values, name))
+
+
+def _check_table(logs: Array, setting: Setting, name: str, *, diagonal: bool = True) -> Forbids:
+    if not setting.space.oriented and not np.allclose(logs, logs.T, rtol=0, atol=1e-12):
+        raise ValueError(f"{name} must be symmetric, because the edges have no direction")
+    zero = logs == -np.inf
+    count = zero.sum() - (0 if diagonal else zero.trace())
+    return Forbids.EDGES if count else Forbids.NOTHING
+
+
+class Blocks(Weight):
+    """W = ∏ propensities[block of u, block of v] over the edges. A zero forbids such edges.
+
+    `blocks` has a label for each node. `propensities` is a function of two labels, or a square
+    matrix: whole numbers index it, and other labels take its rows in sorted order.
+
+    >>> Blocks("aab", [[1, 0], [0, 1]]).log_weight([(0, 1), (1, 2)])
+    -inf
+    """
+
+    _guides_search = True
+
+    def __init__(self, blocks: Any, propensities: Any) -> None:
+        labels, block_of = classes_of(list(blocks) if isinstance(blocks, str) else blocks, "blocks")
+        if callable(propensities):
+            require_memory(16 * len(labels) ** 2, f"a table for {len(labels)} blocks")
+            calls = ({"r": r, "s": s} for r in labels for s in labels)
+            values = [log_of_call(propensities, "propensities", call, False) for call in calls]
+            logs = np.reshape(values, (len(labels), len(labels)))
+        else:
+            logs = rows_for_labels(logs_of(propensities, "propensities"), labels, "propensities")
+        self._table = ClassTable(block_of, block_of, logs)
+
+    def _check_size(self, n: int) -> None:
+        if len(self._table.row_of) != n:
+            raise ValueError(
+                f"blocks must have a label for each of {n} nodes, not {len(self._table.row_of)}"
+            )
+
+    def _check(self, setting: Setting) -> Forbids:
+        self._check_size(setting.space.n)
+        return _check_table(self._table.logs, setting, "propensities")
+
+    def _log_weights(self, batch: Batch) -> Array:
+        self._check_size(batch.template.n)
+        return self._table._log_weights(batch)
+
+    def _for_chain(self, setting: Setting) -> Weight:
+        return self._table._for_chain(setting)
+
+
+def rows_for_labels(matrix: Array, labels: list[Any], name: str) -> Array:
+    """The part of a block matrix that these sorted labels use."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"{name} must be a square matrix, not of shape {matrix.shape}")
+    if all(type(label) is int and 0 <= label < len(matrix) for label in labels):
+        return np.ascontiguousarray(matrix[np.ix_(labels, labels)])
+    if len(labels) != len(matrix):
+        raise ValueError(
+            f"{name} has {len(matrix)} rows, but there are {len(labels)} blocks; "
+            "give a row for each label, in sorted order"
+        )
+    return matrix
+
+
+class Pairs(Weight):
+    """W = ∏ weights[u, v] over the edges. A zero forbids that pair.
+
+    `weights` is an n by n matrix, or rows by columns for a bipartite ensemble. For large graphs
+    it can be a dict {(u, v): weight}, in which a missing pair has weight 1.
+
+    >>> Pairs({(0, 1): 0}).log_weight([(1, 0)])
+    -inf
+    """
+
+    _guides_search = True
+
+    def __init__(self, weights: Any) -> None:
+        self._pairs = None
+        if isinstance(weights, Mapping):
+            self._pairs = whole_numbers(list(weights), "the nodes in weights").astype(np.int64)
+            if self._pairs.size != 2 * len(weights):
+                raise ValueError("each key of weights must be a pair of nodes (u, v)")
+            weights = list(weights.values())
+        elif hasattr(weights, "toarray"):
+            require_memory(24 * np.prod(weights.shape, dtype=float), "a dense matrix of weights")
+            weights = weights.toarray()
+        self._logs = logs_of(weights, "weights")
+
+    def _table(self, n: int, directed: bool, bipartite: int | None) -> Weight:
+        if self._pairs is not None:
+            if self._pairs.max(initial=-1) >= n:
+                raise ValueError(f"weights names node {self._pairs.max()}, but n is only {n}")
+            return _listed(pair_keys(self._pairs.reshape(-1, 2), directed), self._logs)
+        nodes = np.arange(n)
+        if self._logs.shape == (n, n):
+            return ClassTable(nodes, nodes, self._logs)
+        if bipartite is not None and self._logs.shape == (bipartite, n - bipartite):
+            return ClassTable(nodes, nodes - bipartite, self._logs)
+        raise ValueError(f"weights must have a row and a column for each of the {n} nodes")
+
+    def _check(self, setting: Setting) -> Forbids:
+        space = setting.space
+        self._table(space.n, space.directed, space.bipartite)
+        if self._pairs is not None:
+            return Forbids.EDGES if (self._logs == -np.inf).any() else Forbids.NOTHING
+        diagonal = space.loops or space.bipartite is not None
+        return _check_table(self._logs, setting, "weights", diagonal=diagonal)
+
+    def _log_weights(self, batch: Batch) -> Array:
+        graph = batch.template
+        return self._table(graph.n, graph.directed, graph.bipartite)._log_weights(batch)
+
+    def _for_chain(self, setting: Setting) -> Weight | None:
+        space = setting.space
+        return self._table(space.n, space.directed, space.bipartite)._for_chain(setting)
+
+
+def _listed(keys: Array, logs: Array) -> Weight:
+    distinct, first, place = np.unique(keys, return_index=True, return_inverse=True)
+    if (logs[first][place] != logs).any():
+        raise ValueError("weights gives (u, v) and (v, u) two values, but edges have no direction")
+    return _ListedPairs(np.append(distinct, 2**63 - 1), np.append(logs[first], 0.0))
+
+
+class _ListedPairs(EdgeProduct):
+    keys: Array  # sorted, and closed by one that is larger than any pair's
+    logs: Array
+
+    def edge_log(self, graph: State, u: int, v: int) -> float:
+        key = pair_key(u, v, graph.directed)
+        low, high = 0, len(self.keys) - 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if self.keys[middle] < key else (low, middle)
+        return self.logs[low] if self.keys[low] == key else 0.0
+
+    def _log_weights(self, batch: Batch) -> Array:
+        keys = pair_keys(batch.edges, batch.template.directed)
+        places = np.searchsorted(self.keys, keys)
+        return batch.total(np.where(self.keys[places] == keys, self.logs[places], 0.0))
+
+    def _for_chain(self, setting: Setting) -> Weight:
+        return _ListedPairs(self.keys, setting.softened(self.logs))

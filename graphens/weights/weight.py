@@ -1,0 +1,140 @@
+"""The protocol of a weight, and products of weights."""
+
+import math
+from enum import Flag, auto
+from typing import Any, ClassVar
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine.edit import Edit
+from graphens.engine.plugin import Plugin
+from graphens.engine.setting import Setting
+from graphens.engine.state import TRIAL, State
+from graphens.graph.batch import Batch
+from graphens.graph.convert import as_graph
+
+
+class Forbids(Flag):
+    """What the zeros of a weight rule out, which decides the moves that a chain needs."""
+
+    NOTHING = 0
+    DEGREES = auto()
+    DEGREES_BETWEEN = auto()  # the degrees that are left have a gap
+    EDGES = auto()
+
+
+class Weight(Plugin):
+    """Subclass this and write `change` and `log_weight`. Combine weights with `*`.
+
+    Annotated attributes become the constructor's arguments. The log of the ratio of weights under
+    an edit is the sum of three methods, each 0 unless written, and minus infinity forbids the
+    edit. docs/extending.md has the whole protocol and an example.
+    """
+
+    _hooks = ("change", "before_edit", "after_edit")
+    _guides_search: ClassVar[bool] = False  # whether `_for_chain` heeds `setting.penalty`
+
+    def change(self, graph: State, u: int, v: int) -> float:
+        """By how much ln W grows if an edge from u to v is added to `graph`."""
+        return 0.0
+
+    def before_edit(self, graph: State, edit: Edit) -> float:
+        """A term for the whole edit, from the graph as it is. Alone, this is the fastest way."""
+        return 0.0
+
+    def after_edit(self, graph: State, edit: Edit) -> float:
+        """A term for the whole edit, from the graph as it would be."""
+        return 0.0
+
+    def log_weight(self, graph: Any) -> float:
+        """ln W of a whole graph, from scratch. It is plain Python, and gets a `Graph`."""
+        return float(self._log_weights(Batch.of(as_graph(graph)))[0])
+
+    def __mul__(self, other: Any) -> "Weight":
+        from graphens.weights.degree import as_weight
+
+        return Product(self, as_weight(other))
+
+    def __rmul__(self, other: Any) -> "Weight":
+        return self * other
+
+    def _log_weights(self, batch: Batch) -> Array:
+        logs = np.array([self.log_weight(graph) for graph in batch], np.float64)
+        if not (logs < math.inf).all():
+            raise ValueError(
+                f"{type(self).__name__}.log_weight returned {logs[~(logs < math.inf)][0]}; "
+                "it must be finite, or -inf to forbid a graph"
+            )
+        return logs
+
+    def _factors(self) -> tuple["Weight", ...]:
+        return (self,)
+
+    def _check(self, setting: Setting) -> Forbids:
+        """Refuse an ensemble that this weight does not fit, and say what it rules out there."""
+        cls = type(self)
+        if all(getattr(cls, hook) is getattr(Weight, hook) for hook in self._hooks):
+            raise TypeError(f"{cls.__name__} needs a method change(self, graph, u, v)")
+        if cls.log_weight is Weight.log_weight and cls._log_weights is Weight._log_weights:
+            raise TypeError(
+                f"{cls.__name__} needs a method log_weight(self, graph) that returns ln W of a "
+                "whole graph: start graphs are checked against it"
+            )
+        return Forbids.NOTHING
+
+    def _allows_degrees(
+        self, setting: Setting, side: int, outgoing: Array, incoming: Array
+    ) -> Array:
+        """Whether a node may have these degrees. Undirected ends may count as either."""
+        return np.ones(len(outgoing), bool)
+
+    def _for_chain(self, setting: Setting) -> "Weight | None":
+        """The weight as one chain runs it; None if it is the same for all of its graphs."""
+        return self
+
+    def _supply_prices(self) -> bool:
+        """After the compiled weight answered NaN: work out what it lacked, if that was why."""
+        return False
+
+    @classmethod
+    def _extra_needs(cls) -> int:
+        return TRIAL * (cls.change is not Weight.change or cls.after_edit is not Weight.after_edit)
+
+
+class Product(Weight):
+    left: Weight
+    right: Weight
+
+    def change(self, graph: State, u: int, v: int) -> float:
+        return self.left.change(graph, u, v) + self.right.change(graph, u, v)
+
+    def before_edit(self, graph: State, edit: Edit) -> float:
+        return self.left.before_edit(graph, edit) + self.right.before_edit(graph, edit)
+
+    def after_edit(self, graph: State, edit: Edit) -> float:
+        return self.left.after_edit(graph, edit) + self.right.after_edit(graph, edit)
+
+    def __repr__(self) -> str:
+        return f"{self.left} * {self.right}"
+
+    def _log_weights(self, batch: Batch) -> Array:
+        return self.left._log_weights(batch) + self.right._log_weights(batch)
+
+    def _factors(self) -> tuple[Weight, ...]:
+        return self.left._factors() + self.right._factors()
+
+    def _supply_prices(self) -> bool:
+        return self.left._supply_prices() | self.right._supply_prices()
+
+    @classmethod
+    def _extra_needs(cls) -> int:
+        return 0
+
+
+def product_for_chain(factors: tuple[Weight, ...], setting: Setting) -> Weight:
+    whole = None
+    for factor in factors:
+        if (part := factor._for_chain(setting)) is not None:
+            whole = part if whole is None else Product(whole, part)
+    return Weight() if whole is None else whole
