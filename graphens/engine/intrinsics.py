@@ -125,6 +125,11 @@ def unlikely(condition: bool) -> bool:
     return condition
 
 
+@_on_words(types.int64, lambda builder, x: builder.bitcast(x, _I64))
+def float_bits(x: float) -> int:
+    return int(np.float64(x).view(np.int64))
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, values[0])
     return builder.gep(array.data, [values[1]])
@@ -160,6 +165,19 @@ def matches(array: Array, start: int, value: int) -> int:
     """Compare the 64 bytes from `array[start]` with `value` at once: a bit per equal item."""
     line = array[start : start + LINE_BYTES // array.itemsize]
     return sum(1 << int(lane) for lane in np.flatnonzero(line == value))
+
+
+def _emit_window(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = context.make_array(signature.return_type)(context, builder)
+    data = _address(context, builder, signature, values)
+    populate_array(array, data, [values[2]], [_I64(4)], _I64(4), meminfo=None)
+    return array._getvalue()
+
+
+@_lowered(types.Array(types.int32, 1, "C", readonly=True), _emit_window)
+def window(array: Array, start: int, size: int) -> Array:
+    """A read-only slice of 32-bit integers. Unlike a real one, it needs no reference count."""
+    return array[start : start + size]
 
 
 def _emit_scratch(context: Any, builder: Any, signature: Any, _values: Any) -> Any:

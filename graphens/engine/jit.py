@@ -30,7 +30,7 @@ C = TypeVar("C", bound=type)
 # From the types of the arguments to the compiled function that serves them.
 Compiler = Callable[[tuple[Any, ...]], Any]
 
-_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # Without Numba's runtime there is no allocation, and so no atomic reference count on each array
 # that a function is handed. Those counts would cost more than the moves themselves.
@@ -40,7 +40,7 @@ ALLOCATING = {**_COMMON, "_nrt": True}
 
 def uncached_kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL."""
-    return numba.njit(nogil=True, **_COMMON)(function)
+    return numba.jit(nogil=True, **_COMMON)(function)
 
 
 def kernel(function: F) -> F:

@@ -11,6 +11,7 @@ from graphens.engine.edge_set import home, pair_key
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.intrinsics import at, multiply_high, prefetch, scratch, unlikely
 from graphens.engine.jit import inline
+from graphens.engine.plugin import edge_words_of
 from graphens.engine.random import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
 from graphens.engine.reference import reference
 from graphens.engine.rules import look_up_removed
@@ -20,7 +21,7 @@ STRIDE = 4
 _NEAR, _FAR = 8 * STRIDE, 16 * STRIDE
 
 # A state that fits the fastest caches gains nothing.
-MIN_BYTES = 1_500_000
+MIN_BYTES = 1_200_000
 
 
 @inline
@@ -31,8 +32,9 @@ def start_step(rng: Rng) -> int:
 
 
 @inline
-def look_ahead(state: State, needs: int, move: Any, rng: Rng, edge_words: int) -> None:
-    """`edge_words` has a bit for each word of a step that is likely to pick an edge."""
+def look_ahead(state: State, needs: int, move: Any, spent: int, rng: Rng) -> None:
+    """`spent` is the number of words that a step uses up before it calls the move."""
+    edge_words = edge_words_of(move) << spent
     position = rng.cursor[POSITION]
     if unlikely(position + _FAR + STRIDE > rng.cursor[LIMIT]):
         rng.cursor[LIMIT] = generate(rng.words, rng.core, position + _FAR + STRIDE)
@@ -42,7 +44,7 @@ def look_ahead(state: State, needs: int, move: Any, rng: Rng, edge_words: int) -
             prefetch(state.ends, 2 * state.pinned + multiply_high(word, 2 * state.n_movable()))
 
     peek = reference(Rng(rng.words, rng.core, scratch(3), rng.script))
-    peek.cursor[POSITION], peek.cursor[LIMIT] = position + _NEAR, position + _FAR
+    peek.cursor[POSITION], peek.cursor[LIMIT] = position + _NEAR + spent, position + _FAR
     peek.cursor[MODE] = PEEKING
     edit = reference(
         Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))

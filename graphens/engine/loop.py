@@ -1,18 +1,19 @@
 """The one Metropolis-Hastings loop. Every chain of every ensemble runs through it."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
+from graphens.engine.acceptance import accepts, capped_exp
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.facts import Facts, assume
 from graphens.engine.intrinsics import scratch, unlikely
 from graphens.engine.jit import inline, kernel
 from graphens.engine.lookahead import look_ahead, start_step
-from graphens.engine.plugin import edge_words_of, needs_of
-from graphens.engine.random import LIVE, MODE, SCRIPTED, Rng, is_scripted, rewind, uniform
+from graphens.engine.plugin import needs_of
+from graphens.engine.random import LIVE, MODE, SCRIPTED, Rng, rewind, uniform
 from graphens.engine.reference import reference
 from graphens.engine.rules import labeling_ratio, look_up_removed, stays_in_space
-from graphens.engine.state import ACCEPTED, EDGES, STEPS, TRIAL, State
+from graphens.engine.state import ACCEPTED, EDGES, PRICED, STEPS, TRIAL, State
 from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval, note_edit
 from graphens.engine.update import commit, has_room, relink, undo
 
@@ -20,10 +21,22 @@ from graphens.engine.update import commit, has_room, relink, undo
 REJECT, ACCEPT, NEEDS_ROOM, NEEDS_PRICE = range(4)
 
 
+class Rules(NamedTuple):
+    """The packed plug-ins. The commonest move stands apart, so that it compiles on its own."""
+
+    move: Any
+    share: float
+    other_moves: Any  # None if there are none
+    weight: Any
+
+
 @inline
-def step(state: State, move: Any, weight: Any, rng: Rng, edit: Edit, tape: Tape) -> int:
+def step(state: State, needs: int, move: Any, weight: Any, rng: Rng, tape: Tape) -> int:
     """Propose, price, decide. An impossible or rejected proposal is a step like any other."""
-    needs = needs_of(move) | needs_of(weight)
+    edit = reference(
+        Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
+    )
+    edit.sizes[0] = edit.sizes[1] = 0
     ratio = move.propose(state, rng, edit)
     if not (ratio > 0 and look_up_removed(state, edit) and stays_in_space(state, edit)):
         return REJECT
@@ -36,26 +49,33 @@ def step(state: State, move: Any, weight: Any, rng: Rng, edit: Edit, tape: Tape)
     if needs & TRIAL:
         log_ratio += relink(state, needs, edit, weight)
         log_ratio += weight.after_edit(state, edit)
-    ratio *= math.exp(700.0 if log_ratio > 700 else log_ratio)  # unlike min(), keeps a NaN
 
-    if unlikely(is_scripted(rng)) and not math.isnan(ratio):
-        note_edit(tape, edit, state.directed, rng.script, ratio)
-    elif ratio >= 1 or uniform(rng) < ratio:
+    if state.rehearsing and not math.isnan(log_ratio):
+        note_edit(tape, edit, state.directed, rng.script, ratio * capped_exp(log_ratio))
+    elif accepts(rng, ratio, log_ratio) if needs & PRICED else ratio >= 1 or uniform(rng) < ratio:
         if not needs & TRIAL:
             relink(state, needs, edit, weight)
         commit(state, needs, edit)
         return ACCEPT
     if needs & TRIAL:
         undo(state, needs, edit)
-    return NEEDS_PRICE if math.isnan(ratio) else REJECT
+    return NEEDS_PRICE if unlikely(math.isnan(log_ratio)) else REJECT
 
 
 @inline
-def _run(state: State, move: Any, weight: Any, saved: Rng, tape: Tape, steps: int) -> int:
-    # Copies on the stack, which the compiler turns into registers.
-    edit = reference(
-        Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
-    )
+def _any_step(state: State, rules: Rules, other_moves: Any, rng: Rng, tape: Tape) -> int:
+    needs = needs_of(rules)
+    if state.prefetching:
+        look_ahead(state, needs, rules.move, other_moves is not None, rng)
+    if other_moves is not None:  # noqa: SIM102 (decided while compiling)
+        if not rng.chance(rules.share):
+            return step(state, needs, other_moves, rules.weight, rng, tape)
+    return step(state, needs, rules.move, rules.weight, rng, tape)
+
+
+@inline
+def _run(state: State, rules: Rules, saved: Rng, tape: Tape, steps: int) -> int:
+    # A copy on the stack, which the compiler turns into registers.
     rng = reference(Rng(saved.words, saved.core, scratch(3), saved.script))
     for i in range(3):
         rng.cursor[i] = saved.cursor[i]
@@ -66,10 +86,7 @@ def _run(state: State, move: Any, weight: Any, saved: Rng, tape: Tape, steps: in
 
     while done < steps:
         position = start_step(rng)
-        if state.prefetching:
-            look_ahead(state, needs_of(move) | needs_of(weight), move, rng, edge_words_of(move))
-        edit.sizes[0] = edit.sizes[1] = 0
-        outcome = step(state, move, weight, rng, edit, tape)
+        outcome = _any_step(state, rules, rules.other_moves, rng, tape)
         if unlikely(outcome > ACCEPT):
             rewind(rng, position)
             break
@@ -90,10 +107,8 @@ def _run(state: State, move: Any, weight: Any, saved: Rng, tape: Tape, steps: in
 
 
 @kernel
-def run(
-    state: State, move: Any, weight: Any, rng: Rng, tape: Tape, steps: int, facts: Facts
-) -> int:
-    """Take up to `steps` steps, fewer if the tape fills, and return the outcome of the last."""
+def run(state: State, rules: Rules, rng: Rng, tape: Tape, steps: int, facts: Facts) -> int:
+    """Take up to `steps` steps, fewer if a rehearsal ends, and return the outcome of the last."""
     graph = reference(state)
     assume(graph, facts)
-    return _run(graph, move, weight, reference(rng), reference(tape), steps)
+    return _run(graph, rules, reference(rng), reference(tape), steps)

@@ -130,6 +130,7 @@ def _classes_in(packed: Any) -> Iterator[Any]:
     cls = packed.instance_class if isinstance(packed, types.BaseNamedTuple) else type(packed)
     if hasattr(cls, "_plugin"):
         yield cls
+    if hasattr(cls, "_fields"):
         for field in packed:
             yield from _classes_in(field)
 
@@ -156,10 +157,5 @@ def needs_of(packed: Any) -> int:
 
 @_constant
 def edge_words_of(move: Any) -> int:
-    """Which words of a step pick edges, for the commonest move; choosing it takes one more."""
-    spent = 0
-    for cls in _classes_in(move):
-        if cls._plugin._edge_words:
-            return cls._plugin._edge_words << spent
-        spent += "share" in cls._fields
-    return 0
+    """A bit for each of a move's random words that is likely to pick an edge."""
+    return next(filter(None, (cls._plugin._edge_words for cls in _classes_in(move))), 0)

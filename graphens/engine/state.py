@@ -5,8 +5,16 @@ from typing import NamedTuple
 from graphens.arguments import Array
 from graphens.engine import edge_set
 from graphens.engine.edge_set import EdgeSet, pair_key
-from graphens.engine.intrinsics import at, count_bits, matches, unlikely, unsigned_less, wide
-from graphens.engine.jit import inline, with_methods
+from graphens.engine.intrinsics import (
+    at,
+    count_bits,
+    matches,
+    unlikely,
+    unsigned_less,
+    wide,
+    window,
+)
+from graphens.engine.jit import INLINE, attach_method, inline, with_methods
 from graphens.engine.neighbors import LANES, SIZE, START, Neighbors
 from graphens.engine.random import Rng
 
@@ -14,6 +22,8 @@ from graphens.engine.random import Rng
 DEGREES, PAIRS, ROWS, NEIGHBORS = 1, 2, 4, 8
 # Some weight must see the edit made in order to price it.
 TRIAL = 16
+# Some weight is not constant.
+PRICED = 32
 
 # Naming one of these in a plug-in's code is what asks for the structure behind it.
 NEEDS_OF_NAME = {
@@ -118,7 +128,7 @@ class State(NamedTuple):
         """The other nodes adjacent to u, each once, in no order."""
         _require(self.keeps & NEIGHBORS, u, self.n)
         start = self.adjacency.lists[at(u), START]
-        return self.adjacency.pool[start : start + self.adjacency.lists[at(u), SIZE]]
+        return window(self.adjacency.pool, start, self.adjacency.lists[at(u), SIZE])
 
     def common_neighbors(self, u: int, v: int) -> int:
         """The number of other nodes adjacent to both u and v."""
@@ -139,6 +149,10 @@ class State(NamedTuple):
     @property
     def m(self) -> int:
         return self.counters[EDGES] + self.counters[ON_TRIAL]
+
+
+# Numba lets a function return an array only if it may allocate.
+attach_method(State, "neighbors", options={**INLINE, "_nrt": True})
 
 
 @inline

@@ -84,7 +84,7 @@ def _jitted(function: Any, options: dict[str, Any], done: dict[Any, Any]) -> Any
         copy = FunctionType(
             function.__code__, scope, None, function.__defaults__, tuple(cells.values())
         )
-        done[function] = numba.njit(**options)(copy)
+        done[function] = numba.jit(**options)(copy)
         for name, value in _outside_values(function).items():
             compiled = _jitted(value, options, done) if _is_helper(value, function) else value
             if name in cells:

@@ -25,6 +25,16 @@ def allowed_degrees(setting: Setting, factors: tuple[Weight, ...], m: int) -> Fi
     return FixedDegrees(total, *((outgoing, incoming) if space.directed else (total, total)))
 
 
+def has_slack(setting: Setting, factors: tuple[Weight, ...]) -> bool:
+    """Whether m is fixed and the mean degree lies well inside the allowed ones."""
+    space = setting.space
+    if space.oriented or setting.degrees or setting.min_edges < setting.max_edges or not space.n:
+        return False
+    mean = 2 * setting.max_edges / space.n
+    allowed = _kinds(setting, factors, 0, mean / 2)[0][:, 0]
+    return bool((allowed <= mean - 0.5).any() and (allowed >= mean + 0.5).any())
+
+
 def _kinds(
     setting: Setting, factors: tuple[Weight, ...], side: int, mean: float
 ) -> tuple[Array, Array]:

@@ -50,16 +50,16 @@ class Chain:
     def __init__(self, dynamics: Dynamics, edges: Array, rng: Rng) -> None:
         setting = dynamics.setting
         self._dynamics, self._rng = dynamics, rng
-        self._move = pack(mixed(dynamics.moves, setting, edges))
+        move, share, others = mixed(dynamics.moves, setting, edges)
         self._weight = product_for_chain(dynamics.factors, setting)
-        self._packed_weight = pack(self._weight)
+        self._rules = loop.Rules(pack(move), share, others and pack(others), pack(self._weight))
         self._in_use = threading.Lock()
         self._slice = 256
         self._install(
             build.new_state(
                 setting.space,
                 edges,
-                needs_of(self._move) | needs_of(self._packed_weight),
+                needs_of(self._rules),
                 pinned=setting.pinned,
                 max_edges=setting.max_edges,
                 grows=setting.min_edges < setting.max_edges,
@@ -146,9 +146,7 @@ class Chain:
     def _run(self, steps: int, tape: Tape) -> int:
         """One call of the compiled loop, and whatever help it then asks for."""
         try:
-            outcome = loop.run(
-                self._state, self._move, self._packed_weight, self._rng, tape, steps, self._facts
-            )
+            outcome = loop.run(self._state, self._rules, self._rng, tape, steps, self._facts)
         except Exception:  # a plug-in raised, perhaps with an edit half made
             self._install(build.reindexed(self._state))
             skip_ahead(self._rng)
@@ -183,7 +181,7 @@ class Chain:
                 f"the weight {self._weight} priced an edit as NaN; it must return a number, "
                 "or -inf to forbid the edit"
             )
-        self._packed_weight = pack(self._weight)
+        self._rules = self._rules._replace(weight=pack(self._weight))
 
 
 class ChainStream(Stream):

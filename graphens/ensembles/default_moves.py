@@ -26,8 +26,8 @@ def triangle_moves(space: Space, graph: Graph) -> Shares:
     return ((reversal, 0.1),) if reversal else ()
 
 
-def default_moves(setting: Setting, forbids: Forbids, graph: Graph) -> Shares:
-    """`graph` meets the ensemble's constraint."""
+def default_moves(setting: Setting, forbids: Forbids, graph: Graph, has_slack: bool) -> Shares:
+    """`graph` meets the constraint. With slack, many nodes may gain an edge and many lose one."""
     space = setting.space
     obstacles = bool(setting.pinned or forbids & Forbids.EDGES)
     rings: Shares = ((Rotation(), 0.1),) if obstacles else ()
@@ -35,8 +35,9 @@ def default_moves(setting: Setting, forbids: Forbids, graph: Graph) -> Shares:
         return ((XMove(), 1.0), *triangle_moves(space, graph), *rings)
 
     moves: Shares = ((TMove(), 1.0),)
-    tight = bool(forbids) and not (space.loops and space.multi)
-    if obstacles or tight or (space.directed and space.n == 2 and not space.loops):
+    if space.loops and space.multi and has_slack and not obstacles:
+        forbids = Forbids.NOTHING  # any end can then go to any node, in some order
+    if obstacles or forbids or (space.directed and space.n == 2 and not space.loops):
         moves += ((EdgeJump(), 0.1),)
     if forbids:  # zeros can freeze every move that changes a degree
         moves += ((XMove(), 0.1), *rings)

@@ -13,6 +13,7 @@ from graphens.arguments import Array
 from graphens.engine.random import new_rng
 from graphens.engine.seeds import Seed, child, seed_sequence
 from graphens.engine.setting import Setting
+from graphens.ensembles.allowed_degrees import has_slack
 from graphens.ensembles.chain import Chain, ChainStream, Dynamics
 from graphens.ensembles.default_moves import default_moves
 from graphens.ensembles.membership import log_labeling, on_nodes_of, pinned_first, why_outside
@@ -153,7 +154,8 @@ class Ensemble(Model):
 
     @cached_property
     def _default_moves(self) -> Shares:
-        return default_moves(self._setting, self._forbids, self._first_guess)
+        slack = self._forbids == Forbids.DEGREES and has_slack(self._setting, self._factors)
+        return default_moves(self._setting, self._forbids, self._first_guess, slack)
 
     @cached_property
     def _dynamics(self) -> Dynamics:

@@ -16,7 +16,6 @@ Shares = tuple[tuple[Move, float], ...]
 
 
 class Mixture(Move):
-    _edge_words = 0
     first: Move
     rest: Move
     share: float
@@ -71,13 +70,13 @@ def is_confined(shares: Shares, setting: Setting) -> bool:
     return min(move._keeps for move, _ in shares) > kept_by(setting)
 
 
-def mixed(shares: Shares, setting: Setting, edges: Array) -> Move:
-    """The one move that a chain runs. The commonest comes first, and is the one prefetched."""
-    whole: Any = None
-    total = 0.0
-    for move, share in sorted(shares, key=lambda entry: -entry[1])[::-1]:
-        part = move._for_chain(setting, edges)
-        part = part if is_built_in(part) else Guard(part, kept_by(setting))
+def mixed(shares: Shares, setting: Setting, edges: Array) -> tuple[Move, float, Move | None]:
+    """As a chain runs them: the commonest move, its share, and the others as one."""
+    parts = [(move._for_chain(setting, edges), share) for move, share in shares]
+    parts = [(m if is_built_in(m) else Guard(m, kept_by(setting)), share) for m, share in parts]
+    (commonest, its_share), *rest = sorted(parts, key=lambda part: -part[1])
+    others, total = None, 0.0
+    for move, share in reversed(rest):
         total += share
-        whole = part if whole is None else Mixture(part, whole, share / total)
-    return whole
+        others = move if others is None else Mixture(move, others, share / total)
+    return commonest, its_share / (its_share + total), others

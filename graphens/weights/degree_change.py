@@ -19,6 +19,13 @@ class TabulatedWeight(Weight):
 
 class TotalDegreePrices(TabulatedWeight):
     def before_edit(self, graph: State, edit: Edit) -> float:
+        if edit.n_removed() == edit.n_added() == 1:  # a shortcut for an edge that keeps one end
+            (a, b), (c, d) = edit.removed(0), edit.added(0)
+            side = int(a == c)
+            if side != int(b == d):
+                loser, gainer = a + (b - a) * side, c + (d - c) * side
+                lost = self.node_change(graph, loser, (side - 1, -side), True)
+                return lost + self.node_change(graph, gainer, (1 - side, side), True)
         total = 0.0
         for k in range(edit.n_ends()):
             u = edit.end(k)

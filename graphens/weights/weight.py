@@ -10,7 +10,7 @@ from graphens.arguments import Array
 from graphens.engine.edit import Edit
 from graphens.engine.plugin import Plugin
 from graphens.engine.setting import Setting
-from graphens.engine.state import TRIAL, State
+from graphens.engine.state import PRICED, TRIAL, State
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 
@@ -99,7 +99,8 @@ class Weight(Plugin):
 
     @classmethod
     def _extra_needs(cls) -> int:
-        return TRIAL * (cls.change is not Weight.change or cls.after_edit is not Weight.after_edit)
+        on_trial = cls.change is not Weight.change or cls.after_edit is not Weight.after_edit
+        return TRIAL * on_trial | PRICED * (cls is not Weight)
 
 
 class Product(Weight):
