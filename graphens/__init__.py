@@ -12,6 +12,9 @@ from graphens.ensembles.grand_canonical import GrandCanonical
 from graphens.ensembles.microcanonical import Microcanonical
 from graphens.ensembles.rewiring import rewire
 from graphens.errors import ConvergenceWarning
+from graphens.exact.enumeration import enumerate_graphs
+from graphens.exact.transitions import transition_matrix
+from graphens.exact.validation import validate
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 
@@ -25,10 +28,13 @@ __all__ = [
     "Graph",
     "Microcanonical",
     "as_graph",
+    "enumerate_graphs",
     "measure",
     "moves",
     "null_test",
     "observables",
     "rewire",
+    "transition_matrix",
+    "validate",
     "weights",
 ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from graphens.graph.graph import Graph
 BATCH_ITEMS = 2**18
 
 
-@dataclass(frozen=True, eq=False)
-class Batch:
+@dataclass(frozen=True, eq=False, repr=False)
+class Batch(Sequence[Graph]):
     template: Graph  # gives the nodes, their names and the direction
     edges: Array
     offsets: Array  # graph i has the rows from offsets[i] to offsets[i + 1]
@@ -28,7 +29,10 @@ class Batch:
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __getitem__(self, i: int) -> Graph:
+    def __getitem__(self, i: Any) -> Any:
+        if isinstance(i, slice):
+            return [self[k] for k in range(len(self))[i]]
+        i = range(len(self))[i]
         if self.whole:
             return self.whole[i]
         rows = self.edges[self.offsets[i] : self.offsets[i + 1]]
@@ -36,6 +40,22 @@ class Batch:
 
     def __iter__(self) -> Iterator[Graph]:
         return map(self.__getitem__, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} graphs on {self.template.n} nodes>"
+
+    def take(self, indices: Array) -> "Batch":
+        sizes = self.sizes[indices]
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        rows = np.arange(offsets[-1]) + np.repeat(self.offsets[indices] - offsets[:-1], sizes)
+        return Batch(self.template, self.edges[rows], offsets)
+
+    def pieces(self) -> Iterator["Batch"]:
+        """The same graphs in batches of the usual size."""
+        size = max(BATCH_ITEMS // max(self.sizes.max(initial=1), self.template.n), 1)
+        for start in range(0, len(self), size):
+            offsets = self.offsets[start : start + size + 1]
+            yield Batch(self.template, self.edges[offsets[0] : offsets[-1]], offsets - offsets[0])
 
     @cached_property
     def sizes(self) -> Array:

@@ -83,6 +83,9 @@ class OneDegree(Weight):
         capped = self._function.largest() < degrees.stop - 1
         return _forbids(logs) | (Forbids.DEGREES if capped else Forbids.NOTHING)
 
+    def _most_edges(self, setting: Setting) -> int:
+        return setting.space.n * self._function.largest() // sum(COUNTED[self._direction])
+
     def _nodes(self, bipartite: int | None) -> slice:
         sides = {"rows": slice(bipartite), "columns": slice(bipartite, None)}
         return sides.get(self._direction, slice(None))
@@ -143,6 +146,9 @@ class TwoDegrees(Weight):
         capped = self._function.largest() < degrees.stop - 1
         found = _forbids(self._table.survey(block, block))
         return found | (Forbids.DEGREES if capped else Forbids.NOTHING)
+
+    def _most_edges(self, setting: Setting) -> int:
+        return setting.space.n * self._function.largest()
 
     def _log_weights(self, batch: Batch) -> Array:
         self._check_kind(batch.template.directed)

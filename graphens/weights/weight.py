@@ -89,6 +89,10 @@ class Weight(Plugin):
         """Whether a node may have these degrees. Undirected ends may count as either."""
         return np.ones(len(outgoing), bool)
 
+    def _most_edges(self, setting: Setting) -> int:
+        """No graph with more edges has any weight."""
+        return setting.max_edges
+
     def _for_chain(self, setting: Setting) -> "Weight | None":
         """The weight as one chain runs it; None if it is the same for all of its graphs."""
         return self

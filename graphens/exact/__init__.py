@@ -1,0 +1,1 @@
+"""Exact answers for small ensembles, and checks of samplers against them."""

@@ -1,0 +1,148 @@
+"""Every graph of a small ensemble, with its probability. It shares no code with the moves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphens.analysis.estimate import plain
+from graphens.arguments import MAX_EDGES, Array, flag, read_only
+from graphens.ensembles.ensemble import Ensemble
+from graphens.exact.by_degrees import graphs_by_degrees
+from graphens.exact.by_edges import graphs_by_edges
+from graphens.exact.identity import Index, fingerprints, shapes
+from graphens.exact.size import MAX_GRAPHS
+from graphens.formatting import Rows, Tabular, shown_rows
+from graphens.graph.batch import Batch
+from graphens.graph.graph import Graph
+from graphens.observables.lookup import look_up
+
+_SHOWN_EDGES = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Enumeration(Tabular):
+    """`graphs` and their `probabilities`, and the log of the partition function, `log_z`.
+
+    By shape, each graph stands for `multiplicities` labelled ones, and the likeliest comes first.
+    """
+
+    graphs: Sequence[Graph]
+    probabilities: Array
+    multiplicities: Array
+    log_z: float
+    _labelled: Batch
+    _chances: Array  # of the labelled graphs
+    _row_of: Array  # for each labelled graph, its place in `graphs`
+
+    def __len__(self) -> int:
+        return len(self.graphs)
+
+    def mean(self, observable: Any) -> Any:
+        """The exact average of an observable, over the graphs on which it is not NaN."""
+        function = look_up(observable)
+        parts, start = [], 0
+        for batch in self._labelled.pieces():
+            values, chances = function.on_batch(batch), self._chances[start : start + len(batch)]
+            start += len(batch)
+            sums = np.tensordot(
+                chances, np.nan_to_num(values, nan=0, posinf=np.inf, neginf=-np.inf), 1
+            )
+            parts.append((sums, np.tensordot(chances, ~np.isnan(values), 1), chances.sum()))
+        shape = max(sums.shape for sums, _, _ in parts)
+        total, weight = np.zeros(shape), np.zeros(shape)
+        for sums, defined, whole in parts:
+            missing = [(0, full - size) for full, size in zip(shape, sums.shape)]
+            if any(gap for _, gap in missing):
+                whole *= not np.isnan(function.fill)
+                sums = np.pad(sums, missing, constant_values=whole and whole * function.fill)
+                defined = np.pad(defined, missing, constant_values=whole)
+            total, weight = total + sums, weight + defined
+        return plain(total / np.where(weight > 0, weight, np.nan))
+
+    def _rows(self) -> Rows:
+        lines = (
+            ("...",)
+            if i is None
+            else (
+                edge_text(self.graphs[i]),
+                f"{self.probabilities[i]:.6g}",
+                f"{self.multiplicities[i]}",
+            )
+            for i in shown_rows(len(self))
+        )
+        return [("edges", "probability", "labellings"), *lines]
+
+    def _caption(self) -> str:
+        return f"{len(self._labelled)} labelled graphs, ln Z = {self.log_z:.10g}"
+
+
+def edge_text(graph: Graph) -> str:
+    pairs = graph.edges if graph.directed else np.sort(graph.edges, axis=1)
+    words = [f"{u}{'>' if graph.directed else '-'}{v}" for u, v in sorted(pairs.tolist())]
+    return " ".join(words[:_SHOWN_EDGES] + ["..."] * (graph.m > _SHOWN_EDGES)) or "(none)"
+
+
+def enumerate_graphs(ensemble: Ensemble, *, up_to_isomorphism: bool = False) -> Enumeration:
+    """List every graph of an ensemble whose weight is above 0, labelled or by shape.
+
+    It takes about a second for each million graphs. More than five million are refused.
+
+    >>> import graphens as ge
+    >>> exact = enumerate_graphs(ge.Microcanonical([2] * 6), up_to_isomorphism=True)
+    >>> exact.multiplicities.tolist(), round(7 * exact.mean("triangles"), 9)
+    ([60, 10], 2.0)
+    """
+    return enumerated(ensemble, flag(up_to_isomorphism, "up_to_isomorphism"), MAX_GRAPHS)
+
+
+def enumerated(ensemble: Any, by_shape: bool, limit: int) -> Enumeration:
+    if not isinstance(ensemble, Ensemble):
+        raise TypeError(
+            f"only an ensemble, such as Canonical(3, 2), can be listed: not {ensemble!r}"
+        )
+    everything = _meeting_constraint(ensemble, ensemble._pinned, limit)
+    logs = np.concatenate([ensemble._log_weights(piece) for piece in everything.pieces()])
+    kept = np.flatnonzero(logs > -np.inf)
+    if not len(kept):
+        raise ValueError(f"every graph of {ensemble} has weight 0; loosen the weight")
+    labelled = everything if len(kept) == len(logs) else everything.take(kept)
+    chances = np.exp(logs[kept] - logs.max())
+    log_z = float(logs.max() + np.log(chances.sum()))
+    chances /= chances.sum()
+    if not by_shape:
+        rows = np.arange(len(kept))
+        return Enumeration(
+            labelled, read_only(chances), np.ones_like(rows), log_z, labelled, chances, rows
+        )
+
+    if len(ensemble._pinned):  # relabelling moves the pins, so it needs the graphs without them
+        everything = _meeting_constraint(ensemble, ensemble._pinned[:0], limit)
+        kept = Index(everything).find(fingerprints(labelled))
+    shape_of = shapes(everything, ensemble._setting)[kept]
+    _, first, shape_of, counts = np.unique(shape_of, True, True, True)
+    sums = np.bincount(shape_of, chances)
+    order = np.argsort(-sums.round(14), kind="stable")
+    graphs, rows = labelled.take(first[order]), np.argsort(order)[shape_of]
+    return Enumeration(graphs, sums[order], counts[order], log_z, labelled, chances, rows)
+
+
+def _meeting_constraint(ensemble: Ensemble, pinned: Array, limit: int) -> Batch:
+    setting = ensemble._setting
+    if setting.degrees:
+        groups = [graphs_by_degrees(setting.space, setting.degrees, pinned, limit)]
+    else:
+        most = min([setting.max_edges, *(f._most_edges(setting) for f in ensemble._factors)])
+        if most == MAX_EDGES and setting.space.multi:
+            raise ValueError(
+                "this ensemble has infinitely many graphs, because edges can repeat without end; "
+                "set max_edges"
+            )
+        sizes = range(setting.min_edges, max(most, setting.min_edges, len(pinned)) + 1)
+        groups = list(graphs_by_edges(setting.space, sizes, pinned, limit))
+    if len(pinned):
+        groups = [np.hstack([np.tile(pinned, (len(group), 1, 1)), group]) for group in groups]
+    counts = np.concatenate([[0], *(np.full(len(group), group.shape[1]) for group in groups)])
+    edges = np.concatenate([group.reshape(-1, 2) for group in groups])
+    return Batch(ensemble._template, edges, np.cumsum(counts))

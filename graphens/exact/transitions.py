@@ -1,0 +1,121 @@
+"""The exact transition matrix of the compiled code, from walking all of its random choices."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.engine import loop
+from graphens.engine.random import scripted_rng
+from graphens.engine.script import is_finished, new_script, repeat_walk
+from graphens.engine.tape import ENTRIES, rehearsal_tape
+from graphens.ensembles.chain import Chain, Dynamics
+from graphens.ensembles.ensemble import Ensemble
+from graphens.exact.enumeration import edge_text, enumerated
+from graphens.exact.identity import Index
+from graphens.formatting import Rows, Tabular
+from graphens.graph.graph import Graph
+
+MAX_STATES = 5000
+_MAX_WALKS = 10**9
+_WALKS_AT_ONCE, _EDITS_AT_ONCE = 2**18, 2**12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Transitions(Tabular):
+    """`matrix[i, j]` is the chance that one step leads from `graphs[i]` to `graphs[j]`.
+
+    `probabilities` is the law that the chain should have.
+    """
+
+    graphs: Sequence[Graph]
+    probabilities: Array
+    matrix: Array
+
+    @cached_property
+    def balance_error(self) -> float:
+        """The largest |p_i P_ij - p_j P_ji|: about 1e-16 if detailed balance holds."""
+        flow = self.probabilities[:, None] * self.matrix
+        return float(abs(flow - flow.T).max())
+
+    @cached_property
+    def irreducible(self) -> bool:
+        """Whether every graph can be reached from every other."""
+        from scipy.sparse.csgraph import connected_components
+
+        return bool(connected_components(self.matrix > 0, connection="strong")[0] == 1)
+
+    @cached_property
+    def period(self) -> int:
+        """The gcd of the lengths of all cycles among the graphs that the first can reach."""
+        from scipy.sparse.csgraph import shortest_path
+
+        depth = shortest_path(self.matrix > 0, "D", unweighted=True, indices=0)
+        i, j = np.nonzero((self.matrix > 0) & np.isfinite(depth)[:, None])
+        return int(np.gcd.reduce((depth[i] + 1 - depth[j]).astype(np.int64)))
+
+    @cached_property
+    def spectral_gap(self) -> float:
+        """1 minus the second largest modulus of an eigenvalue; its inverse is the mixing time."""
+        symmetric = np.sqrt(self.matrix * self.matrix.T)  # similar to the matrix, if in balance
+        balanced = self.balance_error < 1e-13
+        values = np.linalg.eigvalsh(symmetric) if balanced else np.linalg.eigvals(self.matrix)
+        return float(max(1 - np.sort(abs(np.append(values, 0)))[-2], 0))
+
+    def _rows(self) -> Rows:
+        return [
+            ("graphs", str(len(self.graphs))),
+            ("detailed-balance error", f"{self.balance_error:.2g}"),
+            ("irreducible", str(self.irreducible)),
+            ("period", str(self.period)),
+            ("spectral gap", f"{self.spectral_gap:.6g}"),
+        ]
+
+
+def transition_matrix(ensemble: Ensemble) -> Transitions:
+    """The exact matrix of an ensemble's chain, for up to 5000 graphs.
+
+    It runs the same compiled moves, weights and loop as sampling does, users' own included, with
+    every sequence of random choices in turn. So a wrong Hastings ratio shows at once.
+
+    >>> import graphens as ge
+    >>> chain = transition_matrix(ge.Microcanonical([1, 1, 1], [1, 1, 1]))
+    >>> chain.irreducible, chain.period, chain.balance_error < 1e-12
+    (True, 1, True)
+    """
+    exact = enumerated(ensemble, False, MAX_STATES)
+    index = Index(exact._labelled)
+    matrix = np.zeros((len(exact), len(exact)))
+    for i, graph in enumerate(exact.graphs):
+        for changes, chances in _rehearsals(ensemble._dynamics, graph, _MAX_WALKS // len(exact)):
+            targets = index.find(changes + index.fingerprints[i])
+            if chances[targets < 0].any():
+                raise ValueError(
+                    f"from the graph {edge_text(graph)}, the chain can step to one whose "
+                    "log_weight is -inf: a weight's change and its log_weight disagree"
+                )
+            matrix[i] += np.bincount(targets.clip(min=0), chances, len(exact))
+        stays = 1 - matrix[i].sum()
+        matrix[i, i] += stays if stays > 1e-13 else 0
+    return Transitions(exact.graphs, exact.probabilities, matrix)
+
+
+def _rehearsals(dynamics: Dynamics, graph: Graph, most: int) -> Iterator[tuple[Array, Array]]:
+    """For each edit that a step can make: the change of fingerprint, and its probability."""
+    script = new_script()
+    chain = Chain(dynamics, graph.edges, scripted_rng(script))
+    chain._install(chain._state._replace(rehearsing=True))
+    while chain.steps < most:
+        tape = rehearsal_tape(_EDITS_AT_ONCE)
+        outcome = chain._run(_WALKS_AT_ONCE, tape)
+        yield tape.marks[: tape.control[ENTRIES]], tape.probabilities[: tape.control[ENTRIES]]
+        if outcome > loop.ACCEPT:
+            repeat_walk(script)
+        elif is_finished(script):
+            return
+    raise ValueError(
+        f"the moves can make more than {most:,} different choices from one graph, too many to "
+        "walk through; use a smaller ensemble, or check this one with validate"
+    )

@@ -1,0 +1,132 @@
+"""A sampler's frequencies beside the exact probabilities."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphens.analysis.progress import Progress
+from graphens.analysis.workers import checked_workers, run_jobs
+from graphens.arguments import Array, flag, whole_number
+from graphens.engine.seeds import Seed, child, seed_sequence
+from graphens.ensembles.ensemble import Ensemble
+from graphens.ensembles.model import Stream, checked_spacing
+from graphens.errors import ConvergenceWarning, warn
+from graphens.exact.enumeration import edge_text, enumerated
+from graphens.exact.goodness import BLOCKS, block_test, pooled_cells
+from graphens.exact.identity import Index, fingerprints
+from graphens.exact.size import MAX_GRAPHS
+from graphens.formatting import Rows, Tabular, shown_rows, with_error
+from graphens.graph.graph import Graph
+
+_CHAINS = 4
+_LEVEL = 1e-4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation(Tabular):
+    """For each of `graphs`: its `exact` probability, its `sampled` frequency, and that one's `error`.
+
+    `p_value` tests all labelled graphs together and allows for autocorrelation. `passed` is False
+    if it is below 1e-4, or if the chain was too slow for the test to mean anything.
+    """
+
+    graphs: Sequence[Graph]
+    exact: Array
+    sampled: Array
+    error: Array
+    draws: int
+    p_value: float
+    passed: bool
+
+    def _rows(self) -> Rows:
+        lines = (
+            ("...",)
+            if i is None
+            else (
+                edge_text(self.graphs[i]),
+                f"{self.exact[i]:.6f}",
+                with_error(self.sampled[i], self.error[i]),
+            )
+            for i in shown_rows(len(self.graphs))
+        )
+        return [("edges", "exact", "sampled"), *lines]
+
+    def _caption(self) -> str:
+        return (
+            f"{self.draws} draws, p = {self.p_value:.3g}: {'passed' if self.passed else 'FAILED'}"
+        )
+
+
+@dataclass
+class _Census:
+    """Counts one stream's graphs, block by block, in each of several groupings."""
+
+    stream: Stream
+    index: Index
+    groupings: list[Array]
+
+    @property
+    def progress(self) -> float:
+        return self.stream.progress
+
+    def run(self, stop: threading.Event | None = None) -> list[Array]:
+        stream, blocks = self.stream, BLOCKS // _CHAINS
+        stream.stop = stop or stream.stop
+        # The last column is for graphs that are not in the ensemble at all.
+        groupings = [np.append(groups, groups.max() + 1) for groups in self.groupings]
+        tables = [np.zeros((blocks, groups[-1] + 1), np.int64) for groups in groupings]
+        for batch in stream.batches():
+            found = self.index.find(fingerprints(batch))
+            block = np.arange(stream.drawn - len(batch), stream.drawn) * blocks // stream.count
+            for table, groups in zip(tables, groupings):
+                np.add.at(table.reshape(-1), block * table.shape[1] + groups[found], 1)
+        return tables
+
+
+def validate(
+    ensemble: Ensemble,
+    *,
+    draws: int = 100_000,
+    seed: Seed = None,
+    burn_in: int | None = None,
+    thin: int | None = None,
+    up_to_isomorphism: bool = True,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Validation:
+    """Sample a small ensemble as `measure` would, and test the frequencies against enumeration.
+
+    `draws` is the total over four chains, rounded up to a multiple of 64. The table is by shape
+    unless `up_to_isomorphism` is False; the test is always on labelled graphs.
+
+    >>> import graphens as ge
+    >>> validate(ge.Canonical(4, 3, weight=lambda q: q + 1), seed=1).passed
+    True
+    """
+    length = -(-whole_number(draws, "draws", minimum=1) // BLOCKS)
+    spacing, root = checked_spacing(burn_in, thin), seed_sequence(seed)
+    pool, bar = checked_workers(workers), Progress(progress, "validating")
+    exact = enumerated(ensemble, flag(up_to_isomorphism, "up_to_isomorphism"), MAX_GRAPHS)
+    cells = pooled_cells(exact._chances, length * BLOCKS)
+    count = length * BLOCKS // _CHAINS
+    schedule, index = ensemble._schedule(*spacing, count), Index(exact._labelled)
+    streams = [ensemble._stream(count, child(root, i), schedule, i) for i in range(_CHAINS)]
+    results = run_jobs([_Census(s, index, [cells, exact._row_of]) for s in streams], pool, bar)
+    in_cells, in_rows = (np.concatenate(tables) for tables in zip(*results))
+
+    p_value, tau = block_test(in_cells[:, :-1], np.bincount(cells, exact._chances))
+    p_value *= not in_cells[:, -1].any()
+    conclusive = tau <= max(length / 8, 2)
+    if not conclusive and p_value >= _LEVEL:
+        warn(
+            "the chain is too slow for this test to mean anything; take more draws or a longer thin",
+            ConvergenceWarning,
+        )
+    shares = in_rows[:, :-1] / length
+    sampled, error = shares.mean(axis=0), shares.std(axis=0, ddof=1) / np.sqrt(BLOCKS)
+    passed = bool(conclusive and p_value >= _LEVEL)
+    return Validation(
+        exact.graphs, exact.probabilities, sampled, error, length * BLOCKS, p_value, passed
+    )
