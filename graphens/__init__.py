@@ -3,7 +3,7 @@
 Only the names in `__all__`, here and in the modules that it lists, are public.
 """
 
-from graphens import moves, observables, weights
+from graphens import models, moves, observables, weights
 from graphens.analysis.measurement import measure
 from graphens.analysis.significance import null_test
 from graphens.ensembles.canonical import Canonical
@@ -17,6 +17,8 @@ from graphens.exact.transitions import transition_matrix
 from graphens.exact.validation import validate
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
+from graphens.io.files import read, read_all, write
+from graphens.io.node_tables import read_blocks, read_degrees
 
 __version__ = "0.1.0"
 
@@ -30,11 +32,17 @@ __all__ = [
     "as_graph",
     "enumerate_graphs",
     "measure",
+    "models",
     "moves",
     "null_test",
     "observables",
+    "read",
+    "read_all",
+    "read_blocks",
+    "read_degrees",
     "rewire",
     "transition_matrix",
     "validate",
     "weights",
+    "write",
 ]

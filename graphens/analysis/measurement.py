@@ -122,9 +122,7 @@ def summarized(job: ChainJob, results: Sequence[ChainResult]) -> Run:
             warn(doubt, ConvergenceWarning)
         undefined = int(np.isnan(result.trace).sum()) if result.trace.ndim == 2 else 0
         if 0 < undefined < result.trace.size:
-            warn(
-                f"{name} is NaN on {undefined} of {result.trace.size} graphs; its mean is of the rest"
-            )
+            warn(f"{name} is NaN on {undefined} of {result.trace.size} graphs, left out here")
     return Run(
         estimates,
         repr(job.model),

@@ -26,7 +26,7 @@ _LEVEL = 1e-4
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation(Tabular):
-    """For each of `graphs`: its `exact` probability, its `sampled` frequency, and that one's `error`.
+    """For each of `graphs`: its `exact` probability, and its `sampled` frequency with an `error`.
 
     `p_value` tests all labelled graphs together and allows for autocorrelation. `passed` is False
     if it is below 1e-4, or if the chain was too slow for the test to mean anything.
@@ -121,7 +121,7 @@ def validate(
     conclusive = tau <= max(length / 8, 2)
     if not conclusive and p_value >= _LEVEL:
         warn(
-            "the chain is too slow for this test to mean anything; take more draws or a longer thin",
+            "the chain is too slow for this test to mean anything; raise draws or thin",
             ConvergenceWarning,
         )
     shares = in_rows[:, :-1] / length

@@ -1,0 +1,84 @@
+"""`graphens sample`, `rewire`, `validate` and `convert`."""
+
+from graphens.cli import common, models
+from graphens.cli.common import Arguments, Parser, whole
+from graphens.ensembles import rewiring
+from graphens.exact.validation import validate as validate_ensemble
+from graphens.io.files import read_all
+
+
+def add_sample(parser: Parser) -> None:
+    parser.add_argument("-g", "--count", type=whole, default=1, help="how many graphs (default 1)")
+    common.add_seed(parser)
+    common.add_spacing(parser)
+    common.add_output(parser)
+
+
+def sample(arguments: Arguments) -> None:
+    graphs = models.build(arguments).samples(
+        arguments.count,
+        seed=common.chosen_seed(arguments),
+        burn_in=arguments.burn_in,
+        thin=arguments.thin,
+    )
+    graphs = common.counted(graphs, arguments.count, arguments)
+    common.write_output(graphs, arguments.output, arguments.format)
+
+
+def add_validate(parser: Parser) -> None:
+    parser.add_argument("--draws", type=whole, default=100_000, help="default 100000")
+    common.add_seed(parser)
+    common.add_spacing(parser)
+
+
+def validate(arguments: Arguments) -> int:
+    spacing = {"burn_in": arguments.burn_in, "thin": arguments.thin}
+    seed = common.chosen_seed(arguments)
+    result = validate_ensemble(models.build(arguments), draws=arguments.draws, seed=seed, **spacing)
+    print(result)
+    return 0 if result.passed else 1
+
+
+def add_rewire(parser: Parser) -> None:
+    common.add_input(parser, "--input-format")
+    add = parser.add_argument
+    add(
+        "--model",
+        default="configuration",
+        choices=rewiring.MODELS,
+        metavar="MODEL",
+        help=", ".join(rewiring.MODELS),
+    )
+    add("--blocks", metavar="FILE|KEY", help="a table of node and block, or a node attribute")
+    add("--propensities", metavar="VALUE", help="a matrix such as 9,1;1,9, or a file with one")
+    add("--steps", type=whole, help="attempted moves; default: measured on a pilot chain")
+    common.add_seed(parser)
+    common.add_output(parser)
+
+
+def rewire(arguments: Arguments) -> None:
+    graph = common.read_input(arguments)
+    rewired = rewiring.rewire(
+        graph,
+        arguments.model,
+        blocks=models.blocks_from(arguments.blocks, graph),
+        propensities=models.parse_value("propensities", arguments.propensities),
+        steps=arguments.steps,
+        seed=common.chosen_seed(arguments),
+    )
+    common.tell_seed(arguments)
+    common.write_output([rewired], arguments.output, arguments.format)
+
+
+def add_convert(parser: Parser) -> None:
+    common.add_input(parser, "--input-format")
+    parser.add_argument("target", nargs="?", metavar="OUTPUT", help="the same as -o")
+    common.add_output(parser)
+
+
+def convert(arguments: Arguments) -> None:
+    graphs = read_all(arguments.file, **common.reading_options(arguments))
+    if not graphs:
+        raise ValueError(f"{arguments.file}: there is no graph in this file")
+    chosen = (graph.simplified() if arguments.simplify else graph for graph in graphs)
+    common.write_output(chosen, arguments.target or arguments.output, arguments.format)

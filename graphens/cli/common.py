@@ -1,0 +1,129 @@
+"""Options and output that several commands share."""
+
+import argparse
+import secrets
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from graphens.analysis.progress import Progress
+from graphens.cli.expression import parse
+from graphens.graph.graph import Graph
+from graphens.io.files import read, write, write_to
+from graphens.io.formats import NAMES
+from graphens.weights import Degree, DegreeDistribution
+
+Parser = argparse.ArgumentParser
+Arguments = argparse.Namespace
+
+
+def notice(text: str) -> None:
+    print(f"graphens: {text}", file=sys.stderr)
+
+
+def whole(text: str) -> int:
+    """As an argument's type: 1000 or 1e3."""
+    try:
+        return int(text)
+    except ValueError:
+        if float(text).is_integer():
+            return int(float(text))
+        raise
+
+
+def add_input(parser: Parser, format_flag: str = "--format") -> None:
+    parser.add_argument("file", metavar="FILE", help="a graph in any format that graphens reads")
+    group = parser.add_argument_group("reading FILE, where it is ambiguous")
+    group.add_argument(
+        format_flag, dest="input_format", choices=NAMES, metavar="FORMAT", help=", ".join(NAMES)
+    )
+    group.add_argument("--directed", action="store_true", default=None)
+    group.add_argument("--undirected", dest="directed", action="store_false")
+    group.add_argument("--header", action=argparse.BooleanOptionalAction)
+    group.add_argument("--delimiter")
+    group.add_argument("--encoding")
+    parser.add_argument("--simplify", action="store_true", help="drop loops and repeated edges")
+
+
+def reading_options(arguments: Arguments) -> dict[str, Any]:
+    delimiter = {"\\t": "\t", "tab": "\t"}.get(arguments.delimiter, arguments.delimiter)
+    given = {key: getattr(arguments, key) for key in ("directed", "header", "encoding")}
+    return given | {"format": arguments.input_format, "delimiter": delimiter}
+
+
+def read_input(arguments: Arguments) -> Graph:
+    graph = read(arguments.file, **reading_options(arguments))
+    return graph.simplified() if arguments.simplify else graph
+
+
+def add_output(parser: Parser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "--format",
+        "--to",
+        choices=NAMES,
+        metavar="FORMAT",
+        help=f"of the output; default: by its ending, or edgelist. One of {', '.join(NAMES)}",
+    )
+
+
+def write_output(graphs: Iterable[Graph], path: str | None, form: str | None) -> None:
+    if path in (None, "-"):
+        write_to(sys.stdout.buffer, graphs, form or "edgelist")
+    else:
+        write(iter(graphs), str(path), format=form)
+
+
+def add_seed(parser: Parser, *short: str) -> None:
+    parser.add_argument(*short, "--seed", type=whole, help="default: a new one, which is printed")
+
+
+def chosen_seed(arguments: Arguments) -> int:
+    if arguments.seed is None:
+        arguments.seed = secrets.randbelow(10**9)
+        arguments.is_seed_new = True
+    return arguments.seed % 2**64 if arguments.seed < 0 else arguments.seed
+
+
+def add_spacing(parser: Parser) -> None:
+    automatic = "default: measured on a pilot chain"
+    parser.add_argument("--burn-in", type=whole, help=f"moves before the first graph; {automatic}")
+    parser.add_argument("--thin", type=whole, help=f"moves between graphs; {automatic}")
+
+
+def add_weight(parser: Parser) -> None:
+    forms = parser.add_mutually_exclusive_group()
+    forms.add_argument("--weight", metavar="EXPR", help="p(q), such as '1.0/(q+1)'")
+    forms.add_argument("--ratio", metavar="EXPR", help="p(q+1)/p(q)")
+    forms.add_argument("--distribution", metavar="EXPR", help="pi(q), for p(q) = q! pi(q)")
+    parser.add_argument("--q-min", type=whole, default=0, help="p(q) is 0 below this degree")
+    parser.add_argument("--q-max", type=whole, help="and above this one")
+
+
+def weight_from(arguments: Arguments, directed: bool = False) -> Degree | None:
+    """In a directed ensemble the formula weighs the total degree."""
+    limits = {"q_min": arguments.q_min, "q_max": arguments.q_max}
+    limits["direction"] = "total" if directed else None
+    if arguments.distribution is not None:
+        return DegreeDistribution(parse(arguments.distribution), **limits)
+    if arguments.ratio is not None:
+        return Degree(ratio=parse(arguments.ratio), **limits)
+    if arguments.weight is None and not arguments.q_min and arguments.q_max is None:
+        return None
+    return Degree(parse("1" if arguments.weight is None else arguments.weight), **limits)
+
+
+def counted(graphs: Iterable[Graph], count: int, arguments: Arguments) -> Iterator[Graph]:
+    """With a progress bar, unless the graphs themselves fill the terminal."""
+    to_terminal = arguments.output is None and sys.stdout.isatty()
+    with Progress(False if to_terminal else None, "sampling") as progress:
+        for i, graph in enumerate(graphs, 1):
+            tell_seed(arguments)
+            yield graph
+            progress.show(i / count)
+
+
+def tell_seed(arguments: Arguments) -> None:
+    """Once, and only when there are results to repeat, so that a mistake stays one line."""
+    if vars(arguments).pop("is_seed_new", False):
+        notice(f"seed {arguments.seed}; repeat this run with --seed {arguments.seed}")

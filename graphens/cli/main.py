@@ -1,0 +1,88 @@
+"""The entry point: data goes to standard output, and all else to standard error."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import graphens
+from graphens.cli import commands, common, graphgen, models, null_test
+
+MISTAKE, INTERRUPTED = 2, 130
+_COMMANDS: dict[str, tuple[str, Any, Any]] = {
+    "test": ("test a graph against a null model", null_test.add_test, null_test.test),
+    "sample": ("draw graphs from a model", commands.add_sample, commands.sample),
+    "rewire": ("randomise a graph", commands.add_rewire, commands.rewire),
+    "validate": (
+        "compare sampled with exact frequencies",
+        commands.add_validate,
+        commands.validate,
+    ),
+    "convert": ("write a graph in another format", commands.add_convert, commands.convert),
+    "graphgen": ("generate graphs as GraphGen does", graphgen.add_graphgen, graphgen.graphgen),
+    "degdist": ("measure the degree distribution", graphgen.add_degdist, graphgen.degdist),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}; see {self.prog} --help")
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    about = "Sample ensembles of graphs, and test graphs against null models."
+    parser = _Parser(prog="graphens", description=about, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"graphens {graphens.__version__}")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, (summary, add_arguments, run) in _COMMANDS.items():
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        subparser.set_defaults(run=run)
+        add_arguments(subparser)
+        if name in ("sample", "validate") and list(words[:1]) == [name]:
+            model = next((word for word in words[1:2] if not word.startswith("-")), None)
+            models.add_model(subparser, model)
+    return parser.parse_args(words)
+
+
+def _in_shell_terms(message: object) -> str:
+    """One line, in which the library's arguments are spelled as flags."""
+    text = " ".join(str(message).split())
+    text = text.replace("give directed=", "give --directed or --undirected")
+    text = text.replace("header=False", "--no-header").replace("header=True", "--header")
+    flags = "format|encoding|delimiter"
+    return re.sub(rf"\b({flags})=(?:'(\w+)')?", lambda m: f"--{m[1]} {m[2] or ''}".rstrip(), text)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    notices: list[str] = []
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: notices.append(
+                _in_shell_terms(message)
+            )
+            arguments = _parse(sys.argv[1:] if words is None else words)
+            status = arguments.run(arguments)
+            sys.stdout.flush()
+        common.tell_seed(arguments)
+    except BrokenPipeError:
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # or the last flush complains
+        return 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        common.notice(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return MISTAKE
+    except (ValueError, TypeError, MemoryError) as error:
+        common.notice(_in_shell_terms(error) or "there is not enough memory; choose a smaller size")
+        return MISTAKE
+    for text in notices:
+        common.notice(text)
+    return status or 0

@@ -1,0 +1,137 @@
+"""Any model of the library from the command line, with flags made from its signature."""
+
+import argparse
+import inspect
+import json
+import os
+import re
+from typing import Any
+
+import numpy as np
+
+import graphens
+from graphens.arguments import one_of
+from graphens.cli import common
+from graphens.cli.common import Arguments, Parser
+from graphens.ensembles.model import Model
+from graphens.ensembles.rewiring import node_labels
+from graphens.graph.graph import Graph
+from graphens.io.files import read
+from graphens.io.layout import split_header
+from graphens.io.node_tables import read_blocks
+from graphens.io.source import decoded, naming, read_bytes
+from graphens.io.table import guess_delimiter, rows_of
+from graphens.io.values import column_of
+
+_GRAPH_PARAMETERS = ("graph", "start")
+
+
+def catalogue() -> dict[str, type[Model]]:
+    members = [
+        getattr(m, name) for m in (graphens, graphens.models) for name in getattr(m, "__all__", ())
+    ]
+    classes = [
+        member for member in members if isinstance(member, type) and issubclass(member, Model)
+    ]
+    return {re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower(): cls for cls in classes}
+
+
+def find(name: str) -> type[Model]:
+    models = catalogue()
+    bare = {key.replace("-", ""): key for key in models}
+    return models[one_of(bare.get(re.sub(r"[-_]", "", name.lower()), name), "model", models)]
+
+
+def _parameters(cls: type[Model]) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(cls).parameters
+    return {n: p for n, p in parameters.items() if n != "moves" and p.kind != p.VAR_KEYWORD}
+
+
+def add_model(parser: Parser, name: str | None) -> None:
+    parser.add_argument("model", metavar="MODEL", help=f"one of {', '.join(catalogue())}")
+    if name is None:
+        parser.epilog = "Each model has flags of its own: give its name, then --help."
+        return
+    cls = find(name)
+    parser.description = inspect.cleandoc(cls.__doc__ or "").partition(">>>")[0]
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    group = parser.add_argument_group(
+        "the model", "A value is a number, a list such as 3,2,2 or 1,0;0,1, or a file."
+    )
+    for key, parameter in _parameters(cls).items():
+        flags = [f"-{key}"] * (len(key) == 1) + [f"--{key.replace('_', '-')}"]
+        if key == "weight":
+            common.add_weight(parser)
+        elif isinstance(parameter.default, bool):
+            group.add_argument(*flags, dest=f"model_{key}", action=argparse.BooleanOptionalAction)
+        else:
+            default = (
+                None
+                if parameter.default in (None, parameter.empty)
+                else f"default {parameter.default}"
+            )
+            group.add_argument(*flags, dest=f"model_{key}", metavar="VALUE", help=default)
+    if hasattr(cls, "like"):
+        group.add_argument("--like", metavar="FILE", help="fit the model to the graph in this file")
+
+
+def parse_value(key: str, text: Any) -> Any:
+    if not isinstance(text, str):
+        return text
+    if key in _GRAPH_PARAMETERS:
+        return read(text)
+    if re.fullmatch(r"[\d\s.,;eE+\-\[\]]+", text):
+        try:
+            rows = [
+                json.loads(f"[{re.sub(r'(?<![0-9])[.]', '0.', row)}]") for row in text.split(";")
+            ]
+        except (ValueError, RecursionError):
+            raise ValueError(
+                f"--{key} must be a number, or a list such as 3,2,2, not {text!r:.40}"
+            ) from None
+        return rows if len(rows) > 1 else rows[0] if len(rows[0]) != 1 else rows[0][0]
+    if os.path.isfile(text):
+        with naming(text):
+            content = decoded(read_bytes(text), None)
+            table = split_header(rows_of(content, guess_delimiter(content)), None)[1]
+            values = column_of([cell for row in table for cell in row.cells])
+            return (
+                values if len(table) in (1, len(values)) else np.reshape(values, (len(table), -1))
+            )
+    return text.split(",") if "," in text else text
+
+
+def blocks_from(text: str | None, graph: Graph) -> Any:
+    """From a file, or from the graph's own node data."""
+    if (
+        text is not None
+        and text not in graph.node_data
+        and (os.path.exists(text) or not graph.node_data)
+    ):
+        return read_blocks(text, graph)
+    return node_labels(graph, text)
+
+
+def build(arguments: Arguments) -> Any:
+    cls: Any = find(arguments.model)
+    parameters = _parameters(cls)
+    given = {key: getattr(arguments, f"model_{key}", None) for key in parameters}
+    texts = {key: text for key, text in given.items() if text is not None}
+    graph = (
+        read(arguments.like, directed=texts.pop("directed", None))
+        if getattr(arguments, "like", None)
+        else None
+    )
+    blocks = (
+        {"blocks": blocks_from(texts.pop("blocks"), graph)} if graph and "blocks" in texts else {}
+    )
+    values = {key: parse_value(key, text) for key, text in texts.items()} | blocks
+    if "weight" in parameters:
+        directed = graph.directed if graph else values.get("directed") or "in_degrees" in values
+        values["weight"] = common.weight_from(arguments, bool(directed))
+    if graph:
+        return cls.like(graph, **values)
+    missing = [key for key, p in parameters.items() if p.default is p.empty and key not in values]
+    if missing:
+        raise ValueError(f"{arguments.model} needs --{' and --'.join(missing).replace('_', '-')}")
+    return cls(**values)

@@ -1,0 +1,110 @@
+"""Telling what a table holds: edges or a matrix, with or without a header."""
+
+import re
+
+import numpy as np
+
+from graphens.io.source import BrokenFile
+from graphens.io.table import Row, without_titles
+from graphens.io.values import is_number, number
+
+_PAIRS = [
+    *(("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "trg")),
+    *(("source", "destination"), ("origin", "destination"), ("sender", "receiver")),
+    *(("sender", "recipient"), ("tail", "head"), ("start", "end"), ("ego", "alter")),
+    *(("parent", "child"), ("nodea", "nodeb"), ("fromnodeid", "tonodeid"), ("fromnode", "tonode")),
+    *(("sourceid", "targetid"), ("fromid", "toid"), ("sourcenode", "targetnode")),
+]
+# These could as well be the names of two nodes.
+_WEAK_PAIRS = [
+    ("node1", "node2"),
+    ("vertex1", "vertex2"),
+    ("id1", "id2"),
+    ("v1", "v2"),
+    ("u", "v"),
+    ("i", "j"),
+]
+
+
+def plain_title(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell.lower())
+
+
+def end_columns(titles: list[str], below: list[Row]) -> tuple[int, int] | None:
+    """Where a header has the two ends of an edge, if it names them in a usual way."""
+    plain = list(map(plain_title, titles))
+    for pair in _PAIRS + _WEAK_PAIRS:
+        if set(pair) <= set(plain):
+            ends = plain.index(pair[0]), plain.index(pair[1])
+            recurs = any(titles[end] in row.cells for row in below[:1000] for end in ends)
+            series = pair[0][:-1] + "3" in plain
+            if not series and not (recurs and pair in _WEAK_PAIRS):
+                return ends
+    return None
+
+
+def split_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None, list[Row]]:
+    """The titles of the columns, if there are any, and the rows below them."""
+    if header is not False:
+        for i, row in enumerate(rows[:10]):
+            is_top = i == 0 or not any(len(above.cells) == len(row.cells) for above in rows[:i])
+            if is_top and end_columns(row.cells, rows[i + 1 :]):
+                return _aligned(row.cells, rows[i + 1 :]), rows[i + 1 :]
+        rows = without_titles(rows)
+    if rows and (header or (header is None and _looks_like_titles(rows[0].cells, rows[1:1000]))):
+        return _aligned(rows[0].cells, rows[1:]), rows[1:]
+    return None, rows
+
+
+def _aligned(titles: list[str], rows: list[Row]) -> list[str]:
+    """R leaves out the title of its column of row names."""
+    short = rows and all(len(row.cells) == len(titles) + 1 for row in rows)
+    counted = short and all(row.cells[0] == str(i) for i, row in enumerate(rows, 1))
+    numeric = short and len(titles) > 1 and all(map(is_number, rows[0].cells[1:]))
+    return ["", *titles] if counted or (numeric and not is_number(rows[0].cells[0])) else titles
+
+
+def _looks_like_titles(cells: list[str], below: list[Row]) -> bool:
+    if not below:
+        return False
+    if cells[0] == "":
+        return True
+    short = len(below[0].cells) == len(cells) + 1
+    if short and [row.cells[0] for row in below] == cells[: len(below)] and len(cells) > 1:
+        return True
+    for i, cell in enumerate(cells):
+        column = [row.cells[i + short] for row in below if i + short < len(row.cells)]
+        if cell and not is_number(cell) and column and all(map(is_number, column)):
+            return not any(map(is_number, cells)) or cells[1:] == [row.cells[0] for row in below]
+    return False
+
+
+def is_matrix(titles: list[str] | None, rows: list[Row]) -> bool:
+    if not rows or (titles and end_columns(titles, rows)):
+        return False
+    width = max(len(row.cells) for row in (rows[0], rows[-1]))
+    if titles and titles[0] == "" and width > 1 and all(map(is_number, rows[0].cells[1:])):
+        return True
+    if width < 3 or not all(cell == "" or is_number(cell) for cell in rows[0].cells[1:]):
+        return False
+    named = not is_number(rows[0].cells[0])
+    if titles and {row.cells[0] for row in rows} == set(titles[1:]):
+        return True
+    whole = [row.cells[named:] for row in rows[:2000] if len(row.cells) == width]
+    values = np.array([list(map(number, cells)) for cells in whole if all(map(is_number, cells))])
+    if 2 * len(values) <= len(rows[:2000]):
+        return False
+    square = len(rows) == width - named
+    if np.isin(values, (0, 1)).all() or (square and np.array_equal(values, values.T)):
+        return True
+    if named:
+        return width > 3 and len({row.cells[0] for row in rows}) == len(rows)
+    ends = values[:, :2]
+    if (ends % 1).any() or (width > 4 and (square or np.mean(ends[:, 0] == ends[:, 1]) > 0.25)):
+        return True
+    if square and len(values) == width and not values.diagonal().any():
+        raise BrokenFile(
+            f"these {len(rows)} rows of {width} numbers could be a matrix, or edges with further "
+            "columns; give format='adjacency' or format='edgelist'"
+        )
+    return False

@@ -1,0 +1,74 @@
+"""Names, numbers and other values, between text and Python."""
+
+import html
+import json
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.graph.columns import as_column
+
+NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
+_IS_NUMBER = re.compile(NUMBER, re.ASCII).fullmatch
+_IS_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII).fullmatch
+_IS_WHOLE = re.compile(r"(0|[1-9]\d*)[.,]0+|\d[.,]\d+[eE]\+?\d\d?", re.ASCII).fullmatch
+_IS_PADDED = re.compile(r"0\d+|\d{19,}", re.ASCII).fullmatch
+_MISSING = {"", "na", "n/a", "nan", "null"}
+_FLAGS = {"true": True, "false": False}
+_ENTITY = re.compile(r"&(?:#\d{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z]{2,8});")
+
+
+def is_number(text: str) -> bool:
+    return _IS_NUMBER(text) is not None
+
+
+def number(text: str) -> int | float:
+    """With a decimal point or a decimal comma."""
+    return int(text) if _IS_INTEGER(text) else float(text.replace(",", "."))
+
+
+def node_names(texts: Sequence[str]) -> list[Hashable]:
+    """Integers if all of them are. "007" is a name, and stays one."""
+    if all(_IS_INTEGER(text) or (_IS_WHOLE(text) and number(text) % 1 == 0) for text in texts):
+        return [int(number(text)) for text in texts]
+    return list(texts)
+
+
+def column_of(texts: Sequence[str]) -> Array:
+    """Numbers or flags if all that are given are, else text. What is missing is None."""
+    given = {text for text in texts if text.lower() not in _MISSING}
+    if all(text.lower() in _FLAGS for text in given):
+        return as_column(_FLAGS.get(text.lower()) for text in texts)
+    if all((is_number(t) and not _IS_PADDED(t)) or t.lstrip("-") == "inf" for t in given):
+        return as_column(number(text) if text in given else None for text in texts)
+    return as_column(text or None for text in texts)
+
+
+def with_entities(text: str) -> str:
+    """As ASCII that is safe between double quotes."""
+    return re.sub(r'[^ -~]|["&\\<>]', lambda match: f"&#{ord(match[0])};", text)
+
+
+def without_entities(text: str) -> str:
+    def character(match: re.Match[str]) -> str:
+        code = match[0][2:-1]
+        return chr(int(code)) if code.isdigit() and int(code) < 0xD800 else html.unescape(match[0])
+
+    return _ENTITY.sub(character, text) if "&" in text else text
+
+
+def to_json(value: Any) -> str:
+    def plain(item: Any) -> Any:
+        if isinstance(item, np.ndarray | np.generic):
+            return item.tolist()
+        raise ValueError(f"cannot store {item!r:.60} in a file; turn it into text or a number")
+
+    return json.dumps(value, default=plain)
+
+
+def names_from_json(names: Any) -> Any:
+    """JSON has no tuples, and a name cannot have been a list."""
+    return tuple(map(names_from_json, names)) if isinstance(names, list) else names
