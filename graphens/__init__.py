@@ -4,8 +4,13 @@ Only the names in `__all__`, here and in the modules that it lists, are public.
 """
 
 from graphens import models, moves, observables, weights
+from graphens.analysis.density import density_of_states
 from graphens.analysis.measurement import measure
+from graphens.analysis.partition import log_partition
+from graphens.analysis.saving import load
+from graphens.analysis.scanning import scan
 from graphens.analysis.significance import null_test
+from graphens.analysis.tempering import temper
 from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.chain import Chain
 from graphens.ensembles.grand_canonical import GrandCanonical
@@ -30,7 +35,10 @@ __all__ = [
     "Graph",
     "Microcanonical",
     "as_graph",
+    "density_of_states",
     "enumerate_graphs",
+    "load",
+    "log_partition",
     "measure",
     "models",
     "moves",
@@ -41,6 +49,8 @@ __all__ = [
     "read_blocks",
     "read_degrees",
     "rewire",
+    "scan",
+    "temper",
     "transition_matrix",
     "validate",
     "weights",

@@ -1,6 +1,6 @@
 """A mean with an error bar that allows for autocorrelation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from graphens import autocorrelation
+from graphens.analysis.jackknife import block_sums, jackknife
+from graphens.analysis.saving import Savable
 from graphens.analysis.tally import COUNT, HIGH, LOW, MEAN, ROUNDING, SQUARES, Tally, merged
 from graphens.arguments import Array
 from graphens.formatting import Rows, Tabular, shown_rows, with_error
@@ -16,7 +18,7 @@ _VALUES_AT_ONCE = 2**21
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate(Tabular):
+class Estimate(Tabular, Savable):
     """The average of an observable. For a vector, each field is an array.
 
     `error` is the standard error of `mean`, and `std` the spread over graphs. `tau` is the
@@ -41,6 +43,28 @@ class Estimate(Tabular):
         fields = (self.mean, self.error, self.std, self.tau, self.ess, self.rhat)
         trace = self.trace[(slice(None), slice(None), *np.index_exp[index])]
         return Estimate(*(plain(field[index]) for field in fields), trace, self.bin_size)
+
+    @property
+    def susceptibility(self) -> "Estimate":
+        """The variance, which is d mean / d theta under exp(theta × observable)."""
+        return self._of_moments(lambda variance, _: variance)
+
+    @property
+    def binder(self) -> "Estimate":
+        """1 - m4 / (3 m2²) of the central moments: 0 in one phase, 2/3 between two."""
+        return self._of_moments(lambda variance, fourth: 1 - fourth / (3 * variance**2))
+
+    def _of_moments(self, function: Callable[[Array, Array], Array]) -> "Estimate":
+        if self.bin_size > 1 or self.trace.size == 0:
+            raise ValueError("this needs a whole trace; measure single components, or fewer draws")
+        gaps = self.trace - self.mean
+        powers = np.nan_to_num(np.stack([gaps * 0 + 1, gaps, gaps**2, gaps**3, gaps**4], axis=2))
+
+        def from_sums(sums: Array) -> Array:
+            a, b, c, d = sums[1:] / sums[0]
+            return function(b - a**2, d - 4 * a * c + 6 * a**2 * b - 3 * a**4)
+
+        return derived(*jackknife(block_sums(powers), from_sums))
 
     def __float__(self) -> float:
         return float(self.mean)
@@ -71,6 +95,13 @@ def shown_indices(shape: tuple[int, ...]) -> list[tuple[int, ...] | None]:
 
 def plain(value: Any) -> Any:
     return float(value) if np.ndim(value) == 0 else value
+
+
+def derived(value: Any, error: Any, std: Any = np.nan) -> Estimate:
+    """An estimate that is not a plain average, and so has no trace."""
+    unknown = np.full(np.shape(value), np.nan)
+    fields = value, error, std + np.zeros_like(unknown), unknown, unknown, unknown
+    return Estimate(*map(plain, fields), np.zeros((0, 0, *np.shape(value))))
 
 
 def combined_totals(tallies: Sequence[Tally]) -> Array:

@@ -1,59 +1,20 @@
 """Averages over an ensemble."""
 
-import threading
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from graphens.analysis.chain_job import ChainJob, ChainResult, Plan
+from graphens.analysis.checkpoint import Checkpoint
 from graphens.analysis.estimate import doubt_about, estimate
-from graphens.analysis.progress import Progress
 from graphens.analysis.run import Run
-from graphens.analysis.tally import Tally
-from graphens.analysis.workers import checked_workers, run_jobs
-from graphens.arguments import Array, require_memory, whole_number
+from graphens.analysis.workers import Runner
 from graphens.engine.seeds import Seed, child, seed_sequence
-from graphens.ensembles.model import Model, Schedule, Stream, checked_model, checked_spacing
+from graphens.ensembles.model import Model, Schedule, checked_model
 from graphens.errors import ConvergenceWarning, warn
-from graphens.observables.lookup import AnyObservable, look_up_all
-
-
-@dataclass
-class ChainResult:
-    tallies: dict[str, Tally]
-    accepted: int
-    attempted: int
-
-
-@dataclass
-class ChainJob:
-    model: Model
-    observables: Mapping[str, AnyObservable]
-    observed: Mapping[str, Array]
-    schedule: Schedule
-    draws: int
-    seed: np.random.SeedSequence
-    index: int
-    _stream: Stream | None = None
-
-    @property
-    def progress(self) -> float:
-        stream = self._stream
-        return stream.progress if stream else 0.0
-
-    def run(self, stop: threading.Event | None = None) -> ChainResult:
-        stream = self._stream = self.model._stream(self.draws, self.seed, self.schedule, self.index)
-        stream.stop = stop or stream.stop
-        tallies = {
-            name: Tally(self.draws, observable.fill, self.observed.get(name))
-            for name, observable in self.observables.items()
-        }
-        for batch in stream.batches():
-            for name, observable in self.observables.items():
-                tallies[name].add(observable.on_batch(batch))
-        self._stream = None
-        return ChainResult(tallies, *stream.moves)
+from graphens.io.source import Path
+from graphens.observables.lookup import look_up_all
 
 
 def measure(
@@ -66,6 +27,8 @@ def measure(
     burn_in: int | None = None,
     thin: int | None = None,
     workers: int | None = None,
+    executor: Any = None,
+    checkpoint: Path | None = None,
     progress: bool | None = None,
 ) -> Run:
     """Average observables over `draws` graphs from each of `chains` independent chains.
@@ -75,61 +38,51 @@ def measure(
     one is NaN are left out of its mean.
 
     `burn_in` and `thin` count attempted moves; left out, they are measured on a pilot chain.
-    Chains run on `workers` threads, which changes no result. A long run shows a progress bar in
-    a terminal or notebook, unless `progress` says otherwise. Doubt about the errors is a
-    `ConvergenceWarning`.
+    Doubt about the errors is a `ConvergenceWarning`.
+
+    Chains run on `workers` threads, or on an `executor`: any `concurrent.futures.Executor` or a
+    Dask client. With a `checkpoint` file, the same call goes on after a crash. None of these
+    changes the result. A long run shows a progress bar, unless `progress` says otherwise.
 
     >>> import graphens as ge
     >>> triangles = measure(ge.Microcanonical([2] * 6), "triangles", seed=1)["triangles"]
     >>> abs(triangles.mean - 2 / 7) < 4 * triangles.error
     True
     """
-    pool, bar = checked_workers(workers), Progress(progress, "measuring")
-    jobs = chain_jobs(model, look_up_all(observables), {}, draws, chains, seed, burn_in, thin)
-    return summarized(jobs[0], run_jobs(jobs, pool, bar))
+    plan = Plan.checked(look_up_all(observables), draws, chains, burn_in, thin)
+    runner = Runner(workers, executor, progress, "measuring")
+    return sampled(checked_model(model), plan, seed, runner, checkpoint)[1]
 
 
-def chain_jobs(
-    model: Any,
-    observables: Mapping[str, AnyObservable],
-    observed: Mapping[str, Array],
-    draws: Any,
-    chains: Any,
-    seed: Seed,
-    burn_in: Any,
-    thin: Any,
-) -> list[ChainJob]:
-    draws = whole_number(draws, "draws", minimum=1)
-    chains = whole_number(chains, "chains", minimum=1, maximum=10**6)
-    require_memory(64 * draws * chains * len(observables), f"the traces of {draws * chains} draws")
-    root = seed_sequence(seed)
-    schedule = checked_model(model)._schedule(*checked_spacing(burn_in, thin), draws)
-    return [
-        ChainJob(model, observables, observed, schedule, draws, child(root, index), index)
-        for index in range(chains)
-    ]
+def sampled(
+    model: Model, plan: Plan, seed: Seed, runner: Runner, path: Path | None
+) -> tuple[list[ChainResult], Run]:
+    checkpoint = None if path is None else Checkpoint(path, plan.settings([model]), seed)
+    root = checkpoint.seed if checkpoint else seed_sequence(seed)
+    schedule = model._schedule(plan.burn_in, plan.thin, plan.draws)
+    jobs = [ChainJob(model, plan, schedule, child(root, i), i, str(i)) for i in range(plan.chains)]
+    results = [job.result(leg) for job, leg in zip(jobs, runner.run(jobs, checkpoint))]
+    return results, summarized(model, plan, schedule, results)
 
 
-def summarized(job: ChainJob, results: Sequence[ChainResult]) -> Run:
+def summarized(
+    model: Model, plan: Plan, schedule: Schedule, results: Sequence[ChainResult], where: str = ""
+) -> Run:
     """Combine the chains of one model, and warn of whatever is doubtful."""
-    schedule, independent = job.schedule, job.schedule.route != "chain"
+    independent = schedule.route == "direct"
     accepted, attempted = sum(r.accepted for r in results), sum(r.attempted for r in results)
-    job.model._doubt_frozen(accepted, attempted)
+    model._doubt_frozen(accepted, attempted)
     estimates = {}
-    for name in job.observables:
+    for name in plan.observables:
         result = estimates[name] = estimate([r.tallies[name] for r in results], independent)
-        if not independent and (doubt := doubt_about(name, result, job.draws)):
+        if not independent and (doubt := doubt_about(f"{name}{where}", result, plan.draws)):
             warn(doubt, ConvergenceWarning)
         undefined = int(np.isnan(result.trace).sum()) if result.trace.ndim == 2 else 0
         if 0 < undefined < result.trace.size:
-            warn(f"{name} is NaN on {undefined} of {result.trace.size} graphs, left out here")
+            warn(
+                f"{name}{where} is NaN on {undefined} of {result.trace.size} graphs, left out here"
+            )
+    sizes = len(results), plan.draws, schedule.burn_in, schedule.thin
     return Run(
-        estimates,
-        repr(job.model),
-        schedule.route,
-        len(results),
-        job.draws,
-        schedule.burn_in,
-        schedule.thin,
-        accepted / attempted if attempted else 1.0,
+        estimates, repr(model), schedule.route, *sizes, accepted / attempted if attempted else 1.0
     )

@@ -26,6 +26,7 @@ class Progress:
     def __exit__(self, *_: Any) -> None:
         if self._bar is not None:
             self._bar.close()
+        self._bar = None
 
     def show(self, fraction: float) -> None:
         if self._bar is None and self._shows and time.monotonic() >= self._due:

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from graphens.analysis.estimate import HEADER, Estimate
+from graphens.analysis.saving import Savable
 from graphens.formatting import Rows, Tabular
 from graphens.graph.export import optional_module
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Tabular, Mapping[str, Estimate]):
+class Run(Tabular, Savable, Mapping[str, Estimate]):
     """An `Estimate` for each observable, by name, and how the graphs were drawn.
 
-    `route` is "chain" or "direct". `burn_in` and `thin` are the numbers of attempted moves that
+    `route` is "chain", "direct" or "tempering". `burn_in` and `thin` are the attempted moves that
     were used, given or not. `acceptance` is the fraction accepted, and 1 for direct draws.
     """
 
@@ -64,7 +65,7 @@ class Run(Tabular, Mapping[str, Estimate]):
         return [HEADER, *(line for name in self for line in self[name]._lines(str(name)))]
 
     def _caption(self) -> str:
-        if self.route != "chain":
+        if self.route == "direct":
             return f"{self.model}\n{self.chains * self.draws} independent draws, {self.route}"
         return (
             f"{self.model}\n{self.chains} chains of {self.draws} draws, burn-in {self.burn_in}, "

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from graphens.analysis.chain_job import Plan
 from graphens.analysis.estimate import Estimate, combined_totals, plain, shown_indices
-from graphens.analysis.measurement import chain_jobs, summarized
-from graphens.analysis.progress import Progress
+from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
+from graphens.analysis.saving import Savable
 from graphens.analysis.tally import AT_LEAST, AT_MOST, COUNT, ROUNDING
-from graphens.analysis.workers import checked_workers, run_jobs
+from graphens.analysis.workers import Runner
 from graphens.engine.seeds import Seed
 from graphens.ensembles.microcanonical import Microcanonical
 from graphens.ensembles.model import checked_model
@@ -21,7 +22,7 @@ from graphens.observables.lookup import look_up
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NullTest(Tabular):
+class NullTest(Tabular, Savable):
     """A statistic beside its null distribution. For a vector, each number is an array.
 
     `p_greater` is (1 + draws at least as large as `observed`) / (1 + draws), so ties count and it
@@ -94,6 +95,7 @@ def null_test(
     burn_in: int | None = None,
     thin: int | None = None,
     workers: int | None = None,
+    executor: Any = None,
     progress: bool | None = None,
 ) -> NullTest:
     """Compare a statistic of a graph with its values on `draws` graphs from each of `chains`.
@@ -107,7 +109,7 @@ def null_test(
     (2.0, True)
     """
     graph, observable = as_graph(graph), look_up(statistic)
-    pool, bar = checked_workers(workers), Progress(progress, "null test")
+    runner = Runner(workers, executor, progress, "null test")
     ensemble = Microcanonical if ensemble is None else ensemble
     if isinstance(ensemble, type) and hasattr(ensemble, "like"):
         ensemble = ensemble.like(graph)
@@ -121,11 +123,8 @@ def null_test(
     if not np.ndim(observed) and not np.isfinite(observed):
         raise ValueError(f"{name} is {observed} on this graph, so it cannot be tested; use another")
 
-    jobs = chain_jobs(
-        ensemble, {name: observable}, {name: observed}, draws, chains, seed, burn_in, thin
-    )
-    results = run_jobs(jobs, pool, bar)
-    run = summarized(jobs[0], results)
+    plan = Plan.checked({name: observable}, draws, chains, burn_in, thin, {name: observed})
+    results, run = sampled(ensemble, plan, seed, runner, None)
     tallies = [result.tallies[name] for result in results]
     totals, observed = combined_totals(tallies), tallies[0].padded(np.ravel(observed))
     tails = (1 + totals[[AT_LEAST, AT_MOST]]) / (1 + totals[COUNT])

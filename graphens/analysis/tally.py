@@ -1,6 +1,7 @@
 """One chain's values of one observable, in bounded memory."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -53,6 +54,17 @@ class Tally:
         self.counts[bins[starts]] += np.add.reduceat(defined, starts, dtype=np.int32)
         self.seen += len(values)
         self.totals = merged(self.totals, self._totals_of(values, known, defined))
+
+    def state(self) -> dict[str, Array]:
+        sizes = np.array([self.seen, self.bin_size, *self.shape])
+        return {"sizes": sizes, "sums": self.sums, "counts": self.counts, "totals": self.totals}
+
+    def restore(self, state: Mapping[str, Array]) -> None:
+        self.seen, self.bin_size, *shape = state["sizes"].tolist()
+        self.shape = tuple(shape)
+        self.sums, self.counts, self.totals = (
+            state[k].copy() for k in ("sums", "counts", "totals")
+        )
 
     def padded(self, values: Array) -> Array:
         missing = self.width - values.shape[-1]

@@ -90,6 +90,7 @@ def _run(state: State, rules: Rules, saved: Rng, tape: Tape, steps: int) -> int:
         if unlikely(outcome > ACCEPT):
             rewind(rng, position)
             break
+        rules.weight._after_step(outcome == ACCEPT)
         done += 1
         accepted += outcome
         countdown -= 1

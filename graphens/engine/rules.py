@@ -35,22 +35,22 @@ def stays_in_space(state: State, edit: Edit) -> bool:
         if not state.multi:
             key = pair_key(u, v, state.directed)
             present = edge_set.find(state.pairs.keys, key) >= 0
-            if present + _gain(edit, key, state.directed, edit.n_removed(), k) > 0:
+            if present + gain(edit, key, state.directed, edit.n_removed(), k) > 0:
                 return False
     return True
 
 
 @inline
-def _gain(edit: Edit, key: int, directed: bool, removed: int, added: int) -> int:
+def gain(edit: Edit, key: int, directed: bool, removed: int, added: int) -> int:
     """How the first `removed` removals and `added` additions change one pair's multiplicity."""
-    gain = 0
+    total = 0
     for k in range(removed):
         u, v = edit.removed(k)
-        gain -= int(pair_key(u, v, directed) == key)
+        total -= int(pair_key(u, v, directed) == key)
     for k in range(added):
         u, v = edit.added(k)
-        gain += int(pair_key(u, v, directed) == key)
-    return gain
+        total += int(pair_key(u, v, directed) == key)
+    return total
 
 
 @inline
@@ -68,8 +68,8 @@ def labeling_ratio(state: State, edit: Edit) -> float:
         key = pair_key(u, v, state.directed)
         copies = free = 1  # on this pair, counting this edge
         if state.multi:
-            gain = _gain(edit, key, state.directed, min(k + 1, removed), k - removed)
-            copies = edge_set.count(state.pairs, key, state.multi) + gain + 1
+            gained = gain(edit, key, state.directed, min(k + 1, removed), k - removed)
+            copies = edge_set.count(state.pairs, key, state.multi) + gained + 1
             free = copies - edge_set.count(state.pinned_pairs, key, state.multi)
         if state.vertex_labeled:
             factor = free * (2.0 if u == v and not state.directed else 1.0)

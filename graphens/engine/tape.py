@@ -62,7 +62,7 @@ def edge_fingerprint(u: int, v: int, directed: bool) -> int:
 
 
 @inline
-def note_edit(tape: Tape, edit: Edit, directed: bool, script: Array, ratio: float) -> None:
+def edit_fingerprint(edit: Edit, directed: bool) -> int:
     change = 0
     for k in range(edit.n_removed()):
         u, v = edit.removed(k)
@@ -70,7 +70,12 @@ def note_edit(tape: Tape, edit: Edit, directed: bool, script: Array, ratio: floa
     for k in range(edit.n_added()):
         u, v = edit.added(k)
         change = wrap_add(change, edge_fingerprint(u, v, directed))
+    return change
+
+
+@inline
+def note_edit(tape: Tape, edit: Edit, directed: bool, script: Array, ratio: float) -> None:
     entry = tape.control[ENTRIES]
-    tape.marks[at(entry)] = change
+    tape.marks[at(entry)] = edit_fingerprint(edit, directed)
     tape.probabilities[at(entry)] = script[PROBABILITY] * min(ratio, 1.0)
     tape.control[ENTRIES] = entry + 1

@@ -69,6 +69,8 @@ def fingerprint(function: Any) -> Hashable:
 def _frozen(value: Any) -> Hashable:
     if isinstance(value, np.ndarray):
         return value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).digest()
+    if isinstance(value, FunctionType):
+        return value.__code__
     if isinstance(value, tuple):
         return tuple(map(_frozen, value))
     if isinstance(value, numbers.Number | str | np.generic | ModuleType):

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -13,9 +13,11 @@ from graphens.engine.random import Rng, skip_ahead
 from graphens.engine.setting import Setting
 from graphens.engine.state import ACCEPTED, EDGES, STEPS, State
 from graphens.engine.tape import ENTRIES, Tape, graph_tape, with_room
-from graphens.ensembles.model import Schedule, Stopped, Stream
+from graphens.ensembles import saved_chain
+from graphens.ensembles.model import Identity, Schedule, Stream
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
+from graphens.io.source import Path
 from graphens.moves.mixture import Shares, mixed
 from graphens.weights.prices import TooLarge
 from graphens.weights.weight import Weight, product_for_chain
@@ -47,6 +49,8 @@ class Chain:
     however the steps are split into calls. Ctrl-C leaves the chain valid.
     """
 
+    _identity: Callable[[], Identity]  # of the ensemble that made it
+
     def __init__(self, dynamics: Dynamics, edges: Array, rng: Rng) -> None:
         setting = dynamics.setting
         self._dynamics, self._rng = dynamics, rng
@@ -55,16 +59,7 @@ class Chain:
         self._rules = loop.Rules(pack(move), share, others and pack(others), pack(self._weight))
         self._in_use = threading.Lock()
         self._slice = 256
-        self._install(
-            build.new_state(
-                setting.space,
-                edges,
-                needs_of(self._rules),
-                pinned=setting.pinned,
-                max_edges=setting.max_edges,
-                grows=setting.min_edges < setting.max_edges,
-            )
-        )
+        self._restart(edges)
 
     @property
     def graph(self) -> Graph:
@@ -96,6 +91,11 @@ class Chain:
             self.step(self._sweep)
         return self
 
+    def save(self, path: Path) -> None:
+        """Store the chain, so that `ensemble.chain(resume=path)` goes on exactly as it would."""
+        with self._exclusive():
+            saved_chain.save(path, self._identity(), saved_chain.state_of(self._state, self._rng))
+
     def __repr__(self) -> str:
         m = self._state.counters[EDGES]
         return f"<Chain with {m} edges after {self.steps} steps, {self.acceptance:.1%} accepted>"
@@ -107,6 +107,24 @@ class Chain:
     @property
     def _capacity(self) -> int:
         return len(self._state.ends) // 2
+
+    def _restart(self, edges: Array) -> None:
+        setting = self._dynamics.setting
+        state = build.new_state(
+            setting.space,
+            edges,
+            needs_of(self._rules),
+            pinned=setting.pinned,
+            max_edges=setting.max_edges,
+            grows=setting.min_edges < setting.max_edges,
+        )
+        self._install(state)
+
+    def _restore(self, saved: Mapping[str, Array]) -> None:
+        self._restart(
+            saved_chain.checked_edges(saved, self._dynamics.template, self._dynamics.setting)
+        )
+        saved_chain.restore(saved, self._state, self._rng)
 
     def _install(self, state: State) -> None:
         self._state, self._facts = build.tuned(state)
@@ -120,27 +138,27 @@ class Chain:
         finally:
             self._in_use.release()
 
-    def _record(self, count: int, thin: int, stop: threading.Event | None = None) -> Batch:
+    def _record(self, count: int, thin: int, poll: Callable[[], None] | None = None) -> Batch:
         """The next `count` graphs, `thin` steps apart."""
-        tape = self._advance(count * thin, stop, graph_tape(thin, count, self._capacity))
+        tape = self._advance(count * thin, poll, graph_tape(thin, count, self._capacity))
         ends = tape.ends[: tape.marks[tape.control[ENTRIES]]]
         return Batch(self._dynamics.template, ends.reshape(-1, 2), tape.marks // 2)
 
     def _advance(
-        self, steps: int, stop: threading.Event | None = None, tape: Tape | None = None
+        self, steps: int, poll: Callable[[], None] | None = None, tape: Tape | None = None
     ) -> Tape:
         tape = tape or graph_tape(_NEVER, 0, 0)
         with self._exclusive():
             end = self.steps + steps
             while (left := end - self.steps) > 0:
-                if stop and stop.is_set():
-                    raise Stopped
                 started = time.perf_counter()
                 if self._run(min(left, self._slice), tape) == loop.NEEDS_ROOM:
                     tape = with_room(tape, self._capacity)
                 elif left >= self._slice:
                     pace = _SLICE_SECONDS / (time.perf_counter() - started + 1e-6)
                     self._slice = min(max(int(self._slice * min(pace, 8)), 1), _MAX_SLICE)
+                if poll:
+                    poll()
         return tape
 
     def _run(self, steps: int, tape: Tape) -> int:
@@ -168,7 +186,7 @@ class Chain:
 
     def _reprice(self) -> None:
         try:
-            supplied = self._weight._supply_prices()
+            supplied = self._weight._supply_prices(build.edges_of(self._state))
         except TooLarge as error:
             if self._dynamics.runaway == _NEVER:
                 raise
@@ -191,8 +209,17 @@ class ChainStream(Stream):
         self.chain, self._schedule = chain, schedule
 
     def _next(self, size: int) -> Batch:
-        self.chain._advance(max(self._schedule.burn_in - self.chain.steps, 0), self.stop)
-        return self.chain._record(size, self._schedule.thin, self.stop)
+        self.chain._advance(
+            max(self._schedule.burn_in - self.chain.steps, 0), self.control.poll_and_pause
+        )
+        return self.chain._record(size, self._schedule.thin, self.control.poll)
+
+    def state(self) -> dict[str, Array]:
+        return super().state() | saved_chain.state_of(self.chain._state, self.chain._rng)
+
+    def restore(self, state: Mapping[str, Array]) -> None:
+        super().restore(state)
+        self.chain._restore(state)
 
     @property
     def progress(self) -> float:

@@ -3,6 +3,7 @@
 import math
 import operator
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, reduce
 from typing import Any, Self
@@ -13,17 +14,21 @@ from graphens.arguments import Array
 from graphens.engine.random import new_rng
 from graphens.engine.seeds import Seed, child, seed_sequence
 from graphens.engine.setting import Setting
+from graphens.ensembles import saved_chain
 from graphens.ensembles.allowed_degrees import has_slack
 from graphens.ensembles.chain import Chain, ChainStream, Dynamics
 from graphens.ensembles.default_moves import default_moves
-from graphens.ensembles.membership import log_labeling, on_nodes_of, pinned_first, why_outside
-from graphens.ensembles.model import DirectModel, Model, Schedule, Stream
+from graphens.ensembles.membership import on_nodes_of, pinned_first, why_outside
+from graphens.ensembles.model import DirectModel, Identity, Model, Schedule, Stream
 from graphens.ensembles.start import find_start
 from graphens.ensembles.tuning import Mixing, measure_mixing
 from graphens.errors import ConvergenceWarning, warn
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
+from graphens.graph.labeling import log_labeling
+from graphens.io.archive import digest
+from graphens.io.source import Path
 from graphens.moves.mixture import Shares, checked_shares, is_confined
 from graphens.weights.degree import as_weight
 from graphens.weights.weight import Forbids, Weight
@@ -81,12 +86,24 @@ class Ensemble(Model):
             return -math.inf
         return float(self._log_weights(Batch.of(graph))[0])
 
-    def chain(self, *, seed: Seed = None, start: Any = None) -> Chain:
-        """The raw chain, not thermalized. It starts at `start`, or at the graph given to `like`."""
+    def chain(self, *, seed: Seed = None, start: Any = None, resume: Path | None = None) -> Chain:
+        """The raw chain, not thermalized. It starts at `start`, or at the graph given to `like`.
+
+        `resume` is a file from `Chain.save`, and takes the place of both `seed` and `start`.
+        """
+        if resume is not None and (seed is not None or start is not None):
+            raise ValueError(
+                "a resumed chain has its own graph and random state; leave out seed= and start="
+            )
         rng = new_rng(child(seed_sequence(seed), 0))
         edges = self._starts[0] if start is None else self._checked_start(start)
         self._doubt_reach()
-        return Chain(self._dynamics, edges, rng)
+        chain = Chain(self._dynamics, edges, rng)
+        chain._identity = self._identity
+        if resume is not None:
+            with saved_chain.opened(resume, self._identity()) as state:
+                chain._restore(state)
+        return chain
 
     def __repr__(self) -> str:
         weight = f", weight {self._weight}" if self._weight else ""
@@ -168,6 +185,12 @@ class Ensemble(Model):
             first = find_start(self._new_dynamics(self._default_moves), first, self._is_allowed)
         return [first, *self._other_starts()]
 
+    def _identity(self) -> Identity:
+        chain = Chain(self._dynamics, self._starts[0], new_rng(_PILOT_SEED))
+        visited = chain._record(4, min(4 * chain._sweep, 10**5))
+        facts = repr(self), visited.edges, self._log_weights(visited)
+        return Identity(repr(self), digest(facts), visited)
+
     def _checked_start(self, start: Any) -> Array:
         graph = on_nodes_of(self._template, as_graph(start))
         edges = pinned_first(graph, self._pinned)
@@ -196,13 +219,22 @@ class Ensemble(Model):
 
     @cached_property
     def _mixing(self) -> Mixing:
+        return self._run_pilot()
+
+    def _needs_pilot(self, burn_in: int | None, thin: int | None) -> bool:
+        return None in (burn_in, thin) and not self._direct and not self._is_single_graph()
+
+    def _run_pilot(self, poll: Callable[[], None] | None = None) -> Mixing:
         starts = enumerate(self._starts)
         pilots = [Chain(self._dynamics, s, new_rng(child(_PILOT_SEED, i))) for i, s in starts]
-        return measure_mixing(pilots, self._proof_of_uniqueness)
+        return measure_mixing(pilots, self._proof_of_uniqueness, poll)
 
     def _schedule(self, burn_in: int | None, thin: int | None, draws: int | None) -> Schedule:
         if self._direct:
             return self._direct._schedule(burn_in, thin, draws)
+        return self._chain_schedule(burn_in, thin, draws)
+
+    def _chain_schedule(self, burn_in: int | None, thin: int | None, draws: int | None) -> Schedule:
         if self._is_single_graph():
             return Schedule("chain", burn_in or 0, thin or 1)
         self._doubt_reach()

@@ -1,12 +1,11 @@
-"""Whether a graph lies in a space, and the factor c(G) that its labelling gives it."""
+"""Whether a graph meets the constraint of an ensemble."""
 
 import numpy as np
 
 from graphens.arguments import Array
 from graphens.engine.setting import Setting
-from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph, pair_keys
-from graphens.space import Space
+from graphens.graph.labeling import copy_numbers
 
 
 def on_nodes_of(template: Graph, graph: Graph) -> Graph:
@@ -43,18 +42,6 @@ def why_outside(setting: Setting, graph: Graph) -> str | None:
     return None
 
 
-def _copy_numbers(keys: Array, owners: Array | int = 0) -> Array:
-    """For each edge, how many earlier ones of the same graph lie on its pair."""
-    owners = np.broadcast_to(owners, keys.shape)
-    order = np.lexsort((keys, owners))
-    is_new = np.ones(len(keys), bool)
-    is_new[1:] = (np.diff(keys[order]) != 0) | (np.diff(owners[order]) != 0)
-    places = np.arange(len(keys))
-    numbers = np.empty_like(places)
-    numbers[order] = places - np.maximum.accumulate(places * is_new)
-    return numbers
-
-
 def pinned_first(graph: Graph, pinned: Array) -> Array | None:
     """The graph's edges with the pinned ones on top; None if it lacks one."""
     if not len(pinned):
@@ -62,18 +49,7 @@ def pinned_first(graph: Graph, pinned: Array) -> Array | None:
     keys = pair_keys(graph.edges, graph.directed)
     wanted = np.sort(pair_keys(pinned, graph.directed))
     copies = np.searchsorted(wanted, keys, "right") - np.searchsorted(wanted, keys, "left")
-    is_pinned = _copy_numbers(keys) < copies
+    is_pinned = copy_numbers(keys) < copies
     if is_pinned.sum() < len(pinned):
         return None
     return np.concatenate([pinned, graph.edges[~is_pinned]])
-
-
-def log_labeling(space: Space, batch: Batch) -> Array:
-    """ln c(G) for each graph."""
-    logs = np.zeros(len(batch))
-    if space.labeling == "stub" and space.multi:
-        keys = pair_keys(batch.edges, space.directed)
-        logs -= batch.total(np.log1p(_copy_numbers(keys, batch.owners)))
-    if space.labeling == "stub" and space.loops and not space.directed:
-        logs -= np.log(2) * batch.total(batch.edges[:, 0] == batch.edges[:, 1])
-    return logs

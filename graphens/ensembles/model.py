@@ -1,17 +1,20 @@
 """What every random model offers, and what the analyses ask of it."""
 
+import math
 import threading
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from graphens.arguments import whole_number
+from graphens.arguments import Array, whole_number
 from graphens.engine.seeds import Seed, child, seed_sequence
 from graphens.graph.batch import Batch, batch_sizes
 from graphens.graph.graph import Graph
+from graphens.io.archive import digest
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,38 @@ class Schedule:
     thin: int = 0
 
 
+@dataclass(frozen=True)
+class Identity:
+    """How a saved state knows its own model: by the graphs that a fixed seed gives."""
+
+    name: str
+    digest: str
+    graphs: Batch
+
+
 class Stopped(Exception):
     """Ends a worker whose result is no longer wanted."""
+
+
+class Paused(Exception):
+    """Interrupts a stream at a point from which `restore` can go on."""
+
+
+@dataclass
+class Control:
+    """How a job learns that it should end, or pause to be saved."""
+
+    stop: threading.Event = field(default_factory=threading.Event)
+    deadline: float = math.inf
+
+    def poll(self) -> None:
+        if self.stop.is_set():
+            raise Stopped
+
+    def poll_and_pause(self) -> None:
+        self.poll()
+        if time.monotonic() > self.deadline:
+            raise Paused
 
 
 class Stream(ABC):
@@ -33,7 +66,7 @@ class Stream(ABC):
     def __init__(self, count: int, items: int) -> None:
         self.count = count
         self.drawn = 0
-        self.stop = threading.Event()
+        self.control = Control()
         self._items = items
 
     def batches(self) -> Iterator[Batch]:
@@ -41,12 +74,18 @@ class Stream(ABC):
         end = 0
         for size in batch_sizes(self.count, self._items):
             end += size
-            if self.stop.is_set():
-                raise Stopped
             if end > self.drawn:
                 batch = self._next(size)
                 self.drawn = end
                 yield batch
+                if end < self.count:
+                    self.control.poll_and_pause()
+
+    def state(self) -> dict[str, Array]:
+        return {"drawn": np.array([self.drawn, self._items])}
+
+    def restore(self, state: Mapping[str, Array]) -> None:
+        self.drawn, self._items = state["drawn"].tolist()
 
     @abstractmethod
     def _next(self, size: int) -> Batch: ...
@@ -104,6 +143,10 @@ class Model(ABC):
     ) -> Stream:
         """`index` tells chains apart that should start in different places."""
 
+    def _identity(self) -> Identity:
+        graphs = Batch.of(*self.samples(2, seed=0))
+        return Identity(repr(self), digest([repr(self), graphs.edges]), graphs)
+
     def _doubt_frozen(self, accepted: int, attempted: int) -> None:  # noqa: B027
         """Warn if these counts of moves show a chain that is stuck."""
 
@@ -150,3 +193,18 @@ class DirectStream(Stream):
 
     def _next(self, size: int) -> Batch:
         return self._model._draw(self._rng, size)
+
+    def state(self) -> dict[str, Array]:
+        state = self._rng.bit_generator.state
+        words = [*state["state"]["state"].tolist(), state["has_uint32"], state["uinteger"]]
+        return super().state() | {"generator": np.array(words, np.uint64)}
+
+    def restore(self, state: Mapping[str, Array]) -> None:
+        super().restore(state)
+        words = state["generator"]
+        self._rng.bit_generator.state = {
+            "bit_generator": "SFC64",
+            "state": {"state": words[:4]},
+            "has_uint32": int(words[4]),
+            "uinteger": int(words[5]),
+        }

@@ -5,7 +5,7 @@ correlation is short. Its seed is fixed, so an ensemble always gets the same sch
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,13 +89,15 @@ def _slowest(series: Array) -> float:
     return float(max(*scalars, *integrated_time(series[..., sketch], pooled=True)))
 
 
-def measure_mixing(pilots: Sequence[Chain], give_up: int | None) -> Mixing:
+def measure_mixing(
+    pilots: Sequence[Chain], give_up: int | None, poll: Callable[[], None] | None = None
+) -> Mixing:
     """`give_up` is the number of steps without a move that shows that none is possible."""
     spacing = max(pilots[0]._sweep // 2, 1)
     while True:
         count = min(max(_ROUND_STEPS // spacing, 32), 256)
         for pilot in pilots:
-            pilot.step(count * spacing // 2)
+            pilot._advance(count * spacing // 2, poll)
         tau = _slowest(np.array([_series(pilot, count, spacing) for pilot in pilots]))
         steps, sweep = pilots[0].steps, max(pilot._sweep for pilot in pilots)
         moved = any(pilot.acceptance for pilot in pilots)

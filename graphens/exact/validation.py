@@ -1,17 +1,15 @@
 """A sampler's frequencies beside the exact probabilities."""
 
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from graphens.analysis.progress import Progress
-from graphens.analysis.workers import checked_workers, run_jobs
+from graphens.analysis.workers import Runner
 from graphens.arguments import Array, flag, whole_number
 from graphens.engine.seeds import Seed, child, seed_sequence
 from graphens.ensembles.ensemble import Ensemble
-from graphens.ensembles.model import Stream, checked_spacing
+from graphens.ensembles.model import Control, Stream, checked_spacing
 from graphens.errors import ConvergenceWarning, warn
 from graphens.exact.enumeration import edge_text, enumerated
 from graphens.exact.goodness import BLOCKS, block_test, pooled_cells
@@ -71,9 +69,9 @@ class _Census:
     def progress(self) -> float:
         return self.stream.progress
 
-    def run(self, stop: threading.Event | None = None) -> list[Array]:
+    def run(self, control: Control) -> list[Array]:
         stream, blocks = self.stream, BLOCKS // _CHAINS
-        stream.stop = stop or stream.stop
+        stream.control = control
         # The last column is for graphs that are not in the ensemble at all.
         groupings = [np.append(groups, groups.max() + 1) for groups in self.groupings]
         tables = [np.zeros((blocks, groups[-1] + 1), np.int64) for groups in groupings]
@@ -107,13 +105,13 @@ def validate(
     """
     length = -(-whole_number(draws, "draws", minimum=1) // BLOCKS)
     spacing, root = checked_spacing(burn_in, thin), seed_sequence(seed)
-    pool, bar = checked_workers(workers), Progress(progress, "validating")
+    runner = Runner(workers, None, progress, "validating")
     exact = enumerated(ensemble, flag(up_to_isomorphism, "up_to_isomorphism"), MAX_GRAPHS)
     cells = pooled_cells(exact._chances, length * BLOCKS)
     count = length * BLOCKS // _CHAINS
     schedule, index = ensemble._schedule(*spacing, count), Index(exact._labelled)
     streams = [ensemble._stream(count, child(root, i), schedule, i) for i in range(_CHAINS)]
-    results = run_jobs([_Census(s, index, [cells, exact._row_of]) for s in streams], pool, bar)
+    results = runner.run([_Census(s, index, [cells, exact._row_of]) for s in streams])
     in_cells, in_rows = (np.concatenate(tables) for tables in zip(*results))
 
     p_value, tau = block_test(in_cells[:, :-1], np.bincount(cells, exact._chances))

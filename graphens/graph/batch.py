@@ -20,6 +20,7 @@ class Batch(Sequence[Graph]):
     edges: Array
     offsets: Array  # graph i has the rows from offsets[i] to offsets[i + 1]
     whole: Sequence[Graph] = ()  # the graphs themselves, where each has data of its own
+    log_zero: float = -np.inf  # what the sums below count a term of minus infinity as
 
     @classmethod
     def of(cls, *graphs: Graph) -> "Batch":
@@ -68,7 +69,15 @@ class Batch(Sequence[Graph]):
 
     def total(self, per_edge: Array) -> Array:
         """For each graph, the sum of a value over its edges."""
-        return np.bincount(self.owners, per_edge, len(self)).astype(np.float64)
+        return np.bincount(self.owners, self._floored(per_edge), len(self)).astype(np.float64)
+
+    def total_over_nodes(self, per_node: Array) -> Array:
+        return self._floored(per_node).sum(axis=1)
+
+    def _floored(self, terms: Array) -> Array:
+        return (
+            terms if self.log_zero == -np.inf else np.where(terms == -np.inf, self.log_zero, terms)
+        )
 
     def ends_at_nodes(self, side: int) -> Array:
         """A row for each graph: how many edges have each node as first (0) or second (1) end."""

@@ -1,11 +1,12 @@
 """Arrays in a .npz file that says what it is and in which version. It never holds a pickle."""
 
 import contextlib
+import hashlib
 import io
 import json
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -26,6 +27,17 @@ def array_text(array: Array) -> str:
     return array.tobytes().decode()
 
 
+def digest(values: Iterable[Any]) -> str:
+    """Of texts and arrays. Floats are rounded, so that another machine gets the same."""
+    hasher = hashlib.sha256()
+    for value in values:
+        array = text_array(value) if isinstance(value, str) else np.asarray(value)
+        if array.dtype.kind == "f":
+            array = text_array(" ".join(f"{x + 0:.9g}" for x in array.ravel()[:10_000].tolist()))
+        hasher.update(array.tobytes())
+    return hasher.hexdigest()
+
+
 @contextlib.contextmanager
 def writing(file: BinaryIO, kind: str, version: int) -> Iterator[Callable[[str, Array], None]]:
     """Gives a function that stores one array at once, so that a stream needs no memory."""
@@ -42,6 +54,8 @@ def writing(file: BinaryIO, kind: str, version: int) -> Iterator[Callable[[str, 
 @contextlib.contextmanager
 def reading(data: bytes, kind: str, version: int) -> Iterator[Any]:
     """Gives the arrays by name. Whatever goes wrong while they are used is damage to the file."""
+    if not data.startswith(MAGIC):
+        raise BrokenFile(f"this file is damaged, or does not hold {kind} saved by graphens")
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
             require_memory(sum(m.file_size for m in archive.zip.infolist()), "unpacking this file")

@@ -36,6 +36,14 @@ class Observable:
     def __repr__(self) -> str:
         return f"<observable {self.__name__}>"
 
+    def __reduce__(self) -> Any:
+        """For workers in other processes, which compile it themselves."""
+        return (
+            self.__name__
+            if user_code.is_ours(self._function)
+            else (Observable, (self._function, self.fill))
+        )
+
     def on_batch(self, batch: Batch) -> Array:
         """A value for each graph; vectors are rows, padded to the longest."""
         table, last = self._run(batch)

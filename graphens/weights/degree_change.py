@@ -4,6 +4,7 @@ An edit may touch a node several times, and pass through a forbidden degree on t
 node is priced once, at its first end, for its net change.
 """
 
+from graphens.arguments import Array
 from graphens.engine.edit import Edit
 from graphens.engine.state import State
 from graphens.weights.prices import Prices
@@ -13,7 +14,7 @@ from graphens.weights.weight import Weight
 class TabulatedWeight(Weight):
     prices: Prices
 
-    def _supply_prices(self) -> bool:
+    def _supply_prices(self, edges: Array) -> bool:
         return self.prices.supply()
 
 

@@ -95,7 +95,9 @@ class OneDegree(Weight):
         self._check_kind(graph.directed, graph.bipartite)
         sides = [side for side in (0, 1) if COUNTED[self._direction][side]]
         degrees = np.sum([batch.ends_at_nodes(side) for side in sides], axis=0)
-        return self._table.prices(0, degrees[:, self._nodes(graph.bipartite)]).sum(axis=1)
+        return batch.total_over_nodes(
+            self._table.prices(0, degrees[:, self._nodes(graph.bipartite)])
+        )
 
     def _allows_degrees(
         self, setting: Setting, side: int, outgoing: Array, incoming: Array
@@ -152,7 +154,9 @@ class TwoDegrees(Weight):
 
     def _log_weights(self, batch: Batch) -> Array:
         self._check_kind(batch.template.directed)
-        return self._table.prices(batch.ends_at_nodes(1), batch.ends_at_nodes(0)).sum(axis=1)
+        return batch.total_over_nodes(
+            self._table.prices(batch.ends_at_nodes(1), batch.ends_at_nodes(0))
+        )
 
     def _allows_degrees(
         self, setting: Setting, side: int, outgoing: Array, incoming: Array

@@ -32,7 +32,7 @@ class Weight(Plugin):
     edit. docs/extending.md has the whole protocol and an example.
     """
 
-    _hooks = ("change", "before_edit", "after_edit")
+    _hooks = ("change", "before_edit", "after_edit", "_after_step")
     _guides_search: ClassVar[bool] = False  # whether `_for_chain` heeds `setting.penalty`
 
     def change(self, graph: State, u: int, v: int) -> float:
@@ -59,6 +59,9 @@ class Weight(Plugin):
     def __rmul__(self, other: Any) -> "Weight":
         return self * other
 
+    def _after_step(self, accepted: bool) -> None:
+        """Compiled, for weights that keep a running count."""
+
     def _log_weights(self, batch: Batch) -> Array:
         logs = np.array([self.log_weight(graph) for graph in batch], np.float64)
         if not (logs < math.inf).all():
@@ -74,7 +77,7 @@ class Weight(Plugin):
     def _check(self, setting: Setting) -> Forbids:
         """Refuse an ensemble that this weight does not fit, and say what it rules out there."""
         cls = type(self)
-        if all(getattr(cls, hook) is getattr(Weight, hook) for hook in self._hooks):
+        if all(getattr(cls, hook) is getattr(Weight, hook) for hook in self._hooks[:3]):
             raise TypeError(f"{cls.__name__} needs a method change(self, graph, u, v)")
         if cls.log_weight is Weight.log_weight and cls._log_weights is Weight._log_weights:
             raise TypeError(
@@ -97,7 +100,7 @@ class Weight(Plugin):
         """The weight as one chain runs it; None if it is the same for all of its graphs."""
         return self
 
-    def _supply_prices(self) -> bool:
+    def _supply_prices(self, edges: Array) -> bool:
         """After the compiled weight answered NaN: work out what it lacked, if that was why."""
         return False
 
@@ -120,6 +123,10 @@ class Product(Weight):
     def after_edit(self, graph: State, edit: Edit) -> float:
         return self.left.after_edit(graph, edit) + self.right.after_edit(graph, edit)
 
+    def _after_step(self, accepted: bool) -> None:
+        self.left._after_step(accepted)
+        self.right._after_step(accepted)
+
     def __repr__(self) -> str:
         return f"{self.left} * {self.right}"
 
@@ -129,8 +136,8 @@ class Product(Weight):
     def _factors(self) -> tuple[Weight, ...]:
         return self.left._factors() + self.right._factors()
 
-    def _supply_prices(self) -> bool:
-        return self.left._supply_prices() | self.right._supply_prices()
+    def _supply_prices(self, edges: Array) -> bool:
+        return self.left._supply_prices(edges) | self.right._supply_prices(edges)
 
     @classmethod
     def _extra_needs(cls) -> int:

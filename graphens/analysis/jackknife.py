@@ -1,0 +1,33 @@
+"""Errors of functions of averages, from leaving out one block of draws at a time."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from graphens.arguments import Array
+
+BLOCKS = 32
+
+
+def block_slices(chains: int, draws: int) -> list[tuple[int, slice]]:
+    """Few and long, so that they are independent despite autocorrelation."""
+    ends = np.linspace(0, draws, min(-(-BLOCKS // chains), draws) + 1).astype(int)
+    return [(chain, slice(a, b)) for chain in range(chains) for a, b in pairwise(ends)]
+
+
+def block_sums(series: Array) -> Array:
+    """From (chains, draws, ...) to (blocks, ...)."""
+    return np.array([series[block].sum(axis=0) for block in block_slices(*series.shape[:2])])
+
+
+def jackknife_error(left_out: Array) -> Array:
+    """From the values that result without each block."""
+    return np.sqrt((len(left_out) - 1) * np.var(left_out, axis=0))
+
+
+def jackknife(sums: Array, function: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """`function` of the total over the blocks, and its error."""
+    total = sums.sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return function(total), jackknife_error(np.array([function(total - s) for s in sums]))
