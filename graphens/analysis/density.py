@@ -140,7 +140,7 @@ def density_of_states(
 
     least, most = _PYTHON_STEPS if isinstance(count, FromScratch) else _COMPILED_STEPS
     (table,) = runner.run([LearningJob(walk, start, child(root, 1), max(most, steps or 0))])
-    block = (steps or max(3 * table.steps, least)) // (chains * BLOCKS_PER_CHAIN) + 1
+    block = (steps or max(10 * table.steps, least)) // (chains * BLOCKS_PER_CHAIN) + 1
     counted = runner.run(
         [CountingJob(walk, table, child(root, 2 + i), block) for i in range(chains)]
     )

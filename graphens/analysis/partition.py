@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphens.analysis import closed_forms
+from graphens.analysis.counting import log_count
 from graphens.analysis.estimate import Estimate, derived
 from graphens.analysis.stepping_stones import Path, StoneJob
 from graphens.analysis.workers import Runner
@@ -40,8 +41,9 @@ def log_partition(
 
     For simple graphs without a weight it is the log of their number. A closed form is used where
     there is one, and has error 0. Otherwise a path leads from an ensemble that has one, by slowly
-    forbidding loops, repeats and zeros and then turning on the weight. It aims at the given
-    `error`, but stops at about `max_steps` moves and reports the error that it reached.
+    forbidding loops, repeats and zeros and then turning on the weight. Small simple graphs
+    with fixed degrees are counted faster, by importance sampling. It aims at the given `error`,
+    but stops at about `max_steps` moves and reports the error that it reached.
 
     >>> import graphens as ge
     >>> round(math.exp(log_partition(ge.Microcanonical([3] * 6), seed=1, error=0.001).mean))
@@ -57,8 +59,10 @@ def log_partition(
         return derived(
             ensemble.log_weight(ensemble._template._with_edges(ensemble._starts[0])), 0.0
         )
+    if not ensemble.weight and (counted := log_count(ensemble._setting, error, budget, root, runner)):
+        return derived(*counted)
     known = _log_z_at_start(ensemble)
-    stones = _path(ensemble, child(root, 0)).stones
+    stones = _path(ensemble, child(root, 2)).stones
     if not stones:
         return derived(known, 0.0)
 
@@ -67,7 +71,7 @@ def log_partition(
     length = spreads @ np.sqrt(costs)
     draws = spreads / np.sqrt(costs) * min(2 * length / error**2, budget / length)
     jobs = [
-        StoneJob(stone, max(int(count), _MIN_DRAWS), child(root, k + 1))
+        StoneJob(stone, max(int(count), _MIN_DRAWS), child(root, k + 3))
         for k, (stone, count) in enumerate(zip(stones, draws))
     ]
     log, variance = np.sum(runner.run(jobs), axis=0)
