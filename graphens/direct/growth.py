@@ -1,0 +1,204 @@
+"""The growth loop: each new node draws its targets among the older nodes.
+
+How many edges each node sends is settled first, so every edge has its row from the outset and
+only its target is missing. All the graphs of a batch share one array of edges.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.direct.attraction import Preference, Rule, refresh
+from graphens.direct.sum_tree import SumTree, new_tree
+from graphens.engine.intrinsics import at, prefetch, unlikely, wide
+from graphens.engine.jit import inline, kernel
+from graphens.engine.random import Rng, uniform
+
+_AHEAD = 64  # rows between the draw of an edge end and its use, while memory fetches it
+_SCANNED = 24  # up to this many edges of a node, looking through them beats marking their targets
+# Redrawing gives way to the tree after this many repeats, and so many more for each edge.
+_FREE_REPEATS, _REPEATS_PER_EDGE = 64, 4
+
+
+class Plan(NamedTuple):
+    """The rows of a batch of graphs on n nodes. Node 0 stands for the whole start graph."""
+
+    n: int
+    edges: Array
+    offsets: Array  # node t of graph g sends the rows from offsets[g * n + t] to the next offset
+    filled: Array  # for each graph, the first row that has no target yet
+
+
+def new_plan(sizes: Array, start: Array) -> Plan:
+    """Node t of graph g is to send `sizes[g, t]` edges; `sizes[g, 0]` is the length of `start`."""
+    n = sizes.shape[1]
+    offsets = np.zeros(sizes.size + 1, np.int32)
+    np.cumsum(sizes, dtype=np.int32, out=offsets[1:])
+    plan = Plan(n, np.empty((offsets[-1], 2), np.int32), offsets, offsets[1::n].astype(np.int64))
+    _write_sources(plan, start)
+    return plan
+
+
+@kernel
+def _write_sources(plan: Plan, start: Array) -> None:
+    n, edges, offsets, filled = plan
+    for g in range(len(filled)):
+        for row in range(len(start)):
+            for side in range(2):
+                edges[offsets[g * n] + row, side] = start[row, side]
+        for t in range(1, n):
+            for row in range(offsets[at(g * n + t)], offsets[at(g * n + t + 1)]):
+                edges[at(row), 0] = t
+
+
+def attach(rng: Rng, plan: Plan, preference: Preference, multi: bool) -> None:
+    """Draw the targets by their degrees, without the tree for as long as that is quicker."""
+    n, (power, constant, own, window, age) = plan.n, preference
+    if window >= n and len(age.values) == 1 and power in (0, 1) and constant >= 0:
+        sides = int(power) * (1 + own)
+        _grow_linearly(rng, plan, sides, constant, np.zeros(n, np.int32), multi)
+    if (plan.filled < plan.offsets[n::n]).any():
+        grow(rng, plan, preference.rule(n), multi)
+
+
+def grow(rng: Rng, plan: Plan, rule: Rule, multi: bool) -> None:
+    """Draw the missing targets by any rule."""
+    _grow(rng, plan, rule, new_tree(plan.n), np.zeros(plan.n, np.int32), multi)
+
+
+@kernel
+def _grow(rng: Rng, plan: Plan, rule: Rule, tree: SumTree, taken: Array, multi: bool) -> None:
+    """A node marks its targets in `taken` with the end of its rows, which no other node shares."""
+    n, edges = plan.n, plan.edges
+    for g, filled in enumerate(plan.filled):
+        offsets = plan.offsets[g * n : (g + 1) * n + 1]
+        if filled == offsets[n]:
+            continue
+        newest = wide(edges[filled, 0])
+        rule.reset()
+        tree.clear()
+        for row in range(offsets[0], offsets[newest]):
+            rule.record(edges[row, 0], edges[row, 1])
+        for node in range(newest):
+            refresh(rule, tree, node, newest)
+        for t in range(newest, n):
+            first, end = wide(offsets[t]), wide(offsets[t + 1])
+            for row in range(first, end):
+                if row >= filled:
+                    edges[row, 1] = _draw_target(rng, rule, tree, t, taken, end)
+                rule.notice(tree, edges[row, 1], t)
+                if not multi:
+                    taken[at(edges[row, 1])] = end
+            for row in range(first, end):
+                rule.record(t, edges[row, 1])
+                refresh(rule, tree, edges[row, 1], t + 1)
+            refresh(rule, tree, t, t + 1)
+            rule.advance(tree, edges, offsets, t + 1)
+
+
+@inline
+def _draw_target(rng: Rng, rule: Rule, tree: SumTree, t: int, taken: Array, mark: int) -> int:
+    """An unmarked node below t, in proportion to its weight; uniform if all those are 0.
+
+    A node drawn by its bound is kept with probability weight / bound, so each attempt that
+    succeeds has the right law. Each one that fails tightens the bound at fault.
+    """
+    while tree.total() > 0:
+        node = tree.draw(rng)
+        if unlikely(taken[at(node)] == mark):
+            tree.put(node, 0.0)
+            continue
+        weight, bound = rule.weight(node, t), tree.get(node)
+        if weight == bound or uniform(rng) < weight / bound:
+            return node
+        refresh(rule, tree, node, t)
+    return draw_unmarked(rng, t, taken, mark)
+
+
+@inline
+def draw_unmarked(rng: Rng, t: int, taken: Array, mark: int) -> int:
+    while True:
+        node = rng.below(t)
+        if taken[at(node)] != mark:
+            return node
+
+
+@kernel
+def _grow_linearly(
+    rng: Rng, plan: Plan, sides: int, constant: float, taken: Array, multi: bool
+) -> None:
+    """The same in O(1) an edge, where the weight is a count of edge ends plus a constant.
+
+    `sides` is how many ends of an edge count: both, only the target, or none. A repeated target
+    is drawn again, and the node's earlier ones are kept: drawing them all again would change the
+    law. Where repeats abound, the graph is left for `grow` to finish from that very row.
+    """
+    n, edges = plan.n, plan.edges
+    ends = edges.reshape(-1)
+    drawn = np.empty(_AHEAD, np.int64)
+    for g, filled in enumerate(plan.filled):
+        offsets = plan.offsets[g * n : (g + 1) * n + 1]
+        stop, patience = wide(offsets[n]), _FREE_REPEATS
+        plan.filled[g] = stop
+        ahead = filled
+        for row in range(filled, stop):
+            while ahead < min(row + _AHEAD, stop):
+                end = _draw_end(rng, offsets, wide(edges[at(ahead), 0]), sides, constant)
+                prefetch(ends, max(end, 0))
+                drawn[ahead & (_AHEAD - 1)] = end
+                ahead += 1
+            t = wide(edges[at(row), 0])
+            target = _node_at(ends, drawn[row & (_AHEAD - 1)])
+            if not multi:
+                first, mark = wide(offsets[at(t)]), wide(offsets[at(t + 1)])
+                if unlikely(mark - first == t):
+                    target = row - first
+                patience += _REPEATS_PER_EDGE
+                while unlikely(_is_repeat(edges, first, row, taken, mark, target)) and patience:
+                    target = _node_at(ends, _draw_end(rng, offsets, t, sides, constant))
+                    patience -= 1
+                if unlikely(patience == 0):
+                    plan.filled[g] = row
+                    break
+                if mark - first > _SCANNED:
+                    taken[at(target)] = mark
+            edges[at(row), 1] = target
+
+
+@inline
+def _draw_end(rng: Rng, offsets: Array, t: int, sides: int, constant: float) -> int:
+    """For node t: the place of an older edge's end in the flat array, or else ~node."""
+    base = wide(offsets[0])
+    count = sides * (wide(offsets[at(t)]) - base)
+    by_edge = count > 0
+    if by_edge and constant > 0:
+        by_edge = uniform(rng) * (count + constant * t) < count
+    choice = rng.below(count if by_edge else t)
+    place = 2 * base + (choice if sides == 2 else 2 * choice + 1)
+    return place if by_edge else ~choice
+
+
+@inline
+def _node_at(ends: Array, end: int) -> int:
+    node = wide(ends[at(max(end, 0))])
+    return node if end >= 0 else ~end
+
+
+@inline
+def _is_repeat(edges: Array, first: int, row: int, taken: Array, mark: int, target: int) -> bool:
+    if mark - first > _SCANNED:
+        return taken[at(target)] == mark
+    while first < row and edges[at(first), 1] != target:
+        first += 1
+    return first < row
+
+
+@kernel
+def join_anywhere(rng: Rng, plan: Plan) -> None:
+    """Move both ends of each edge of step t to uniform nodes from 0 to t."""
+    edges = plan.edges
+    for row in range(len(edges)):
+        present = wide(edges[row, 0]) + 1
+        for side in range(2):
+            edges[row, side] = rng.below(present)

@@ -1,0 +1,54 @@
+"""The forest fire model."""
+
+import numpy as np
+
+from graphens.arguments import MAX_NODES, real_number, whole_number
+from graphens.direct.forest_fire import forest_fires
+from graphens.engine.random import new_rng
+from graphens.engine.seeds import seed_sequence
+from graphens.graph.batch import Batch
+from graphens.models.growth import GrowingModel
+
+
+class ForestFire(GrowingModel):
+    """Leskovec, Kleinberg and Faloutsos's model: a new node cites all that a fire reaches.
+
+    The graph begins as node 0. Each node t sets fire to `ambassadors` older nodes, drawn
+    uniformly and independently; one drawn twice burns once. Burning nodes then take turns, in the
+    order in which they caught fire. Each ignites x of the nodes that it cites, and then y of
+    those that cite it, drawn one by one and uniformly among the unburnt, or all if there are too
+    few. P(x) = (1 - p) p ** x with p = `p_forward`, and y is the same with `p_backward`. When the
+    fire is out, t sends an edge to every burnt node. The graph is simple. Without `directed` it
+    grows in the same way, and forgets the directions at the end.
+
+    The sampler is exact. An edge costs O(1), plus the burnt neighbours that the fire passes
+    over. With high probabilities the graph is dense, with up to n (n - 1) / 2 edges.
+
+    >>> ForestFire(10, 0).sample().m, ForestFire(10, 1, 1).sample().m
+    (9, 45)
+    """
+
+    def __init__(
+        self,
+        n: int,
+        p_forward: float,
+        p_backward: float = 0,
+        *,
+        ambassadors: int = 1,
+        directed: bool = False,
+    ) -> None:
+        super().__init__(n, directed)
+        forward = real_number(p_forward, "p_forward", minimum=0, maximum=1)
+        backward = real_number(p_backward, "p_backward", minimum=0, maximum=1)
+        ambassadors = whole_number(ambassadors, "ambassadors", maximum=MAX_NODES)
+        self._fire = forward, backward, ambassadors
+        self._shown.update(p_forward=forward, p_backward=backward, ambassadors=ambassadors)
+        n = self._template.n
+        # Once a burning node lights one more on average, a fire can take the whole graph.
+        spreads = forward * (1 - backward) + backward * (1 - forward)
+        wild = spreads >= (1 - forward) * (1 - backward)
+        self._typical_edges = n * min(n if wild else 8 * ambassadors, n / 2)
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        words = new_rng(seed_sequence(rng))
+        return Batch(self._template, *forest_fires(words, self._template.n, count, *self._fire))
