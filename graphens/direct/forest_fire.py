@@ -15,6 +15,9 @@ _OUT, _OUT_SIZE, _IN, _IN_SIZE = range(4)
 _PLACES_PER_EDGE = 5
 _WORK_PER_CALL = 2**22  # between calls, Ctrl-C is heard
 
+Fire = tuple[float, float, int]  # the forward and backward probabilities, and the ambassadors
+Counts = tuple[int, int, int]  # of nodes added, rows of edges, and places used in the lists
+
 
 class Forest(NamedTuple):
     edges: Array
@@ -24,9 +27,7 @@ class Forest(NamedTuple):
     lists: Array
 
 
-def forest_fires(
-    rng: Rng, n: int, count: int, forward: float, backward: float, ambassadors: int
-) -> tuple[Array, Array]:
+def forest_fires(rng: Rng, n: int, count: int, fire: Fire) -> tuple[Array, Array]:
     """The edges of `count` graphs, and the offsets of each graph's rows."""
     forest = Forest(
         np.empty((0, 2), np.int32),
@@ -39,7 +40,7 @@ def forest_fires(
     while step < count * n:
         if rows + n > len(forest.edges):
             forest = _enlarged(forest, rows, used, 2 * rows + (count + 3) * n)
-        step, rows, used = _spread(rng, forest, forward, backward, ambassadors, step, rows, used)
+        step, rows, used = _spread(rng, forest, fire, step, rows, used)
     return forest.edges[:rows].copy(), forest.offsets
 
 
@@ -55,18 +56,15 @@ def _enlarged(forest: Forest, rows: int, used: int, capacity: int) -> Forest:
 
 
 @kernel
-def _spread(
-    rng: Rng,
-    forest: Forest,
-    forward: float,
-    backward: float,
-    ambassadors: int,
-    step: int,
-    rows: int,
-    used: int,
-) -> tuple[int, int, int]:
-    """Add nodes while the largest fire would fit. Return how far the three counts have come."""
+def _spread(rng: Rng, forest: Forest, fire: Fire, step: int, rows: int, used: int) -> Counts:
+    """Add nodes while the largest fire would fit."""
+    return _add_nodes(rng, forest, fire, step, rows, used)
+
+
+@inline
+def _add_nodes(rng: Rng, forest: Forest, fire: Fire, step: int, rows: int, used: int) -> Counts:
     edges, offsets, nodes, burnt_by, _ = forest
+    forward, backward, ambassadors = fire
     n, work = len(nodes), 0
     while step < (len(offsets) - 1) * n and rows + n <= len(edges) and work < _WORK_PER_CALL:
         g, t = divmod(step, n)

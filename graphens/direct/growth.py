@@ -1,7 +1,8 @@
 """The growth loop: each new node draws its targets among the older nodes.
 
 How many edges each node sends is settled first, so every edge has its row from the outset and
-only its target is missing. All the graphs of a batch share one array of edges.
+only its target is missing. All the graphs of a batch share one array of edges. The inner loops
+are functions of their own because a kernel would count references to every array it hands on.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.direct.attraction import Preference, Rule, refresh
 from graphens.direct.sum_tree import SumTree, new_tree
-from graphens.engine.intrinsics import at, prefetch, unlikely, wide
+from graphens.engine.intrinsics import at, prefetch, scratch, unlikely, wide
 from graphens.engine.jit import inline, kernel
 from graphens.engine.random import Rng, uniform
 
@@ -69,32 +70,45 @@ def grow(rng: Rng, plan: Plan, rule: Rule, multi: bool) -> None:
 
 @kernel
 def _grow(rng: Rng, plan: Plan, rule: Rule, tree: SumTree, taken: Array, multi: bool) -> None:
-    """A node marks its targets in `taken` with the end of its rows, which no other node shares."""
-    n, edges = plan.n, plan.edges
     for g, filled in enumerate(plan.filled):
-        offsets = plan.offsets[g * n : (g + 1) * n + 1]
-        if filled == offsets[n]:
-            continue
-        newest = wide(edges[filled, 0])
-        rule.reset()
-        tree.clear()
-        for row in range(offsets[0], offsets[newest]):
-            rule.record(edges[row, 0], edges[row, 1])
-        for node in range(newest):
-            refresh(rule, tree, node, newest)
-        for t in range(newest, n):
-            first, end = wide(offsets[t]), wide(offsets[t + 1])
-            for row in range(first, end):
-                if row >= filled:
-                    edges[row, 1] = _draw_target(rng, rule, tree, t, taken, end)
-                rule.notice(tree, edges[row, 1], t)
-                if not multi:
-                    taken[at(edges[row, 1])] = end
-            for row in range(first, end):
-                rule.record(t, edges[row, 1])
-                refresh(rule, tree, edges[row, 1], t + 1)
-            refresh(rule, tree, t, t + 1)
-            rule.advance(tree, edges, offsets, t + 1)
+        offsets = plan.offsets[g * plan.n : (g + 1) * plan.n + 1]
+        if filled < offsets[-1]:
+            _grow_one(rng, plan.edges, offsets, filled, rule, tree, taken, multi)
+
+
+@inline
+def _grow_one(
+    rng: Rng,
+    edges: Array,
+    offsets: Array,
+    filled: int,
+    rule: Rule,
+    tree: SumTree,
+    taken: Array,
+    multi: bool,
+) -> None:
+    """A node marks its targets in `taken` with the end of its rows, which no other node shares."""
+    newest = wide(edges[filled, 0])
+    rule.reset()
+    tree.clear()
+    for row in range(offsets[0], offsets[newest]):
+        rule.record(edges[row, 0], edges[row, 1])
+    for node in range(newest):
+        refresh(rule, tree, node, newest)
+    for t in range(newest, len(offsets) - 1):
+        first, end = wide(offsets[t]), wide(offsets[t + 1])
+        for row in range(first, end):
+            if row >= filled:
+                edges[at(row), 1] = _draw_target(rng, rule, tree, t, taken, end)
+            target = edges[at(row), 1]
+            rule.notice(tree, target, t)
+            if not multi:
+                taken[at(target)] = end
+        for row in range(first, end):
+            rule.record(t, edges[at(row), 1])
+            refresh(rule, tree, edges[at(row), 1], t + 1)
+        refresh(rule, tree, t, t + 1)
+        rule.advance(tree, edges, offsets, t + 1)
 
 
 @inline
@@ -130,40 +144,54 @@ def _grow_linearly(
 ) -> None:
     """The same in O(1) an edge, where the weight is a count of edge ends plus a constant.
 
-    `sides` is how many ends of an edge count: both, only the target, or none. A repeated target
-    is drawn again, and the node's earlier ones are kept: drawing them all again would change the
-    law. Where repeats abound, the graph is left for `grow` to finish from that very row.
+    `sides` is how many ends of an edge count: both, only the target, or none.
     """
-    n, edges = plan.n, plan.edges
-    ends = edges.reshape(-1)
-    drawn = np.empty(_AHEAD, np.int64)
+    ends = plan.edges.reshape(-1)
     for g, filled in enumerate(plan.filled):
-        offsets = plan.offsets[g * n : (g + 1) * n + 1]
-        stop, patience = wide(offsets[n]), _FREE_REPEATS
-        plan.filled[g] = stop
-        ahead = filled
-        for row in range(filled, stop):
-            while ahead < min(row + _AHEAD, stop):
-                end = _draw_end(rng, offsets, wide(edges[at(ahead), 0]), sides, constant)
-                prefetch(ends, max(end, 0))
-                drawn[ahead & (_AHEAD - 1)] = end
-                ahead += 1
-            t = wide(edges[at(row), 0])
-            target = _node_at(ends, drawn[row & (_AHEAD - 1)])
-            if not multi:
-                first, mark = wide(offsets[at(t)]), wide(offsets[at(t + 1)])
-                if unlikely(mark - first == t):
-                    target = row - first
-                patience += _REPEATS_PER_EDGE
-                while unlikely(_is_repeat(edges, first, row, taken, mark, target)) and patience:
-                    target = _node_at(ends, _draw_end(rng, offsets, t, sides, constant))
-                    patience -= 1
-                if unlikely(patience == 0):
-                    plan.filled[g] = row
-                    break
-                if mark - first > _SCANNED:
-                    taken[at(target)] = mark
-            edges[at(row), 1] = target
+        offsets = plan.offsets[g * plan.n : (g + 1) * plan.n + 1]
+        plan.filled[g] = _copy_ends(rng, ends, offsets, filled, sides, constant, taken, multi)
+
+
+@inline
+def _copy_ends(
+    rng: Rng,
+    ends: Array,
+    offsets: Array,
+    filled: int,
+    sides: int,
+    constant: float,
+    taken: Array,
+    multi: bool,
+) -> int:
+    """Take each target from a uniform older edge end, or node. Return the first row not filled.
+
+    A repeated target is drawn again, and the node's earlier ones are kept: drawing them all again
+    would change the law. Where repeats abound, the tree has to go on from that very row.
+    """
+    drawn = scratch(_AHEAD)
+    ahead, stop, patience = filled, wide(offsets[-1]), _FREE_REPEATS
+    for row in range(filled, stop):
+        while ahead < min(row + _AHEAD, stop):
+            end = _draw_end(rng, offsets, wide(ends[at(2 * ahead)]), sides, constant)
+            prefetch(ends, max(end, 0))
+            drawn[at(ahead & (_AHEAD - 1))] = end
+            ahead += 1
+        target = _node_at(ends, drawn[at(row & (_AHEAD - 1))])
+        if not multi:
+            t = wide(ends[at(2 * row)])
+            first, mark = wide(offsets[at(t)]), wide(offsets[at(t + 1)])
+            if unlikely(mark - first == t):
+                target = row - first
+            patience += _REPEATS_PER_EDGE
+            while unlikely(_is_repeat(ends, first, row, taken, mark, target)):
+                if patience == 0:
+                    return row
+                target = _node_at(ends, _draw_end(rng, offsets, t, sides, constant))
+                patience -= 1
+            if mark - first > _SCANNED:
+                taken[at(target)] = mark
+        ends[at(2 * row + 1)] = target
+    return stop
 
 
 @inline
@@ -186,10 +214,10 @@ def _node_at(ends: Array, end: int) -> int:
 
 
 @inline
-def _is_repeat(edges: Array, first: int, row: int, taken: Array, mark: int, target: int) -> bool:
+def _is_repeat(ends: Array, first: int, row: int, taken: Array, mark: int, target: int) -> bool:
     if mark - first > _SCANNED:
         return taken[at(target)] == mark
-    while first < row and edges[at(first), 1] != target:
+    while first < row and ends[at(2 * first + 1)] != target:
         first += 1
     return first < row
 
@@ -197,7 +225,11 @@ def _is_repeat(edges: Array, first: int, row: int, taken: Array, mark: int, targ
 @kernel
 def join_anywhere(rng: Rng, plan: Plan) -> None:
     """Move both ends of each edge of step t to uniform nodes from 0 to t."""
-    edges = plan.edges
+    _join_anywhere(rng, plan.edges)
+
+
+@inline
+def _join_anywhere(rng: Rng, edges: Array) -> None:
     for row in range(len(edges)):
         present = wide(edges[row, 0]) + 1
         for side in range(2):

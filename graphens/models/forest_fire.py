@@ -51,4 +51,4 @@ class ForestFire(GrowingModel):
 
     def _draw(self, rng: np.random.Generator, count: int) -> Batch:
         words = new_rng(seed_sequence(rng))
-        return Batch(self._template, *forest_fires(words, self._template.n, count, *self._fire))
+        return Batch(self._template, *forest_fires(words, self._template.n, count, self._fire))

@@ -62,7 +62,7 @@ class PlannedGrowth(GrowingModel):
             self._m = counts(m.keys(), "the keys of m")
             self._odds = distribution(m.values(), "the values of m")
             typical: Any = np.ceil(self._m @ self._odds)
-        elif isinstance(m, Iterable) and not isinstance(m, str) and getattr(m, "ndim", 1):
+        elif isinstance(m, Iterable) and not isinstance(m, str):
             self._m = typical = _for_new_nodes(counts(m, "m"), n, self._start.n)
         else:
             self._m = np.array(typical := whole_number(m, "m", maximum=MAX_EDGES))

@@ -8,7 +8,6 @@ import numpy as np
 from graphens.arguments import Array, counts, flag, non_negative, read_only
 from graphens.direct.attraction import UNIFORM
 from graphens.direct.growth import Plan, attach, join_anywhere
-from graphens.direct.sum_tree import new_tree
 from graphens.direct.typed_growth import cite_by_type, keep_by_type
 from graphens.engine.random import Rng
 from graphens.graph.batch import Batch
@@ -191,10 +190,7 @@ class CitedType(PlannedGrowth):
         self._shown.update(types=kinds, attractiveness=weights)
 
     def _place(self, words: Rng, plan: Plan) -> None:
-        types = self._template.node_data["type"]
-        sizes = np.bincount(types, minlength=self._weights.shape[1])
-        starts, tree = np.cumsum(sizes) - sizes, new_tree(len(sizes))
-        cite_by_type(words, plan, types, starts, self._weights, tree, self._multi)
+        cite_by_type(words, plan, self._template.node_data["type"], self._weights, self._multi)
 
 
 def _with_types(template: Graph, edges: Array, types: Array) -> Graph:
