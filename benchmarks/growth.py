@@ -56,8 +56,8 @@ def _barabasi_albert() -> Iterator[Race]:
 def _catalogue() -> Iterator[Race]:
     from igraph import Graph
 
-    def race(work: str, ours: Contestant, *peer: Any, **options: Any) -> Race:
-        peers = {"igraph": timed(partial(*peer, **options))} if peer else {}
+    def race(work: str, ours: Contestant, peer: Any = None, *given: Any, **options: Any) -> Race:
+        peers = {"igraph": timed(partial(peer, *given, **options))} if peer else {}
         return Race(f"{work}, about 1e6 edges", ours, peers, rounds=3)
 
     citing: dict[str, Any] = {"directed": True, "multi": True}
