@@ -1,0 +1,206 @@
+"""Graphs made from other graphs."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, flag, one_of, whole_numbers
+from graphens.construct.assembly import (
+    Columns,
+    assembled,
+    distinct_pairs,
+    fans,
+    overlaid,
+    pairs_of,
+)
+from graphens.graph.columns import classes_of
+from graphens.graph.convert import as_graph, named
+from graphens.graph.graph import Graph, pair_keys
+
+
+def line_graph(graph: Any) -> Graph:
+    """The graph whose node i is edge i of `graph`.
+
+    Two different edges are joined, once, if they share an end. An arc leads to each arc that
+    starts where it ends. `edge_data` becomes `node_data`, where "ends" has the two old nodes;
+    if those have names and no edge is repeated, the pairs of names are the new names.
+    O(m log m) plus the size of the result.
+
+    >>> line_graph([("a", "b"), ("b", "c")]).names
+    (('a', 'b'), ('b', 'c'))
+    """
+    graph = as_graph(graph)
+    rows = np.arange(graph.m)
+    u, v = graph.edges.T
+    stubs = np.column_stack([u, rows])
+    if not graph.directed:
+        stubs = np.concatenate([stubs, np.column_stack([v, rows])[u != v]])
+    owners, incident = pairs_of(np.sort(pair_keys(stubs, True))).T
+    bounds = np.concatenate([[0], np.bincount(owners, minlength=graph.n).cumsum()])
+    if graph.directed:
+        edges = fans(rows, bounds[v], bounds[v + 1], incident, "this line graph")
+    else:
+        following = np.arange(1, len(incident) + 1)
+        edges = fans(incident, following, bounds[owners + 1], incident, "this line graph")
+        if graph._has_multi_edges:
+            edges = distinct_pairs(edges)
+    names = None
+    if graph.names is not None and not graph._has_multi_edges:
+        names = [(graph.names[a], graph.names[b]) for a, b in graph.edges.tolist()]
+    nodes = Graph(graph.m, [], directed=graph.directed, names=names)
+    return assembled(nodes, edges, {"ends": graph.edges} | graph.edge_data)
+
+
+def union(*graphs: Any, shared: Any = None) -> Graph:
+    """All the nodes and edges of the graphs, in order; an edge that two have comes twice.
+
+    They have no node in common unless `shared` says so. With "names", nodes of one name are one
+    node; a node without a name goes by its number. For two graphs it can also be a dict or a
+    sequence from node numbers of the second to those of the first, negative for no partner.
+
+    Data is kept: the later graph's on a shared node, and None where a graph lacks a key. If
+    different nodes have one name, all names become (number of the graph, name). The result has no
+    sides, since those would change the order of the nodes. O(n + m).
+
+    >>> path = [(0, 1), (1, 2)]
+    >>> union(path, path).n, union(path, path, shared={0: 2}).edges.tolist()
+    (6, [[0, 1], [1, 2], [2, 3], [3, 4]])
+    """
+    parts = [as_graph(graph) for graph in graphs]
+    if not parts:
+        raise TypeError("union needs at least one graph, as in union(first, second)")
+    if len({part.directed for part in parts}) > 1:
+        raise ValueError("some of the graphs are directed and some not; call .undirected() on them")
+    places = _places(parts, shared)
+    n = max(int(place.max(initial=-1)) for place in places) + 1
+    nodes = Graph(n, [], directed=parts[0].directed, names=_united_names(parts, places, n))
+    edges = np.concatenate([p.astype(np.int32).take(g.edges) for p, g in zip(places, parts)])
+    rows = _consecutive([part.m for part in parts])
+    return assembled(
+        nodes,
+        edges,
+        overlaid(n, [(place, part.node_data) for place, part in zip(places, parts)]),
+        overlaid(len(edges), [(row, part.edge_data) for row, part in zip(rows, parts)]),
+    )
+
+
+def _consecutive(sizes: list[int]) -> list[Array]:
+    return np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1], dtype=np.int64))
+
+
+def _places(parts: list[Graph], shared: Any) -> list[Array]:
+    """For each graph, the numbers that its nodes have in the union."""
+    if shared is None:
+        return _consecutive([part.n for part in parts])
+    if isinstance(shared, str):
+        one_of(shared, "shared", ["names"])
+        number: dict[Hashable, int] = {}
+        return [
+            np.array([number.setdefault(x, len(number)) for x in part.names or range(part.n)], int)
+            for part in parts
+        ]
+    if len(parts) != 2:
+        raise ValueError(f'shared pairs the nodes of two graphs, not {len(parts)}; use "names"')
+    first, second = parts
+    partners = _node_map(shared, "shared", second.n, first.n)
+    alone = partners < 0
+    partners[alone] = first.n + np.arange(alone.sum())
+    return [np.arange(first.n), partners]
+
+
+def _node_map(given: Any, name: str, length: int, n: int) -> Array:
+    """For each of `length` nodes one of `n`, or -1 where none is given."""
+    if isinstance(given, Mapping):
+        whole_numbers(list(given), f"the keys of {name}", maximum=length - 1)
+        given = [given.get(node) for node in range(length)]
+    if np.ndim(given) != 1 or len(given) != length:
+        raise ValueError(f"{name} must have one node number for each of the {length} nodes")
+    values = np.asarray(given)
+    if values.dtype == object:
+        values = np.array([-1 if node is None else node for node in given])
+    absent = values < 0 if values.dtype.kind in "if" else np.zeros(length, bool)
+    nodes = np.full(length, -1)
+    nodes[~absent] = whole_numbers(values[~absent], f"the nodes in {name}", maximum=n - 1)
+    return nodes
+
+
+def _united_names(parts: list[Graph], places: list[Array], n: int) -> Sequence[Hashable] | None:
+    if all(part.names is None for part in parts):
+        return None
+    first_seen: dict[int, tuple[int, Hashable]] = {}
+    for index, (part, place) in enumerate(zip(parts, places)):
+        for node, name in zip(place.tolist(), part.names or range(part.n)):
+            first_seen.setdefault(node, (index, name))
+    qualified = [first_seen[node] for node in range(n)]
+    plain = [name for _, name in qualified]
+    return plain if len(set(plain)) == n else qualified
+
+
+def condensation(graph: Any, blocks: Any, *, loops: bool = False, multi: bool = False) -> Graph:
+    """The graph in which each block of nodes has become one node, named by the block's label.
+
+    `blocks` has a label for each node, or is a key of `node_data`. Edges within a block become
+    loops if `loops`, and are dropped if not. Edges between the same blocks merge unless `multi`.
+    In `node_data` and `edge_data`, "count" says how many merged, and each column of numbers,
+    such as weights or an earlier count, is summed over them. O(n + m log m).
+
+    >>> small = condensation([(0, 1), (0, 2), (1, 2)], ["a", "a", "b"])
+    >>> small.names, small.node_data["count"].tolist(), small.edge_data["count"].tolist()
+    (('a', 'b'), [2, 1], [2])
+    """
+    graph = as_graph(graph)
+    node_data = dict(graph.node_data)
+    if isinstance(blocks, str):
+        blocks = node_data.pop(one_of(blocks, "key of node_data", node_data))
+    labels, block = classes_of(blocks, "blocks")
+    if len(block) != graph.n:
+        raise ValueError(f"blocks must have a label for each of {graph.n} nodes, not {len(block)}")
+    edges = block.astype(np.int32).take(graph.edges)
+    kept = flag(loops, "loops") | (edges[:, 0] != edges[:, 1])
+    edges = edges.compress(kept, axis=0)
+    edge_data = {key: column[kept] for key, column in graph.edge_data.items()}
+    if flag(multi, "multi"):
+        edge_data.setdefault("count", np.ones(len(edges), np.int64))
+    else:
+        keys, merged = np.unique(pair_keys(edges, graph.directed), return_inverse=True)
+        edges, edge_data = pairs_of(keys), _sums(edge_data, merged, len(keys))
+    nodes = Graph(len(labels), [], directed=graph.directed, names=named(labels))
+    return assembled(nodes, edges, _sums(node_data, block, nodes.n), edge_data)
+
+
+def _sums(columns: Columns, groups: Array, size: int) -> dict[str, Array]:
+    sums = {"count": np.bincount(groups, minlength=size)}
+    for key, column in columns.items():
+        if column.dtype.kind in "biufc":
+            sums[key] = np.zeros((size, *column.shape[1:]), column[:0].sum().dtype)
+            np.add.at(sums[key], groups, column)
+    return sums
+
+
+def predecessor_tree(predecessors: Any, graph: Any = None) -> Graph:
+    """The directed forest with an arc to each node from its predecessor, as a search gives them.
+
+    A root has itself, None or a negative number as its predecessor. The nodes take their names and
+    data from `graph`, if given; `predecessors` can then be a key of its `node_data`, or a dict
+    between node numbers. O(n).
+
+    >>> predecessor_tree([-1, 0, 0, 2]).edges.tolist()
+    [[0, 1], [0, 2], [2, 3]]
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    if graph is None and np.ndim(predecessors) != 1:
+        raise TypeError(
+            "without a graph, predecessors must be a sequence with a node for each node"
+        )
+    graph = Graph(len(predecessors), []) if graph is None else as_graph(graph)
+    if isinstance(predecessors, str):
+        predecessors = graph.node_data[one_of(predecessors, "key of node_data", graph.node_data)]
+    parents = _node_map(predecessors, "predecessors", graph.n, graph.n)
+    children = np.flatnonzero((parents >= 0) & (parents != np.arange(graph.n)))
+    edges = np.column_stack([parents[children], children]).astype(np.int32)
+    forest = graph._with_edges(edges, directed=True, bipartite=None)
+    if forest.m and connected_components(forest.to_scipy())[0] != forest.n - forest.m:
+        raise ValueError("the predecessors go round in a cycle; mark a root in it with -1")
+    return forest
