@@ -1,0 +1,90 @@
+"""Triadic closure: nodes introduce their neighbours to each other."""
+
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, non_negative, one_of, whole_numbers
+from graphens.construct.assembly import Columns, assembled, overlaid, require_edges
+from graphens.direct.open_triads import closed_triads, triads_of
+from graphens.engine.random import Rng, new_rng
+from graphens.engine.seeds import seed_sequence
+from graphens.ensembles.model import DirectModel
+from graphens.graph.batch import Batch
+from graphens.graph.convert import as_graph
+from graphens.graph.graph import Graph
+
+_BYTES_PER_EDGE = 64
+
+
+class TriadicClosure(DirectModel):
+    """`graph`, after each node (the ego) has joined some pairs of its neighbours.
+
+    A pair of distinct neighbours is open if `graph` does not join them. Each ego independently
+    closes each of its open pairs with probability `p`, or a uniform set of `pairs` of them (all,
+    if it has fewer). Either is one number, one for each node, or a key of `node_data`. Two egos
+    may close the same pair, which repeats the edge. `recent` has a flag for each edge, or is a key
+    of `edge_data`; a pair then counts only if a flagged edge joins the ego to one of the two.
+
+    The new edges follow the old. `edge_data["ego"]` has the node that made each, and -1 for old
+    edges that had no ego; other data is None on new edges. Exact. After O(m log m) to set up, a
+    draw takes O(n + m) plus a step for each pair drawn, open or not: p Σ q²/2 on average.
+
+    >>> closed = TriadicClosure([(0, 1), (0, 2)], 1.0).sample()
+    >>> closed.edges.tolist(), closed.edge_data["ego"].tolist()
+    ([[0, 1], [0, 2], [1, 2]], [-1, -1, 0])
+    """
+
+    def __init__(self, graph: Any, p: Any = None, *, pairs: Any = None, recent: Any = True) -> None:
+        self._graph = graph = as_graph(graph)
+        if graph.directed:
+            raise ValueError("triadic closure needs a graph without direction; call .undirected()")
+        if (p is None) == (pairs is None):
+            raise TypeError(
+                "give either p, a probability, or pairs, a number of pairs for each ego"
+            )
+        self._counted = p is None
+        if self._counted:
+            amounts = whole_numbers(_each(pairs, "pairs", graph.n, graph.node_data), "pairs")
+        else:
+            amounts = non_negative(_each(p, "p", graph.n, graph.node_data), "p")
+            if (amounts > 1).any():
+                raise ValueError(f"p must be at most 1, not {amounts.max()}; for counts use pairs=")
+        flags = whole_numbers(
+            _each(recent, "recent", graph.m, graph.edge_data), "recent", maximum=1
+        )
+        self._amounts = amounts.astype(np.float64)
+        self._triads = triads_of(graph, flags.astype(bool))
+        self._template = graph._with_edges(graph.edges[:0], bipartite=None)
+        combine = np.minimum if self._counted else np.multiply
+        self._typical_edges = graph.m + combine(self._amounts, self._triads.pairs).sum()
+        require_edges(self._typical_edges, "closing these triads", _BYTES_PER_EDGE)
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        fast = new_rng(seed_sequence(rng))
+        return Batch.of(*(self._closed(fast) for _ in range(count)))
+
+    def _closed(self, rng: Rng) -> Graph:
+        graph = self._graph
+        expected = self._typical_edges - graph.m
+        new, egos = closed_triads(rng, self._triads, self._amounts, self._counted, expected)
+        edges = np.concatenate([graph.edges, new])
+        data = {"ego": np.concatenate([np.full(graph.m, -1), egos])}
+        if graph.edge_data:
+            rows = np.arange(len(edges))
+            data = overlaid(len(edges), [(rows, data), (rows[: graph.m], graph.edge_data)])
+        return assembled(self._template, edges, edge_data=data)
+
+    def __repr__(self) -> str:
+        distinct = np.unique(self._amounts)
+        amount = f"{distinct[0]:g}" if len(distinct) == 1 else "..."
+        return f"TriadicClosure({self._graph}, {'pairs' if self._counted else 'p'}={amount})"
+
+
+def _each(values: Any, name: str, length: int, columns: Columns) -> Array:
+    """A value for each node or edge, from one value, a sequence, or the key of a column."""
+    if isinstance(values, str):
+        values = columns[one_of(values, f"key of data for {name}", columns)]
+    if np.shape(values) not in ((), (length,)):
+        raise ValueError(f"{name} must be one value or {length}, not of shape {np.shape(values)}")
+    return np.broadcast_to(values, length)

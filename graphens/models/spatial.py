@@ -1,0 +1,62 @@
+"""Random graphs whose nodes lie in space."""
+
+import math
+
+import numpy as np
+
+from graphens.arguments import flag, real_number, require_memory, whole_number
+from graphens.construct.assembly import assembled, require_edges
+from graphens.construct.proximity import geometric
+from graphens.direct.close_pairs import MAX_AXES, close_pairs
+from graphens.ensembles.model import DirectModel
+from graphens.graph.batch import Batch
+from graphens.graph.graph import Graph
+
+
+class RandomGeometric(DirectModel):
+    """`n` independent uniform points in the unit square, joined if less than `radius` apart.
+
+    Another `dimension` gives the unit line or cube, and `periodic` makes it a torus. The points
+    come back in `node_data["position"]`. Exact, in O(n + m) up to three dimensions, and by a k-d
+    tree in more.
+
+    >>> RandomGeometric(100, 0.1, periodic=True).sample(seed=1).node_data["position"].shape
+    (100, 2)
+    """
+
+    def __init__(
+        self, n: int, radius: float, *, dimension: int = 2, periodic: bool = False
+    ) -> None:
+        self._template = Graph(n, [])
+        self._radius = real_number(radius, "radius", minimum=0)
+        self._dimension = whole_number(dimension, "dimension", minimum=1)
+        self._periodic = flag(periodic, "periodic")
+        n = self._template.n
+        require_memory(n * (16 * self._dimension + 32), f"placing {n} points")
+        self._typical_edges = n * (n - 1) / 2 * _ball_share(self._radius, self._dimension)
+        if self._dimension <= MAX_AXES:  # in more, most of a ball may lie outside the cube
+            require_edges(self._typical_edges, "this geometric graph")
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        return Batch.of(*(self._graph(rng) for _ in range(count)))
+
+    def _graph(self, rng: np.random.Generator) -> Graph:
+        points = rng.random((self._template.n, self._dimension))
+        if self._dimension <= MAX_AXES:
+            edges = close_pairs(points, self._radius, self._periodic, self._typical_edges)
+        else:
+            edges = geometric(points, self._radius, box=(0, 1) if self._periodic else None).edges
+        return assembled(self._template, edges, {"position": points})
+
+    def __repr__(self) -> str:
+        options = f", dimension={self._dimension}" * (self._dimension != 2)
+        options += ", periodic=True" * self._periodic
+        return f"RandomGeometric(n={self._template.n}, radius={self._radius:g}{options})"
+
+
+def _ball_share(radius: float, dimension: int) -> float:
+    """The volume of a ball, up to 1: a bound on the chance that two points are joined."""
+    if radius == 0:
+        return 0.0
+    log_volume = dimension * math.log(radius * math.sqrt(math.pi)) - math.lgamma(dimension / 2 + 1)
+    return math.exp(min(log_volume, 0))

@@ -1,0 +1,34 @@
+"""Uniform random trees."""
+
+import numpy as np
+
+from graphens.direct.trees import fill_trees
+from graphens.engine.random import new_rng
+from graphens.engine.seeds import seed_sequence
+from graphens.ensembles.model import DirectModel
+from graphens.graph.batch import Batch
+from graphens.graph.graph import Graph
+
+
+class RandomTree(DirectModel):
+    """Each of the n^(n-2) trees on `n` labelled nodes, with equal probability.
+
+    If `directed`, the root is uniform too and the arcs point away from it, which makes n^(n-1)
+    equally likely trees. n = 0 gives the graph without nodes. Exact, in O(n).
+
+    >>> RandomTree(10).sample(seed=1)
+    Graph(n=10, m=9)
+    """
+
+    def __init__(self, n: int, *, directed: bool = False) -> None:
+        self._template = Graph(n, [], directed=directed)
+        self._typical_edges = self._template.n
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        m = max(self._template.n - 1, 0)
+        trees = np.empty((count, m, 2), np.int32)
+        fill_trees(new_rng(seed_sequence(rng)), trees)
+        return Batch(self._template, trees.reshape(-1, 2), m * np.arange(count + 1))
+
+    def __repr__(self) -> str:
+        return f"RandomTree(n={self._template.n}{', directed=True' * self._template.directed})"
