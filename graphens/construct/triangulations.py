@@ -21,9 +21,9 @@ def triangulation(points: Any, *, method: str = "delaunay", box: Any = None) -> 
     """The edges of a division of the points' convex hull into triangles, or tetrahedra in 3-D.
 
     With "delaunay", in any dimension, no point lies inside the sphere through the corners of a
-    cell. Where several such divisions exist, as on a grid, one is chosen. `box`, which is
-    (low, high) or such a pair for each axis, makes space periodic; the graph stays simple, even if
-    so few points meet twice round the torus.
+    cell. Where several such divisions exist, as on a grid, one is chosen; in 3-D it may then have
+    flat cells. `box`, which is (low, high) or such a pair for each axis, makes space periodic. The
+    graph stays simple even where, among few points, two are neighbours on both sides.
 
     With "simple", in up to three dimensions, the points are inserted in order: one inside the hull
     splits the cells that it lies in, and one outside is joined to the faces that it sees. The

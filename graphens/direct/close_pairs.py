@@ -18,7 +18,9 @@ def close_pairs(points: Array, radius: float, periodic: bool, expected: float) -
     """The pairs less than `radius` apart, for coordinates in [0, 1)."""
     n, axes = points.shape
     side = int(1 / max(radius, (_POINTS_PER_CELL / max(n, 1)) ** (1 / axes)))
-    side, steps = (side, _forward_steps(axes)) if side >= 3 else (1, _forward_steps(axes)[:1])
+    steps = _forward_steps(axes)
+    if side < 3:  # a cell would be its own neighbour, or another's twice
+        side, steps = 1, steps[:1]
     nodes, sorted_points, starts = _sort_into_cells(points, side)
     room = int(1.05 * expected) + 64
     while True:

@@ -23,7 +23,8 @@ class RewiredEnds(DirectModel):
     nodes where it makes no forbidden loop or repeated edge, which include the one it comes from;
     in a bipartite graph it stays on its side. `loops` and `multi` default to whether `graph` has
     any. `ends` is "both", "source" or "target": moving only targets keeps the out-degrees.
-    Without direction, the source is the first node in the edge's row.
+    Without direction, the source is the first node in the edge's row. Since edges that have not
+    moved yet block places, p = 1 gives a uniform simple graph only in the sparse limit.
 
     Names and node data are kept, and each edge keeps its row and its data. Exact, in O(n + m).
 
