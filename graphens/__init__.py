@@ -3,7 +3,7 @@
 Only the names in `__all__`, here and in the modules that it lists, are public.
 """
 
-from graphens import models, moves, observables, weights
+from graphens import construct, models, moves, observables, plot, weights
 from graphens.analysis.density import density_of_states
 from graphens.analysis.measurement import measure
 from graphens.analysis.partition import log_partition
@@ -24,10 +24,12 @@ from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.io.files import read, read_all, write
 from graphens.io.node_tables import read_blocks, read_degrees
+from graphens.models.preferential import BarabasiAlbert
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BarabasiAlbert",
     "Canonical",
     "Chain",
     "ConvergenceWarning",
@@ -35,6 +37,7 @@ __all__ = [
     "Graph",
     "Microcanonical",
     "as_graph",
+    "construct",
     "density_of_states",
     "enumerate_graphs",
     "load",
@@ -44,6 +47,7 @@ __all__ = [
     "moves",
     "null_test",
     "observables",
+    "plot",
     "read",
     "read_all",
     "read_blocks",

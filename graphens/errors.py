@@ -16,6 +16,11 @@ class PluginError(TypeError):
     """A user's move, weight or observable does not compile."""
 
 
+def is_watched() -> bool:
+    """Whether a person sees standard error as it is written: in a terminal or a notebook."""
+    return "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the first line outside graphens, which is the one the user can change."""
     level = 1

@@ -42,7 +42,9 @@ def _pick(rng: Rng, odds: Array, wanted: int, sums: Array, free: Array) -> float
 
 
 @kernel
-def _draw(giving: Array, taking: Array, order: Array, directed: bool, rng: Rng, logs: Array) -> None:
+def _draw(
+    giving: Array, taking: Array, order: Array, directed: bool, rng: Rng, logs: Array
+) -> None:
     """Without `giving`, the graph is undirected, and each node gives the ends that it has left."""
     n = len(taking)
     odds, free, sums = np.zeros(n), np.zeros(n, np.int64), np.zeros((n + 1, n + 1))
@@ -85,7 +87,9 @@ class _DrawJob:
         for done in range(0, self.draws, _DRAWS_AT_ONCE):
             control.poll()
             logs = np.zeros(min(_DRAWS_AT_ONCE, self.draws - done))
-            _draw(giving if space.oriented else giving[:0], taking, order, space.directed, rng, logs)
+            _draw(
+                giving if space.oriented else giving[:0], taking, order, space.directed, rng, logs
+            )
             sums = np.logaddexp(sums, np.logaddexp.reduce([logs, 2 * logs], axis=1))
             self.progress = done / self.draws
         return sums
@@ -94,20 +98,24 @@ class _DrawJob:
 def log_count(
     setting: Setting, error: float, budget: int, seed: np.random.SeedSequence, runner: Runner
 ) -> tuple[float, float] | None:
-    """The log of the number of graphs and its error; None where this method is not to be trusted."""
+    """The log of the number of graphs and its error; None where this method is unsafe."""
     space = setting.space
     work = space.n * max(setting.max_edges, space.n)
     if not setting.degrees or space.loops or space.multi or work > _MAX_WORK:
         return None
 
     def run(stream: int, draws: int) -> tuple[float, float]:
-        jobs = [_DrawJob(setting, draws // _JOBS, child(child(seed, stream), i)) for i in range(_JOBS)]
+        jobs = [
+            _DrawJob(setting, draws // _JOBS, child(child(seed, stream), i)) for i in range(_JOBS)
+        ]
         first, second = np.logaddexp.reduce(runner.run(jobs)) - math.log(draws)
         return float(first), math.expm1(second - 2 * first) if math.isfinite(first) else math.inf
 
     variance = run(0, _PILOT_DRAWS)[1]
     if not variance < _MAX_VARIANCE:
         return None
-    draws = int(max(min(2 * variance / error**2, 20 * budget / work), _PILOT_DRAWS)) // _JOBS * _JOBS
+    draws = (
+        int(max(min(2 * variance / error**2, 20 * budget / work), _PILOT_DRAWS)) // _JOBS * _JOBS
+    )
     log, variance = run(1, draws)
     return (log, math.sqrt(max(variance, 1e-20) / draws)) if variance < 2 * _MAX_VARIANCE else None

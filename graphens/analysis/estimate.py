@@ -1,6 +1,6 @@
 """A mean with an error bar that allows for autocorrelation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -38,11 +38,16 @@ class Estimate(Tabular, Savable):
     trace: Array
     bin_size: int = 1
 
+    @classmethod
+    def _of(cls, fields: Iterable[Any], trace: Array, bin_size: int = 1) -> "Estimate":
+        mean, error, std, tau, ess, rhat = map(plain, fields)
+        return cls(mean, error, std, tau, ess, rhat, trace, bin_size)
+
     def __getitem__(self, index: Any) -> "Estimate":
         """The estimate of some components of a vector."""
         fields = (self.mean, self.error, self.std, self.tau, self.ess, self.rhat)
         trace = self.trace[(slice(None), slice(None), *np.index_exp[index])]
-        return Estimate(*(plain(field[index]) for field in fields), trace, self.bin_size)
+        return Estimate._of((field[index] for field in fields), trace, self.bin_size)
 
     @property
     def susceptibility(self) -> "Estimate":
@@ -101,7 +106,7 @@ def derived(value: Any, error: Any, std: Any = np.nan) -> Estimate:
     """An estimate that is not a plain average, and so has no trace."""
     unknown = np.full(np.shape(value), np.nan)
     fields = value, error, std + np.zeros_like(unknown), unknown, unknown, unknown
-    return Estimate(*map(plain, fields), np.zeros((0, 0, *np.shape(value))))
+    return Estimate._of(fields, np.zeros((0, 0, *np.shape(value))))
 
 
 def combined_totals(tallies: Sequence[Tally]) -> Array:
@@ -146,8 +151,8 @@ def estimate(tallies: Sequence[Tally], independent: bool) -> Estimate:
     trace = np.divide(sums, counts, out=sums, where=counts > 0)
     trace[counts == 0] = np.nan
     fields = mean, np.sqrt(variance * tau / count), np.sqrt(variance), tau, count / tau, rhat
-    return Estimate(
-        *(plain(field.reshape(first.shape)) for field in fields),
+    return Estimate._of(
+        (field.reshape(first.shape) for field in fields),
         trace.reshape(*trace.shape[:2], *first.shape),
         first.bin_size,
     )

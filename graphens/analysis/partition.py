@@ -59,7 +59,9 @@ def log_partition(
         return derived(
             ensemble.log_weight(ensemble._template._with_edges(ensemble._starts[0])), 0.0
         )
-    if not ensemble.weight and (counted := log_count(ensemble._setting, error, budget, root, runner)):
+    if not ensemble.weight and (
+        counted := log_count(ensemble._setting, error, budget, root, runner)
+    ):
         return derived(*counted)
     known = _log_z_at_start(ensemble)
     stones = _path(ensemble, child(root, 2)).stones

@@ -1,11 +1,11 @@
 """A progress bar that appears only once a run has proved long."""
 
-import sys
 import time
 import warnings
 from typing import Any
 
 from graphens.arguments import flag
+from graphens.errors import is_watched
 
 _PATIENCE_SECONDS = 2.0
 
@@ -14,8 +14,7 @@ class Progress:
     """`wanted` is True (at once), False (never), or None (late, in a terminal or a notebook)."""
 
     def __init__(self, wanted: bool | None, label: str) -> None:
-        watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
-        self._shows = watched if wanted is None else flag(wanted, "progress")
+        self._shows = is_watched() if wanted is None else flag(wanted, "progress")
         self._due = time.monotonic() + (_PATIENCE_SECONDS if wanted is None else 0)
         self._label = label
         self._bar: Any = None

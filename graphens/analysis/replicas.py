@@ -112,7 +112,7 @@ class LadderJob:
                 waiting = []
             self.progress = draw / plan.draws
         moves = (chain._state.counters[[ACCEPTED, STEPS]].tolist() for chain in ladder.chains)
-        rungs = [ChainResult(own, *counts, batch.edges[:0]) for own, counts in zip(tallies, moves)]
+        rungs = [ChainResult(own, a, b, batch.edges[:0]) for own, (a, b) in zip(tallies, moves)]
         series = np.array(gaps)
         return LadderResult(
             rungs, series, swap_chances(series).mean(axis=0), ladder.round_trips, burn_in

@@ -42,7 +42,7 @@ class Scan(Tabular, Savable):
         shape = (2,) * (len(self.runs) > math.prod(shape)) + shape + np.shape(estimates[0].mean)
         fields = (np.reshape([getattr(e, field) for e in estimates], shape) for field in FIELDS)
         trace = np.stack([e.trace for e in estimates], axis=2)
-        return Estimate(*fields, trace.reshape(*trace.shape[:2], *shape), estimates[0].bin_size)
+        return Estimate._of(fields, trace.reshape(*trace.shape[:2], *shape), estimates[0].bin_size)
 
     @cached_property
     def table(self) -> dict[str, Array]:

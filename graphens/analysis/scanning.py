@@ -124,7 +124,7 @@ class _Work:
             self._run_pilots(firsts)
         schedules = [first._chain_schedule(plan.burn_in, plan.thin, plan.draws) for first in firsts]
         lasts = [[first._starts[0]] * plan.chains for first in firsts]
-        runs = {}
+        runs: dict[int, Run] = {}
         for numbers in zip(*paths):
             starts = [
                 [self._carried(k % count, e) for e in last] for k, last in zip(numbers, lasts)

@@ -25,7 +25,7 @@ class Tally:
         self.seen = 0
         self.shape: tuple[int, ...] = ()
         self.bin_size = 1
-        self.sums = np.zeros((0, 0))
+        self.sums: Array = np.zeros((0, 0))
         self.counts = np.zeros((0, 0), np.int32)
         self.totals = np.zeros((7, 0))
         self.observed = None if observed is None else observed.ravel()

@@ -132,7 +132,8 @@ class _Parser:
         if level == _NOT and self.take("not"):
             negated = self.nested(self.binary, _NOT)
             return lambda q: int(not negated(q))
-        first, rest = self.binary(level + 1), []
+        first = self.binary(level + 1)
+        rest: list[tuple[str, Formula]] = []
         while _BINDING.get(sign := self.token) == level:
             if level == _COMPARE and rest:
                 raise self.error("C and Python read a < b < c differently; write a < b && b < c")

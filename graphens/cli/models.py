@@ -27,9 +27,7 @@ _GRAPH_PARAMETERS = ("graph", "start")
 
 
 def catalogue() -> dict[str, type[Model]]:
-    members = [
-        getattr(m, name) for m in (graphens, graphens.models) for name in getattr(m, "__all__", ())
-    ]
+    members = [getattr(m, name) for m in (graphens, graphens.models) for name in m.__all__]
     classes = [
         member for member in members if isinstance(member, type) and issubclass(member, Model)
     ]

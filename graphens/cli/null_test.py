@@ -87,7 +87,7 @@ def test(arguments: Arguments) -> None:
 
 def _record(result: NullTest) -> dict[str, Any]:
     def for_json(value: Any) -> Any:  # which has neither NaN nor infinity
-        return np.where(np.isfinite(value), np.asarray(value, object), None).tolist()
+        return np.where(np.isfinite(value), np.asarray(value, object), np.array(None)).tolist()
 
     names = ("observed", "mean", "error", "std", "z", "p_greater", "p_less")
     numbers = {name: getattr(result, name) for name in names}

@@ -20,7 +20,7 @@ _AHEAD = 16
 _MIN_EDGES_TO_SPECIALISE = 80
 _FIXED_FIELDS = (
     *("directed", "oriented", "loops", "multi", "relabels"),
-    *("pinned", "prefetching", "rehearsing", "keeps"),
+    *("pinned", "prefetching", "rehearsing", "narrating", "keeps"),
 )
 
 
@@ -52,6 +52,7 @@ def new_state(
         relabels=relabels,
         prefetching=False,
         rehearsing=False,
+        narrating=False,
         keeps=keeps,
         counters=np.array([len(edges), 0, 0, 0], np.int64),
         ends=ends,
@@ -77,8 +78,9 @@ def edges_of(state: State) -> Array:
 
 def tuned(state: State) -> tuple[State, Facts]:
     """Choose how to run. The choice changes the speed, never the chain."""
-    state = state._replace(prefetching=size_in_bytes(state) > MIN_BYTES and not state.rehearsing)
-    if len(state.ends) < 2 * _MIN_EDGES_TO_SPECIALISE or state.pinned or state.rehearsing:
+    is_special = state.rehearsing or state.narrating
+    state = state._replace(prefetching=size_in_bytes(state) > MIN_BYTES and not is_special)
+    if len(state.ends) < 2 * _MIN_EDGES_TO_SPECIALISE or state.pinned or is_special:
         return state, Facts()
     return state, Facts(tuple((name, getattr(state, name)) for name in _FIXED_FIELDS))
 

@@ -23,7 +23,7 @@ import numpy as np
 from numba.core import caching, compiler, serialize
 from numba.misc.appdirs import AppDirs
 
-from graphens.errors import PACKAGE_FOLDER
+from graphens.errors import PACKAGE_FOLDER, is_watched
 
 # In the type name of every plug-in from outside the package. Such kernels stay off the disk.
 USER_MARK = "__user"
@@ -65,6 +65,12 @@ def _drop_unused_versions(root: Path) -> None:
                 shutil.rmtree(folder)
 
 
+@cache
+def _announce_compiling() -> None:
+    if is_watched():
+        print("graphens: compiling, which takes some seconds the first time", file=sys.stderr)
+
+
 class KernelCache(caching.NullCache):
     """Takes the place of a dispatcher's cache. Any failure only means compiling again."""
 
@@ -79,6 +85,7 @@ class KernelCache(caching.NullCache):
         try:
             stored = path.read_bytes()
         except OSError:
+            _announce_compiling()
             return None
         checksum, payload = stored[:32], stored[32:]
         if hashlib.sha256(payload).digest() != checksum:

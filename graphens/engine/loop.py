@@ -14,7 +14,7 @@ from graphens.engine.random import LIVE, MODE, SCRIPTED, Rng, rewind, uniform
 from graphens.engine.reference import reference
 from graphens.engine.rules import labeling_ratio, look_up_removed, stays_in_space
 from graphens.engine.state import ACCEPTED, EDGES, PRICED, STEPS, TRIAL, State
-from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval, note_edit
+from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval, note_edit, note_proposal
 from graphens.engine.update import commit, has_room, relink, undo
 
 # A step that ends in one of the last two did not happen: Python helps, and it is proposed again.
@@ -38,6 +38,8 @@ def step(state: State, needs: int, move: Any, weight: Any, rng: Rng, tape: Tape)
     )
     edit.sizes[0] = edit.sizes[1] = 0
     ratio = move.propose(state, rng, edit)
+    if unlikely(state.narrating):
+        note_proposal(tape, edit)
     if not (ratio > 0 and look_up_removed(state, edit) and stays_in_space(state, edit)):
         return REJECT
     if unlikely(not has_room(state, needs, edit)):
@@ -50,6 +52,8 @@ def step(state: State, needs: int, move: Any, weight: Any, rng: Rng, tape: Tape)
         log_ratio += relink(state, needs, edit, weight)
         log_ratio += weight.after_edit(state, edit)
 
+    if unlikely(state.narrating):
+        tape.probabilities[0] = min(ratio * capped_exp(log_ratio), 1.0)
     if state.rehearsing and not math.isnan(log_ratio):
         note_edit(tape, edit, state.directed, rng.script, ratio * capped_exp(log_ratio))
     elif accepts(rng, ratio, log_ratio) if needs & PRICED else ratio >= 1 or uniform(rng) < ratio:

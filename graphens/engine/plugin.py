@@ -77,7 +77,7 @@ _lock = threading.RLock()
 
 
 def _packed_class(plugin: Plugin) -> Any:
-    cls = type(plugin)
+    cls: Any = type(plugin)
     with _lock:
         if cls in _classes:
             return _classes[cls]

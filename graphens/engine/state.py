@@ -59,6 +59,7 @@ class State(NamedTuple):
     relabels: bool  # whether the law differs from that of labelled free edges
     prefetching: bool
     rehearsing: bool  # walking all choices of a step instead of taking it
+    narrating: bool  # writing down what a step proposes
     keeps: int
     counters: Array
     ends: Array  # row e of the edge array is (ends[2e], ends[2e + 1])

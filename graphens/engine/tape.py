@@ -6,7 +6,7 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.engine.edge_set import pair_key
-from graphens.engine.edit import Edit
+from graphens.engine.edit import MAX_EDIT, Edit
 from graphens.engine.intrinsics import at, wrap_add, wrap_multiply
 from graphens.engine.jit import inline, rare
 from graphens.engine.random import scramble
@@ -32,6 +32,12 @@ def graph_tape(thin: int, graphs: int, edges: int) -> Tape:
 def rehearsal_tape(edits: int) -> Tape:
     control = np.array([1, 1, 0], np.int64)
     return Tape(control, np.empty(0, np.int32), np.zeros(edits + 1, np.int64), np.zeros(edits))
+
+
+def narration_tape() -> Tape:
+    """For one step, which `note_proposal` describes."""
+    control = np.array([2**62, 2**62, 0], np.int64)
+    return Tape(control, np.empty(0, np.int32), np.zeros(2 + 3 * MAX_EDIT, np.int64), np.zeros(1))
 
 
 def with_room(tape: Tape, edges: int) -> Tape:
@@ -79,3 +85,13 @@ def note_edit(tape: Tape, edit: Edit, directed: bool, script: Array, ratio: floa
     tape.marks[at(entry)] = edit_fingerprint(edit, directed)
     tape.probabilities[at(entry)] = script[PROBABILITY] * min(ratio, 1.0)
     tape.control[ENTRIES] = entry + 1
+
+
+@inline
+def note_proposal(tape: Tape, edit: Edit) -> None:
+    """The two sizes, the rows that go, and the ends that come."""
+    tape.marks[0], tape.marks[1], tape.probabilities[0] = edit.n_removed(), edit.n_added(), 0
+    for k in range(edit.n_removed()):
+        tape.marks[at(2 + k)] = edit.rows[at(k)]
+    for k in range(2 * edit.n_added()):
+        tape.marks[at(2 + MAX_EDIT + k)] = edit.new[at(k)]

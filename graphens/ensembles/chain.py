@@ -12,9 +12,10 @@ from graphens.engine.plugin import needs_of, pack
 from graphens.engine.random import Rng, skip_ahead
 from graphens.engine.setting import Setting
 from graphens.engine.state import ACCEPTED, EDGES, STEPS, State
-from graphens.engine.tape import ENTRIES, Tape, graph_tape, with_room
+from graphens.engine.tape import ENTRIES, Tape, graph_tape, narration_tape, with_room
 from graphens.ensembles import saved_chain
 from graphens.ensembles.model import Identity, Schedule, Stream
+from graphens.ensembles.step import Step, told_on
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.io.source import Path
@@ -90,6 +91,18 @@ class Chain:
         for _ in range(k):
             self.step(self._sweep)
         return self
+
+    def explain(self) -> Step:
+        """Take one step, the same that `step` would, and say what it proposed and what came of it."""
+        with self._exclusive():
+            before, tape = build.edges_of(self._state).copy(), narration_tape()
+            self._install(self._state._replace(narrating=True))
+            try:
+                while (outcome := self._run(1, tape)) > loop.ACCEPT:
+                    pass
+            finally:
+                self._install(self._state._replace(narrating=False))
+        return told_on(tape, before, self.steps, outcome == loop.ACCEPT)
 
     def save(self, path: Path) -> None:
         """Store the chain, so that `ensemble.chain(resume=path)` goes on exactly as it would."""

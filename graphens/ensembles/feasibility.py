@@ -93,10 +93,10 @@ def is_surely_unique(space: Space, degrees: FixedDegrees) -> bool:
     if space.oriented:
         sources, targets = sides(space, degrees)
         if space.multi:
-            return min(np.count_nonzero(sources), np.count_nonzero(targets)) <= 1
+            return bool(min(np.count_nonzero(sources), np.count_nonzero(targets)) <= 1)
         return np.array_equal(*_gale_ryser(sources, targets, loopless))
     if space.multi:
-        return np.count_nonzero(q) <= 3 if loopless else q.sum() - q.max(initial=0) <= 1
+        return bool(np.count_nonzero(q) <= 3 if loopless else q.sum() - q.max(initial=0) <= 1)
     return _peels_away(np.sort(q), space.loops)
 
 

@@ -53,8 +53,8 @@ def restore(saved: Mapping[str, Array], state: State, rng: Rng) -> None:
     if state.keeps & NEIGHBORS:
         places = _neighbor_places(state)
         owners = np.repeat(np.arange(state.n), state.adjacency.lists[:, SIZE]) << 32
-        lists = state.adjacency.pool[places], saved["neighbors"]
-        if not np.array_equal(*(np.sort(owners | nodes) for nodes in lists)):
+        built, stored = owners | state.adjacency.pool[places], owners | saved["neighbors"]
+        if not np.array_equal(np.sort(built), np.sort(stored)):
             raise ValueError("the saved neighbours do not match the saved edges")
         state.adjacency.pool[places] = saved["neighbors"]
 

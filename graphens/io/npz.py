@@ -44,7 +44,7 @@ def store_graphs(store: Callable[[str, Array], None], prefix: str, group: list[G
     batch, graph = Batch.of(*group), group[0]
     store(f"{prefix}/edges", batch.edges)
     store(f"{prefix}/offsets", batch.offsets)
-    columns = []
+    columns: list[list[Any]] = []
     for owner, data in (("node", graph.node_data), ("edge", graph.edge_data)):
         for key, column in data.items():
             is_text = column.dtype == object

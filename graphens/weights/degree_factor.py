@@ -67,12 +67,10 @@ class OneDegree(Weight):
         space, fixed = setting.space, setting.degrees
         self._check_kind(space.directed, space.bipartite)
         if fixed:
-            degrees = {"out": fixed.outgoing, "in": fixed.incoming}.get(
-                self._direction, fixed.total
-            )
-            degrees = degrees[self._nodes(space.bipartite)]
-            if (zero := self._table.prices(0, degrees) == -np.inf).any():
-                raise ValueError(f"p is 0 at q={degrees[zero][0]}, one of the fixed degrees")
+            own = {"out": fixed.outgoing, "in": fixed.incoming}.get(self._direction, fixed.total)
+            own = own[self._nodes(space.bipartite)]
+            if (zero := self._table.prices(0, own) == -np.inf).any():
+                raise ValueError(f"p is 0 at q={own[zero][0]}, one of the fixed degrees")
             return Forbids.NOTHING
         degrees = reach(setting, self._direction)
         first = max(self._function.q_min - degrees.start - 1, 0)

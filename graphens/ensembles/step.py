@@ -1,0 +1,40 @@
+"""One step of a chain, for people to read."""
+
+from dataclasses import dataclass
+
+from graphens.arguments import Array
+from graphens.engine.edit import MAX_EDIT
+from graphens.engine.tape import Tape
+
+Edge = tuple[int, int]
+
+
+@dataclass(frozen=True, repr=False)
+class Step:
+    """The proposal of step `number`, the `probability` that it had, and whether it was `accepted`.
+
+    The probability is 0 for a proposal that leaves the space or changes nothing.
+    """
+
+    number: int
+    removed: tuple[Edge, ...]
+    added: tuple[Edge, ...]
+    probability: float
+    accepted: bool
+
+    def __repr__(self) -> str:
+        lists = {"remove": self.removed, "add": self.added}
+        edit = ", ".join(f"{verb} {' '.join(map(str, e))}" for verb, e in lists.items() if e)
+        fate = f"probability {self.probability:.4g}, {'accepted' if self.accepted else 'rejected'}"
+        return f"step {self.number}: {edit or 'nothing'}; {fate}"
+
+
+def told_on(tape: Tape, before: Array, number: int, accepted: bool) -> Step:
+    """See `note_proposal`. `before` is the edge array as it was."""
+    removed, added, *words = tape.marks.tolist()
+    rows = dict.fromkeys(row for row in words[:removed] if row >= 0)
+    ends = words[MAX_EDIT : MAX_EDIT + 2 * added] if len(before) or not removed else []
+    old = tuple((int(before[row, 0]), int(before[row, 1])) for row in rows)
+    return Step(
+        number, old, tuple(zip(ends[::2], ends[1::2])), float(tape.probabilities[0]), accepted
+    )

@@ -1,0 +1,20 @@
+"""Figures. Each function draws on `ax`, or on a new one, and returns it."""
+
+from graphens.plot.chains import animate, state_graph
+from graphens.plot.distributions import degree_distribution, frequencies, null_distribution
+from graphens.plot.drawing import graph
+from graphens.plot.phases import density_of_states, scan
+from graphens.plot.series import autocorrelation, trace
+
+__all__ = [
+    "animate",
+    "autocorrelation",
+    "degree_distribution",
+    "density_of_states",
+    "frequencies",
+    "graph",
+    "null_distribution",
+    "scan",
+    "state_graph",
+    "trace",
+]

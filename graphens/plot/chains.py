@@ -1,0 +1,111 @@
+"""Figures of a Markov chain itself: all of its states, and its steps one by one."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import whole_number
+from graphens.ensembles.chain import Chain
+from graphens.ensembles.step import Step
+from graphens.exact.transitions import Transitions
+from graphens.graph.graph import Graph
+from graphens.plot import drawing
+from graphens.plot.style import BLUE, GREY, INK, RED, axes
+
+_MAX_STATES, _PICTURED_STATES = 200, 24
+
+
+def state_graph(transitions: Transitions, *, ax: Any = None) -> Any:
+    """Each state of a chain as a small picture, joined by lines as thick as the flow between."""
+    from matplotlib.patches import Circle
+
+    if not isinstance(transitions, Transitions) or len(transitions.graphs) > _MAX_STATES:
+        raise ValueError(
+            f"this needs the result of transition_matrix, for up to {_MAX_STATES} graphs"
+        )
+    ax, count = axes(ax, (6.2, 6.2)), len(transitions.graphs)
+    angles = 2 * np.pi * np.arange(count) / count
+    points = np.column_stack([np.sin(angles), np.cos(angles)])
+    flow = transitions.probabilities[:, None] * transitions.matrix
+    flow = np.triu(flow + flow.T, 1)
+    for i, j in np.argwhere(flow):
+        ax.plot(
+            *points[[i, j]].T, color=GREY, linewidth=0.4 + 2.2 * flow[i, j] / flow.max(), zorder=0
+        )
+    radius = min(0.93 * np.sin(np.pi / max(count, 2)), 0.4)
+    if count > _PICTURED_STATES:
+        ax.scatter(
+            *points.T, 60 * transitions.probabilities / transitions.probabilities.max(), BLUE
+        )
+    for point, graph, chance in zip(points, transitions.graphs, transitions.probabilities):
+        if count <= _PICTURED_STATES:
+            ax.add_patch(Circle(point, radius, facecolor="white", edgecolor=GREY, linewidth=0.8))
+            box = [*(point - 0.9 * radius), 1.8 * radius, 1.8 * radius]
+            inset = ax.inset_axes(box, transform=ax.transData)
+            drawing.draw(inset, graph, size=min(0.3 + 1.2 * radius, 0.8), labels=False)
+            ax.text(
+                *point * (1.12 + radius),
+                f"{chance:.3f}",
+                ha="center",
+                va="center",
+                fontsize=8,
+                color=INK,
+            )
+    reach = 1.25 + radius
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set_title("states, their probabilities, and the flow between them", fontsize=10)
+    ax.set_axis_off()
+    return ax
+
+
+def animate(chain: Chain, steps: int = 20, *, seconds: float = 1.0, ax: Any = None) -> Any:
+    """Take `steps` steps, and return a Matplotlib animation of each proposal and its fate.
+
+    Dotted edges would go and dashed ones would come. It plays in a notebook, and `.save` stores it.
+    """
+    if not isinstance(chain, Chain) or chain.graph.n > drawing.MAX_NODES:
+        raise ValueError(f"this needs ensemble.chain(), on up to {drawing.MAX_NODES} nodes")
+    frames = [
+        (chain.graph, chain.explain())
+        for _ in range(whole_number(steps, "steps", minimum=1, maximum=1000))
+    ]
+    own_figure, ax = ax is None, axes(ax, (4.2, 4.4))
+    positions = drawing.layout(frames[0][0])
+
+    def show(i: int) -> None:
+        ax.clear()
+        _draw_proposal(ax, *frames[i], positions)
+
+    animation = _animation_class()(ax.figure, show, len(frames), interval=1000 * seconds)
+    if own_figure:  # or a notebook would show the first frame a second time
+        from matplotlib import pyplot
+
+        pyplot.close(ax.figure)
+    return animation
+
+
+def _draw_proposal(ax: Any, graph: Graph, step: Step, positions: Any) -> None:
+    edges = [*map(tuple, graph.edges.tolist())]
+    styles: list[dict[str, Any]] = [{} for _ in edges]
+    for removed in step.removed:
+        row = next(i for i, edge in enumerate(edges) if edge == removed and not styles[i])
+        styles[row] = {"edgecolor": RED, "linestyle": ":", "linewidth": 2.5}
+    styles += [{"edgecolor": BLUE, "linestyle": "--", "linewidth": 2.5} for _ in step.added]
+    both = graph._with_edges(np.array([*edges, *step.added], np.int32).reshape(-1, 2))
+    drawing.draw(
+        ax, both, size=1.0, labels=graph.n <= 40, positions=positions, edge_styles=styles or [{}]
+    )
+    verdict = "accepted" if step.accepted else "rejected"
+    ax.set_title(f"step {step.number}: chance {step.probability:.2g}, {verdict}", fontsize=11)
+
+
+@cache
+def _animation_class() -> type:
+    from matplotlib.animation import FuncAnimation
+
+    class Animation(FuncAnimation):
+        def _repr_html_(self) -> str:
+            return self.to_jshtml()
+
+    return Animation

@@ -1,0 +1,110 @@
+"""Figures of distributions: of degrees, of a statistic under a null, and of whole graphs."""
+
+from typing import Any
+
+import numpy as np
+
+from graphens import observables
+from graphens.analysis.estimate import Estimate
+from graphens.analysis.run import Run
+from graphens.analysis.significance import NullTest
+from graphens.arguments import Array
+from graphens.autocorrelation import MIN_DRAWS, integrated_time
+from graphens.exact.validation import Validation
+from graphens.plot import drawing, style
+from graphens.plot.style import BLUE, INK, RED, SKY, axes, chosen, series_style
+
+_BIN_GROWTH = 1.35
+_MAX_SHAPES = 16
+
+
+def degree_distribution(
+    result: Any,
+    *,
+    theory: Any = None,
+    log_bins: bool = False,
+    log: bool = True,
+    label: str = "sampled",
+    ax: Any = None,
+) -> Any:
+    """The degree distribution of a `Run`, an `Estimate` or a graph, with errors where known.
+
+    `theory` is a function of q, or an array indexed by q, to draw as a line. `log_bins` averages
+    over bins that widen with q. On logarithmic axes q = 0 is left out.
+    """
+    if isinstance(result, Run | Estimate):
+        estimate = chosen(result, None, "degree_distribution")[1]
+        mean, error, trace = estimate.mean, estimate.error, estimate.trace
+    else:
+        mean = observables.degree_distribution(result)
+        error, trace = 0 * mean, mean[None, None]
+    if np.ndim(mean) != 1:
+        raise ValueError('this needs a vector indexed by q; measure "degree_distribution"')
+    ax, q = axes(ax), np.arange(len(mean))
+    first, last = np.flatnonzero(mean * (q >= log) if mean[log:].any() else mean + 1)[[0, -1]]
+    if log_bins:
+        q, mean, error = _in_log_bins(trace)
+    shown = (mean > 0) & (q >= log)
+    marks = series_style(len(ax.containers)) | {"linestyle": "none", "markersize": 4}
+    ax.errorbar(
+        q[shown], mean[shown], np.nan_to_num(error[shown]), elinewidth=1, label=label, **marks
+    )
+    if theory is not None:
+        degrees = range(first, last + 1 if callable(theory) else min(last + 1, len(theory)))
+        curve = [theory(k) if callable(theory) else theory[k] for k in degrees]
+        ax.plot(degrees, curve, color=INK, linewidth=1, label="theory", zorder=1)
+    scale = "log" if log else "linear"
+    ax.set(xlabel="degree q", ylabel="fraction of nodes", xscale=scale, yscale=scale)
+    ax.legend(frameon=False)
+    return ax
+
+
+def _in_log_bins(trace: Array) -> tuple[Array, Array, Array]:
+    """Neighbouring degrees are correlated, so errors come from the binned draws."""
+    starts = [0, 1]
+    while starts[-1] < trace.shape[2]:
+        starts.append(max(starts[-1] + 1, int(starts[-1] * _BIN_GROWTH)))
+    edges = np.array(starts)
+    binned = np.add.reduceat(trace, edges[:-1], axis=2) / np.diff(edges)
+    tau = integrated_time(binned) if binned.shape[1] >= MIN_DRAWS else 0
+    error = np.sqrt(binned.var(axis=(0, 1)) * tau / binned[..., 0].size)
+    return np.sqrt(edges[:-1] * (edges[1:] - 1)), binned.mean(axis=(0, 1)), error
+
+
+def null_distribution(test: NullTest, *, ax: Any = None) -> Any:
+    """The statistic over the null model's graphs, and the observed value."""
+    if not isinstance(test, NullTest) or np.ndim(test.observed):
+        raise TypeError("this needs the result of null_test, for a statistic that is one number")
+    ax, values = axes(ax), test.null.trace[~np.isnan(test.null.trace)]
+    bins: Any = 30
+    if not (values % 1).any():  # bins must hold equally many whole numbers
+        width = np.ptp(values) // 30 + 1
+        bins = np.arange(values.min() - 0.5, values.max() + width, width)
+    shares = np.full(len(values), 1 / len(values))
+    ax.hist(
+        values, bins, weights=shares, color=SKY, edgecolor=BLUE, linewidth=0.5, label="null model"
+    )
+    note = f"observed, z = {test.z:.3g}"
+    ax.axvline(test.observed, color=RED, linewidth=2, linestyle="--", label=note)
+    ax.set(xlabel=style.label(test.statistic), ylabel="fraction of graphs")
+    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return ax
+
+
+def frequencies(validation: Validation, *, ax: Any = None) -> Any:
+    """Exact probabilities beside sampled frequencies, with the 16 likeliest graphs drawn."""
+    if not isinstance(validation, Validation):
+        raise TypeError(f"this needs the result of validate, not {validation!r:.60}")
+    rows = np.argsort(-validation.exact, kind="stable")[:_MAX_SHAPES]
+    places, count = np.arange(len(rows)), len(rows)
+    ax = axes(ax, (max(0.68 * count + 1, 4.5), 3.8))
+    ax.bar(places, validation.exact[rows], 0.7, color=SKY, edgecolor=BLUE, label="exact")
+    marks = {"fmt": "o", "color": INK, "markersize": 4, "capsize": 3}
+    ax.errorbar(places, validation.sampled[rows], validation.error[rows], label="sampled", **marks)
+    for place, row in zip(places, rows):
+        inset = ax.inset_axes([place / count, -0.3, 1 / count, 0.28])
+        drawing.draw(inset, validation.graphs[row], size=0.45, labels=False)
+    ax.set(xlim=(-0.5, count - 0.5), xticks=[], ylabel="probability")
+    ax.set_ylim(0, ax.get_ylim()[1] * 1.12)
+    ax.legend(frameon=False, ncols=2, loc="upper right")
+    return ax

@@ -1,0 +1,119 @@
+"""Small graphs, with their loops, repeated edges and arrows."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, numeric_array
+from graphens.graph.convert import as_graph
+from graphens.graph.graph import Graph
+from graphens.plot.style import BLUE, INK, ORANGE, axes, label
+
+MAX_NODES, MAX_EDGES = 500, 3000
+_ON_A_CIRCLE, _LABELLED = 12, 40
+
+
+def graph(graph: Any, *, positions: Any = None, labels: bool | None = None, ax: Any = None) -> Any:
+    """Draw a graph of up to 500 nodes. `positions` is (n, 2), or else a layout is made."""
+    graph = as_graph(graph)
+    if graph.n > MAX_NODES or graph.m > MAX_EDGES:
+        raise ValueError(f"this draws up to {MAX_NODES} nodes and {MAX_EDGES} edges, not {graph}")
+    if positions is not None and numeric_array(positions, "positions").shape != (graph.n, 2):
+        raise ValueError(f"positions must have the shape ({graph.n}, 2)")
+    ax = axes(ax, (4.2, 4.2))
+    labels = graph.n <= _LABELLED if labels is None else labels
+    size = min(1.0, (_LABELLED / max(graph.n, 1)) ** 0.5) * (1 if labels else 0.6)
+    draw(ax, graph, size=size, labels=labels, positions=positions)
+    return ax
+
+
+def layout(graph: Graph) -> Array:
+    if "position" in graph.node_data and graph.node_data["position"].shape == (graph.n, 2):
+        return graph.node_data["position"]
+    if graph.bipartite is not None:
+        sizes = graph.bipartite, graph.n - graph.bipartite
+        heights = np.concatenate([np.linspace(1, -1, size + 2)[1:-1] for size in sizes])
+        return np.column_stack([np.repeat([-0.6, 0.6], sizes), heights])
+    angles = 2 * np.pi * np.arange(graph.n) / max(graph.n, 1)
+    points = np.column_stack([np.sin(angles), np.cos(angles)])
+    return points if graph.n <= _ON_A_CIRCLE else springs(points, graph.edges)
+
+
+def springs(points: Array, edges: Array) -> Array:
+    """Edges pull, all nodes push, and the centre holds loose parts near."""
+    points, length = points.copy(), 1.6 / np.sqrt(len(points))
+    for reach in np.linspace(0.3, 0.002, 250):
+        gaps = points[:, None] - points
+        forces = (gaps * (length**2 / ((gaps**2).sum(axis=2) + 1e-6))[..., None]).sum(
+            axis=1
+        ) - 2 * points
+        along = gaps[edges[:, 0], edges[:, 1]]
+        pulls = along * np.linalg.norm(along, axis=1, keepdims=True) / length
+        np.add.at(forces, edges[:, 0], -pulls)
+        np.add.at(forces, edges[:, 1], pulls)
+        points += forces * reach / np.maximum(np.linalg.norm(forces, axis=1, keepdims=True), reach)
+    return points
+
+
+def draw(
+    ax: Any,
+    graph: Graph,
+    *,
+    size: float,
+    labels: bool,
+    positions: Any = None,
+    edge_styles: Sequence[dict[str, Any]] = (),
+) -> None:
+    """`size` scales nodes and lines. `edge_styles` may have a style for each edge."""
+    from matplotlib.patches import Circle, FancyArrowPatch
+
+    points = np.array(layout(graph) if positions is None else positions, float).reshape(-1, 2)
+    if graph.n:
+        points -= points.mean(axis=0)
+        points /= np.linalg.norm(points, axis=1).max() or 1
+    pairs = [(min(u, v), max(u, v)) for u, v in graph.edges.tolist()]
+    copies, drawn = Counter(pairs), Counter[tuple[int, int]]()
+    radius, width = 8.5 * size, 1.4 * size**0.5
+    loop = 0.2 if graph.n <= _ON_A_CIRCLE else 0.08
+    for e, ((u, v), pair) in enumerate(zip(graph.edges.tolist(), pairs)):
+        style = {"edgecolor": INK, "linewidth": width, "zorder": 1} | (
+            edge_styles[e] if edge_styles else {}
+        )
+        copy = drawn[pair]
+        drawn[pair] += 1
+        if u == v:
+            r = loop * (1 + 0.45 * copy)
+            outward = points[u] / np.linalg.norm(points[u]) if points[u].any() else np.array([0, 1])
+            ax.add_patch(Circle(points[u] + r * outward, r, fill=False, clip_on=False, **style))
+            continue
+        bend = 0.36 * (copy - (copies[pair] - 1) / 2) * (1 if u < v else -1)
+        shape = {
+            "arrowstyle": "-|>" if graph.directed else "-",
+            "connectionstyle": f"arc3,rad={bend}",
+        }
+        ends = {"shrinkA": 0, "shrinkB": radius * graph.directed, "mutation_scale": 14 * size}
+        ax.add_patch(
+            FancyArrowPatch(
+                points[u], points[v], facecolor=style["edgecolor"], **shape, **ends, **style
+            )
+        )
+
+    second = np.arange(graph.n) >= (graph.n if graph.bipartite is None else graph.bipartite)
+    for side, marker, color in ((~second, "o", BLUE), (second, "s", ORANGE)):
+        face = "white" if labels else color
+        ax.scatter(
+            *points[side].T,
+            (2 * radius * (1 if labels else 0.7)) ** 2,
+            face,
+            marker=marker,
+            edgecolors=color,
+            linewidths=width,
+            zorder=2,
+        )
+    for point, name in zip(points, graph.names or range(graph.n)) if labels else ():
+        ax.text(*point, label(str(name)), ha="center", va="center", fontsize=9, color=INK, zorder=3)
+    reach = 1.15 + (2.6 * loop if graph._has_loops or not labels or edge_styles else 0)
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set_axis_off()
