@@ -1,8 +1,14 @@
 import os
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+ROOT = Path(__file__).parent.parent
+os.environ["MPLBACKEND"] = "Agg"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -15,3 +21,21 @@ def networks():
     if not folder:
         pytest.skip("GRAPHENS_TEST_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Runs a script in a new interpreter, with these variables set, and returns what it printed."""
+
+    def run(script, path=ROOT, **variables):
+        file = tmp_path / "script.py"
+        file.write_text(textwrap.dedent(script))
+        environment = os.environ | {"PYTHONPATH": str(path)} | variables
+        command = [sys.executable, str(file)]
+        done = subprocess.run(
+            command, capture_output=True, text=True, env=environment, cwd=tmp_path
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    return run

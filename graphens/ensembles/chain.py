@@ -93,7 +93,7 @@ class Chain:
         return self
 
     def explain(self) -> Step:
-        """Take one step, the same that `step` would, and say what it proposed and what came of it."""
+        """Take the next step, and say what it proposed and what came of it."""
         with self._exclusive():
             before, tape = build.edges_of(self._state).copy(), narration_tape()
             self._install(self._state._replace(narrating=True))

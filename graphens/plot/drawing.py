@@ -76,7 +76,7 @@ def draw(
     pairs = [(min(u, v), max(u, v)) for u, v in graph.edges.tolist()]
     copies, drawn = Counter(pairs), Counter[tuple[int, int]]()
     radius, width = 8.5 * size, 1.4 * size**0.5
-    loop = 0.2 if graph.n <= _ON_A_CIRCLE else 0.08
+    loop = 0.08 if graph.n > _ON_A_CIRCLE else 0.2 if labels else 0.28
     for e, ((u, v), pair) in enumerate(zip(graph.edges.tolist(), pairs)):
         style = {"edgecolor": INK, "linewidth": width, "zorder": 1} | (
             edge_styles[e] if edge_styles else {}
@@ -89,11 +89,15 @@ def draw(
             ax.add_patch(Circle(points[u] + r * outward, r, fill=False, clip_on=False, **style))
             continue
         bend = 0.36 * (copy - (copies[pair] - 1) / 2) * (1 if u < v else -1)
-        shape = {
+        shape: dict[str, Any] = {
             "arrowstyle": "-|>" if graph.directed else "-",
             "connectionstyle": f"arc3,rad={bend}",
         }
-        ends = {"shrinkA": 0, "shrinkB": radius * graph.directed, "mutation_scale": 14 * size}
+        ends: dict[str, Any] = {
+            "shrinkA": 0,
+            "shrinkB": radius * graph.directed,
+            "mutation_scale": 14 * size,
+        }
         ax.add_patch(
             FancyArrowPatch(
                 points[u], points[v], facecolor=style["edgecolor"], **shape, **ends, **style
@@ -105,7 +109,7 @@ def draw(
         face = "white" if labels else color
         ax.scatter(
             *points[side].T,
-            (2 * radius * (1 if labels else 0.7)) ** 2,
+            (2 * radius * (1 if labels else 0.55)) ** 2,
             face,
             marker=marker,
             edgecolors=color,

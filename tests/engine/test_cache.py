@@ -1,0 +1,29 @@
+import shutil
+
+from tests.conftest import ROOT
+
+SCRIPT = """
+import graphens as ge
+
+value = ge.observables.two_stars([(0, 1), (1, 2)])
+(kernel,) = ge.observables.two_stars._kernels.values()
+print(value, sum(kernel.stats.cache_hits.values()))
+"""
+
+
+def test_cache_serves_only_the_code_that_is_there(python, tmp_path):
+    copy, cache = tmp_path / "copy", str(tmp_path / "cache")
+    shutil.copytree(
+        ROOT / "graphens", copy / "graphens", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "1 0"
+    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "1 1"
+
+    for entry in (tmp_path / "cache").rglob("*.bin"):
+        entry.write_bytes(entry.read_bytes()[:-100])
+    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "1 0"
+
+    # A function in another file than the kernel's, which Numba's own cache would not notice.
+    inlined = copy / "graphens/observables/snapshot.py"
+    inlined.write_text(inlined.read_text().replace("counts[at(u)] += 1", "counts[at(u)] += 2"))
+    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "4 0"

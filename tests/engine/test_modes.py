@@ -1,0 +1,80 @@
+"""One seed gives one chain, however it is compiled or called."""
+
+import signal
+import threading
+
+import numpy as np
+import pytest
+
+import graphens as ge
+from graphens.engine import build
+
+SCRIPT = """
+import graphens as ge
+
+weight = ge.weights.Triangles(0.3) * ge.weights.Degree(lambda q: 1 + q, q_max=9, direction="total")
+for ensemble in [
+    ge.GrandCanonical(9, 0.5, directed=True, loops=True, multi=True, labeling="vertex", weight=weight),
+    ge.Microcanonical([3] * 60),
+]:
+    graph = ensemble.chain(seed=1).step(1500).graph
+    print(graph.edges.tolist(), [getattr(ge.observables, name)(graph) for name in ("triangles", "mean_distance")])
+"""
+
+
+def test_plain_python_and_bounds_checks_give_the_same_graphs(python):
+    assert python(SCRIPT, NUMBA_DISABLE_JIT="1") == python(SCRIPT, NUMBA_BOUNDSCHECK="1")
+
+
+def ensembles():
+    yield ge.Microcanonical([4] * 60)
+    yield ge.Canonical(60, 120, weight=lambda q: 1 + q)
+    yield ge.GrandCanonical(60, 2.0, weight=lambda q: 1 + q)
+
+
+@pytest.mark.parametrize("ensemble", ensembles(), ids=lambda e: type(e).__name__)
+def test_prefetching_specialising_and_splitting_change_nothing(ensemble, monkeypatch):
+    whole = ensemble.chain(seed=3).step(20_000)
+    pieces = ensemble.chain(seed=3)
+    for k in (1, 0, 7, 9_991):
+        pieces.step(k)
+    pieces.explain()
+    monkeypatch.setattr(build, "_MIN_EDGES_TO_SPECIALISE", 10**9)
+    monkeypatch.setattr(build, "MIN_BYTES", 0)
+    prefetching = ensemble.chain(seed=3).step(20_000)
+    assert prefetching._state.prefetching
+    for other in (pieces.step(10_000), prefetching):
+        assert np.array_equal(other.graph.edges, whole.graph.edges)
+        assert (other.steps, other.acceptance) == (20_000, whole.acceptance)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+def test_an_interrupt_leaves_the_chain_valid():
+    ensemble = ge.Microcanonical([4] * 60)
+    chain = ensemble.chain(seed=1).step(10)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.05)
+        with pytest.raises(KeyboardInterrupt):
+            chain.step(10**15)
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+    assert chain.step(100).graph == ensemble.chain(seed=1).step(chain.steps).graph
+
+
+def test_a_chain_in_two_threads_is_an_error():
+    chain = ge.Microcanonical([4] * 60).chain(seed=1)
+    running, tried = threading.Event(), threading.Event()
+
+    def wait():
+        running.set()
+        tried.wait()
+
+    thread = threading.Thread(target=chain._advance, args=(10, wait))
+    thread.start()
+    running.wait()
+    with pytest.raises(RuntimeError, match="another thread"):
+        chain.step()
+    tried.set()
+    thread.join()
+    assert chain.steps == 10

@@ -1,0 +1,74 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+
+import graphens as ge
+from graphens import observables
+from graphens.graph.batch import Batch
+from graphens.observables.lookup import BUILT_IN
+from tests.strategies import graphs
+
+
+def skeleton(graph):
+    return graph.undirected().simplified().to_networkx()
+
+
+def by_degree(values):
+    return [values.get(q, math.nan) for q in range(max(values, default=-1) + 1)]
+
+
+def neighbor_degree(graph):
+    peer = graph.undirected().to_igraph()
+    means = [
+        [peer.degree(v) for u in peer.vs.select(_degree=q) for v in peer.neighbors(u)]
+        for q in range(peer.maxdegree() + 1)
+    ]
+    return [np.mean(found) if found else math.nan for found in means]
+
+
+PEERS = {
+    "edges": lambda g: g.to_igraph().ecount(),
+    "degrees": lambda g: g.to_igraph().degree(),
+    "degree_distribution": lambda g: np.array(nx.degree_histogram(g.to_networkx())) / g.n,
+    "max_degree": lambda g: g.to_igraph().maxdegree(),
+    "two_stars": lambda g: sum(math.comb(q, 2) for q in g.to_igraph().degree()),
+    "triangles": lambda g: sum(nx.triangles(skeleton(g)).values()) / 3,
+    "clustering": lambda g: nx.average_clustering(skeleton(g)),
+    "transitivity": lambda g: nx.transitivity(skeleton(g)),
+    "assortativity": lambda g: g.to_igraph().assortativity_degree(),
+    "neighbor_degree": neighbor_degree,
+    "rich_club": lambda g: by_degree(nx.rich_club_coefficient(skeleton(g), normalized=False)),
+    "loops": lambda g: sum(g.to_igraph().is_loop()),
+    "multi_edges": lambda g: sum(g.to_igraph().is_multiple()),
+    "components": lambda g: len(g.to_igraph().connected_components("weak")),
+    "giant_component": lambda g: max(g.to_igraph().connected_components("weak").sizes()),
+    "mean_distance": lambda g: g.to_igraph().average_path_length(),
+    "reciprocity": lambda g: (
+        g.simplified().to_igraph().reciprocity() if g.simplified().m else math.nan
+    ),
+}
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+@given(graph=graphs())
+def test_value(name, graph):
+    assert BUILT_IN[name](graph) == pytest.approx(PEERS[name](graph), nan_ok=True, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_larger_graphs_and_batches(name):
+    several = [ge.as_graph(nx.powerlaw_cluster_graph(150, k, 0.5, seed=k)) for k in (2, 5, 1)]
+    table = BUILT_IN[name].on_batch(Batch.of(*several))
+    for row, graph in zip(table, several):
+        expected = np.atleast_1d(PEERS[name](graph))
+        padded = np.append(expected, [BUILT_IN[name].fill] * (row.size - len(expected)))
+        assert np.atleast_1d(row) == pytest.approx(padded, nan_ok=True)
+
+
+def test_the_graph_without_nodes():
+    values = {name: function(ge.Graph(0, [])) for name, function in BUILT_IN.items()}
+    assert values["components"] == values["triangles"] == values["max_degree"] == 0
+    assert math.isnan(observables.mean_distance(ge.Graph(0, [])))
