@@ -81,7 +81,7 @@ def tuned(state: State) -> tuple[State, Facts]:
     is_special = state.rehearsing or state.narrating
     state = state._replace(prefetching=size_in_bytes(state) > MIN_BYTES and not is_special)
     if len(state.ends) < 2 * _MIN_EDGES_TO_SPECIALISE or state.pinned or is_special:
-        return state, Facts()
+        return state, Facts((("prefetching", state.prefetching),))
     return state, Facts(tuple((name, getattr(state, name)) for name in _FIXED_FIELDS))
 
 

@@ -116,4 +116,4 @@ def run(state: State, rules: Rules, rng: Rng, tape: Tape, steps: int, facts: Fac
     """Take up to `steps` steps, fewer if a rehearsal ends, and return the outcome of the last."""
     graph = reference(state)
     assume(graph, facts)
-    return _run(graph, rules, reference(rng), reference(tape), steps)
+    return _run(graph, reference(rules), reference(rng), reference(tape), steps)

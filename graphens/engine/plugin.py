@@ -21,6 +21,7 @@ from numba.extending import overload
 from graphens.engine import user_code
 from graphens.engine.cache import USER_MARK
 from graphens.engine.jit import INLINE, attach_method
+from graphens.engine.reference import Reference
 from graphens.engine.state import NEEDS_OF_NAME
 
 
@@ -127,6 +128,7 @@ def _new_class(
 
 def _classes_in(packed: Any) -> Iterator[Any]:
     """The classes of a packed plug-in, or of its Numba type, and of those nested in it."""
+    packed = packed.target if isinstance(packed, Reference) else packed
     cls = packed.instance_class if isinstance(packed, types.BaseNamedTuple) else type(packed)
     if hasattr(cls, "_plugin"):
         yield cls

@@ -81,6 +81,15 @@ def scramble(word: int) -> int:
 
 
 @inline
+def mix(word: int) -> int:
+    """A thorough hash, SplitMix64's. Sums of `scramble` collide on patterned words."""
+    word = wrap_add(word, _GOLDEN)
+    word = wrap_multiply(word ^ shift_right(word, 30), 0xBF58476D1CE4E5B9 - 2**64)
+    word = wrap_multiply(word ^ shift_right(word, 27), 0x94D049BB133111EB - 2**64)
+    return word ^ shift_right(word, 31)
+
+
+@inline
 def next_word(rng: Rng) -> int:
     position = rng.cursor[POSITION]
     rng.cursor[POSITION] = position + 1

@@ -9,7 +9,7 @@ from graphens.engine.edge_set import pair_key
 from graphens.engine.edit import MAX_EDIT, Edit
 from graphens.engine.intrinsics import at, wrap_add, wrap_multiply
 from graphens.engine.jit import inline, rare
-from graphens.engine.random import scramble
+from graphens.engine.random import mix
 from graphens.engine.script import PROBABILITY, next_walk
 
 THIN, COUNTDOWN, ENTRIES = range(3)
@@ -64,7 +64,7 @@ def end_interval(tape: Tape, ends: Array, m: int, script: Array) -> bool:
 @inline
 def edge_fingerprint(u: int, v: int, directed: bool) -> int:
     """A graph's fingerprint is the sum of these over its edges, modulo 2^64."""
-    return scramble(scramble(scramble(pair_key(u, v, directed) + 1)))
+    return mix(mix(pair_key(u, v, directed)))
 
 
 @inline

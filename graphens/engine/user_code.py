@@ -3,6 +3,7 @@
 import hashlib
 import linecache
 import numbers
+import os
 import re
 from collections.abc import Hashable, Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -135,10 +136,11 @@ def _reason(report: str) -> str:
 def explain(function: Any, reason: str, report: str = "") -> PluginError:
     """An error that quotes the first line of the user's that Numba's `report` mentions."""
     path, number = function.__code__.co_filename, function.__code__.co_firstlineno
-    files = {part.__code__.co_filename for part in with_helpers(function)}
-    pattern = rf"({'|'.join(map(re.escape, files))}) \((\d+)"
+    paths = {part.__code__.co_filename for part in with_helpers(function)}
+    files = {os.path.basename(file): file for file in paths}
+    pattern = rf"({'|'.join(map(re.escape, files))})(?: \(|\", line )(\d+)"
     if place := re.search(pattern, report):
-        path, number = place[1], int(place[2])
+        path, number = files[place[1]], int(place[2])
     return PluginError(
         f"{function.__qualname__} does not compile: {reason}\n"
         f'  File "{path}", line {number}\n    {linecache.getline(path, number).strip()}\n'

@@ -104,7 +104,7 @@ def measure_mixing(
         if tau <= _SHORT_ENOUGH:
             rho = max((tau - 1) / (tau + 1), math.exp(-2))
             return Mixing(steps, -spacing / math.log(rho), sweep, True, True)
-        budget = min(max(20_000 * sweep, 10**7), max(10**8, 200 * sweep))
+        budget = min(max(20_000 * sweep, 3 * 10**7), max(10**8, 200 * sweep))
         if not moved and steps >= min(give_up or budget, budget):
             return Mixing(steps, sweep, sweep, False, False)
         if steps * len(pilots) >= budget:

@@ -5,7 +5,7 @@ import math
 from graphens.engine.edit import Edit
 from graphens.engine.intrinsics import unlikely, wrap_add, wrap_multiply
 from graphens.engine.jit import inline
-from graphens.engine.random import Rng, scramble
+from graphens.engine.random import Rng, mix
 from graphens.engine.state import State
 from graphens.moves.move import DEGREES, EDGE_COUNT, Move
 
@@ -13,7 +13,7 @@ from graphens.moves.move import DEGREES, EDGE_COUNT, Move
 @inline
 def _mark(u: int, v: int, directed: bool) -> int:
     """Summed over edges, this depends on the degrees alone."""
-    return wrap_add(scramble(2 * u), scramble(2 * v + directed))
+    return wrap_add(mix(2 * u), mix(2 * v + directed))
 
 
 class Guard(Move):

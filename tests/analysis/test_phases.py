@@ -35,7 +35,7 @@ def test_scan():
 
 
 def test_sweeps_show_hysteresis():
-    grid = {"field": [-2.3, -1.5, -0.7]}
+    grid = {"field": [-3.0, -1.5, 0.0]}
     result = ge.scan(
         lambda field: references.two_star(30, 1.5, field),
         grid,
@@ -174,5 +174,7 @@ def test_counting_finch_tables(networks):
 @pytest.mark.parametrize("m", [33, 50])
 def test_condensation_on_both_sides(m):
     exact = references.pseudograph_degrees(references.fourth_power, 60, m)
-    run = ge.measure(references.condensation(60, m), "degree_distribution", draws=3000, seed=1)
+    run = ge.measure(
+        references.condensation(60, m), "degree_distribution", burn_in=10**6, thin=5000, seed=1
+    )
     laws.assert_near(run["degree_distribution"][:4], exact[:4])

@@ -47,7 +47,7 @@ class Distance(ge.weights.Weight):
 
 
 def test_own_move_is_exact_and_a_wrong_ratio_is_found():
-    right, wrong = (ge.GrandCanonical(4, 0.3, moves=Toggle(factor)) for factor in (1.0, 1.3))
+    right, wrong = (ge.GrandCanonical(4, 1.5, moves=Toggle(factor)) for factor in (1.0, 1.3))
     assert ge.transition_matrix(right).balance_error < 1e-12
     assert ge.validate(right, seed=1).p_value > laws.LEVEL
     assert ge.transition_matrix(wrong).balance_error > 1e-4

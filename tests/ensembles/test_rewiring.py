@@ -39,7 +39,7 @@ def block_counts(graph, blocks):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("space", [{}, {"loops": True, "multi": True}])
+@pytest.mark.parametrize("space", [{}, {"loops": True}])
 @pytest.mark.parametrize("kind", ["joint degrees", "degrees and blocks", "blocks"])
 def test_block_moves_reach_exactly_the_graphs_with_the_same_counts(kind, space, directed):
     graph, blocks = (

@@ -6,6 +6,7 @@ import pytest
 
 import graphens as ge
 from graphens.exact.goodness import BLOCKS, block_test
+from graphens.exact.identity import fingerprints
 from tests import laws
 
 
@@ -76,3 +77,8 @@ def test_p_values_are_uniform_for_correlated_draws():
     values = [block_test(7 * rng.multinomial(200, law, BLOCKS), law)[0] for _ in range(2000)]
     tenths = (np.array(values) * 10).astype(int).tolist()
     assert laws.p_value(tenths, dict.fromkeys(range(10), 0.1)) > laws.LEVEL
+
+
+def test_fingerprints_of_patterned_graphs_do_not_collide():
+    graphs = ge.enumerate_graphs(ge.Canonical(6, 4, directed=True, loops=True, multi=True)).graphs
+    assert len(set(fingerprints(graphs).tolist())) == len(graphs)

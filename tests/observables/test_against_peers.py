@@ -24,7 +24,7 @@ def neighbor_degree(graph):
     peer = graph.undirected().to_igraph()
     means = [
         [peer.degree(v) for u in peer.vs.select(_degree=q) for v in peer.neighbors(u)]
-        for q in range(peer.maxdegree() + 1)
+        for q in range(max(peer.degree()) + 1)
     ]
     return [np.mean(found) if found else math.nan for found in means]
 
@@ -33,7 +33,7 @@ PEERS = {
     "edges": lambda g: g.to_igraph().ecount(),
     "degrees": lambda g: g.to_igraph().degree(),
     "degree_distribution": lambda g: np.array(nx.degree_histogram(g.to_networkx())) / g.n,
-    "max_degree": lambda g: g.to_igraph().maxdegree(),
+    "max_degree": lambda g: max(g.to_igraph().degree()),
     "two_stars": lambda g: sum(math.comb(q, 2) for q in g.to_igraph().degree()),
     "triangles": lambda g: sum(nx.triangles(skeleton(g)).values()) / 3,
     "clustering": lambda g: nx.average_clustering(skeleton(g)),
