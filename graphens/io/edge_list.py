@@ -35,7 +35,7 @@ class EdgeTable:
         if self.record:
             titles = ["source", "target", *map(str, self.record.get("columns", []))]
         self.titles = titles or []
-        self.ends = (titles and end_columns(titles, [])) or (0, 1)
+        self.ends = end_columns(self.titles, []) or ((1, 2) if self.titles[:1] == [""] else (0, 1))
         konect = re.match(r"%\s*(sym|asym|bip)\b", notes[0] if notes else "")
         self.konect = konect and konect[1]
         self.stated = {"sym": False, "asym": True}.get(self.konect or "")

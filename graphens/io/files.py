@@ -101,13 +101,12 @@ def write(graph_or_graphs: Any, path: Path, *, format: str | None = None) -> Non
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {path!r:.60}; the graph comes first")
     name = format_of_name(path) if format is None else one_of(format, "format", NAMES)
-    graphs = _graphs_in(graph_or_graphs)
     with replacing(path) as file:
         packed = os.fspath(path).lower().endswith(".gz")
         if packed and name == "npz":
             raise ValueError("a .npz file is an archive already; leave out the .gz")
         with gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else nullcontext(file) as stream:
-            write_to(stream, graphs, name)
+            write_to(stream, _graphs_in(graph_or_graphs), name)
 
 
 def write_to(stream: Any, graphs: Iterable[Graph], name: str) -> None:

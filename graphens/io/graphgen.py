@@ -104,7 +104,7 @@ def graphs_or_degrees(text: str, form: int | None) -> list[Graph | Array]:
         except BrokenFile as error:
             errors.append(error)
     if not readings:
-        raise errors[-1]
+        raise errors[-1 if first and len(first.rows) == first.sizes["nv"] else 0]
     if len(readings) > 1 and forms[0] == SHORT:  # three rows of three: the true count decides
         links = [block.sizes["nl"] for block in blocks]
         readings = [r for r in readings if [getattr(g, "m", 0) for g in r] == links]

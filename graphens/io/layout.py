@@ -83,8 +83,13 @@ def is_matrix(titles: list[str] | None, rows: list[Row]) -> bool:
     if not rows or (titles and end_columns(titles, rows)):
         return False
     width = max(len(row.cells) for row in (rows[0], rows[-1]))
-    if titles and titles[0] == "" and width > 1 and all(map(is_number, rows[0].cells[1:])):
-        return True
+    if titles and titles[0] == "":
+        entries = {cell for row in rows[:1000] for cell in row.cells[1:]} - {""}
+        first = int(rows[0].cells[0] == "1")
+        numbered = all(row.cells[0] == str(i) for i, row in enumerate(rows, first))
+        tall = 3 <= len(titles) <= min(len(rows), 5) and not entries <= {"0", "1"}
+        # The alternative is a table of edges whose rows pandas or R has numbered.
+        return not (numbered and tall) and 2 * sum(map(is_number, entries)) >= len(entries)
     if width < 3 or not all(cell == "" or is_number(cell) for cell in rows[0].cells[1:]):
         return False
     named = not is_number(rows[0].cells[0])
@@ -100,7 +105,9 @@ def is_matrix(titles: list[str] | None, rows: list[Row]) -> bool:
     if named:
         return width > 3 and len({row.cells[0] for row in rows}) == len(rows)
     ends = values[:, :2]
-    if (ends % 1).any() or (width > 4 and (square or np.mean(ends[:, 0] == ends[:, 1]) > 0.25)):
+    if (ends != np.floor(ends)).any() or (
+        width > 4 and (square or np.mean(ends[:, 0] == ends[:, 1]) > 0.25)
+    ):
         return True
     if square and len(values) == width and not values.diagonal().any():
         raise BrokenFile(

@@ -49,7 +49,8 @@ def column_of(texts: Sequence[str]) -> Array:
 
 def with_entities(text: str) -> str:
     """As ASCII that is safe between double quotes."""
-    return re.sub(r'[^ -~]|["&\\<>]', lambda match: f"&#{ord(match[0])};", text)
+    text = html.escape(text, quote=False).replace('"', "&quot;")  # igraph knows only named ones
+    return re.sub(r"[^ -~]|\\", lambda match: f"&#{ord(match[0])};", text)
 
 
 def without_entities(text: str) -> str:
