@@ -5,7 +5,9 @@ from typing import Any, Self
 from graphens.arguments import MAX_EDGES, Array, whole_number
 from graphens.engine.setting import Setting
 from graphens.ensembles.ensemble import Ensemble, size_of, space_of
+from graphens.ensembles.model import DirectModel
 from graphens.ensembles.realization import scattered
+from graphens.ensembles.uniform_edges import FixedEdges
 from graphens.graph.convert import as_graph
 from graphens.space import Space
 
@@ -16,7 +18,8 @@ class Canonical(Ensemble):
     `n=(rows, columns)` makes them bipartite. A bare function as `weight` is p(q), which gives
     W = ∏ p(q). The other arguments are those of `Microcanonical`.
 
-    A chain of T-moves samples it at O(1) a move, with other moves where the weight has zeros.
+    Without `weight`, `moves` or pins the draws are exact, and cost O(m). Otherwise a chain of
+    T-moves samples it at O(1) a move, with other moves where the weight has zeros.
 
     >>> Canonical(10, 15, weight=lambda q: q + 1).sample(seed=1)
     Graph(n=10, m=15)
@@ -63,6 +66,9 @@ class Canonical(Ensemble):
 
     def _plain_start(self) -> Array:
         return scattered(self._setting.space, self.m)
+
+    def _exact_sampler(self) -> DirectModel:
+        return FixedEdges(self._setting.space, self.m)
 
     def _is_single_graph(self) -> bool:
         pairs = self._setting.space.n_pairs

@@ -5,10 +5,13 @@ from dataclasses import replace
 from typing import Any, Self
 
 from graphens.arguments import MAX_EDGES, Array, real_number, require_memory, whole_number
+from graphens.direct.links import MAX_LOG
 from graphens.engine.setting import Setting
 from graphens.ensembles.chain import Dynamics
 from graphens.ensembles.ensemble import Ensemble, size_of, space_of
+from graphens.ensembles.model import DirectModel
 from graphens.ensembles.realization import scattered
+from graphens.ensembles.uniform_edges import CappedEdges, FreeEdges, RarelyCapped, uniform_sampler
 from graphens.graph.convert import as_graph
 from graphens.moves.mixture import Shares
 from graphens.space import Space
@@ -27,8 +30,9 @@ class GrandCanonical(Ensemble):
     Without a weight, simple graphs give G(n, p) with p/(1 - p) = exp(-mu). `max_edges` truncates
     the ensemble. The other arguments are those of `Canonical`.
 
-    A chain that adds and removes edges samples it at O(1) a move. With multi-edges the partition
-    function can be infinite; a chain that then runs away ends in an error.
+    Without `weight`, `moves` or pins the draws are exact, and cost O(m). Otherwise a chain that
+    adds and removes edges samples it at O(1) a move. With multi-edges the partition function can
+    be infinite; a chain that then runs away ends in an error.
 
     >>> GrandCanonical(10, mu=1.0, weight=lambda q: 1 / (q + 1)).sample(seed=1).n
     10
@@ -98,6 +102,14 @@ class GrandCanonical(Ensemble):
 
     def _plain_start(self) -> Array:
         return scattered(self._setting.space, 0 if self.weight else self._typical_edges)
+
+    def _exact_sampler(self) -> DirectModel:
+        space, cap = self._setting.space, self._setting.max_edges
+        if self.max_edges is None or (cap == space.n_pairs and not space.multi):
+            return FreeEdges(self._template, uniform_sampler(space, -self.mu))
+        if cap >= self._unweighted_edges:
+            return RarelyCapped(self._template, uniform_sampler(space, -self.mu), cap)
+        return CappedEdges(space, min(-self.mu, MAX_LOG), cap)
 
     def _other_starts(self) -> list[Array]:
         space = self._setting.space

@@ -12,6 +12,8 @@ from graphens.engine.setting import FixedDegrees, Setting
 from graphens.ensembles.degree_sampling import draw_feasible
 from graphens.ensembles.ensemble import Ensemble, space_of
 from graphens.ensembles.feasibility import is_surely_unique, why_infeasible
+from graphens.ensembles.matching import StubMatching
+from graphens.ensembles.model import DirectModel
 from graphens.ensembles.realization import realize
 from graphens.errors import ConvergenceWarning, warn
 from graphens.graph.convert import as_graph
@@ -28,6 +30,9 @@ class Microcanonical(Ensemble):
     is W, and `moves` replaces the default ones.
 
     A chain of X-moves samples it at O(1) a move, with triangle moves where the space needs them.
+    Without `moves`, pins or a weight that varies, stub matching gives exact draws in O(n + m)
+    instead: always for stub-labelled graphs with loops and multi-edges, and by rejection for other
+    stub-labelled or simple graphs whose degrees are small.
 
     >>> Microcanonical([3, 2, 2, 2, 3]).sample(seed=1).degrees.tolist()
     [3, 2, 2, 2, 3]
@@ -52,9 +57,7 @@ class Microcanonical(Ensemble):
         self._define(space, fixed, weight, moves)
 
     def _define(self, space: Space, degrees: FixedDegrees, weight: Any, moves: Any) -> None:
-        if fault := why_infeasible(space, degrees):
-            raise ValueError(f"no graph among the {space} has these degrees: {fault}")
-        m = whole_number(degrees.total.sum() // 2, "the number of edges", maximum=MAX_EDGES)
+        m = feasible_edge_count(space, degrees)
         self._degrees = degrees
         super().__init__(Setting(space, m, m, degrees), weight, moves)
 
@@ -159,6 +162,25 @@ class Microcanonical(Ensemble):
     def _plain_start(self) -> Array:
         return realize(self._setting.space, self._degrees)
 
+    def _exact_sampler(self) -> DirectModel | None:
+        space = self._setting.space
+        if space.labeling == "vertex" and (space.multi or (space.loops and not space.directed)):
+            return None
+        sampler = StubMatching(space, self._degrees)
+        return sampler if sampler._is_practical() else None
+
+    @cached_property
+    def _direct(self) -> DirectModel | None:
+        """A weight that depends on the degrees alone changes nothing here, unless it is 0."""
+        varies = any(factor._for_chain(self._setting) is not None for factor in self._factors)
+        if varies or self._given_moves or self._setting.pinned:
+            return None
+        if self._factors and not self._is_allowed(self._first_guess.edges):
+            return None
+        if sampler := self._exact_sampler():
+            sampler._template = self._template
+        return sampler
+
     @cached_property
     def _has_unique_degrees(self) -> bool:
         return bool(is_surely_unique(self._setting.space, self._degrees))
@@ -175,6 +197,12 @@ class Microcanonical(Ensemble):
                 "leave out moves= to get moves that reach every graph",
                 ConvergenceWarning,
             )
+
+
+def feasible_edge_count(space: Space, degrees: FixedDegrees) -> int:
+    if fault := why_infeasible(space, degrees):
+        raise ValueError(f"no graph among the {space} has these degrees: {fault}")
+    return whole_number(degrees.total.sum() // 2, "the number of edges", maximum=MAX_EDGES)
 
 
 def fixed_degrees(degrees: Any, in_degrees: Any) -> FixedDegrees:

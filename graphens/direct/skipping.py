@@ -1,0 +1,143 @@
+"""The block sampler: independent edges, found by skipping over the ranks of empty pairs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from graphens.arguments import MAX_EDGES, Array, require_memory
+from graphens.direct.links import GEOMETRIC, MAX_LOG, POISSON, chance, chances
+from graphens.direct.patches import COLUMN, FIRST, ROW, ROWS, STOP, WRAPS, pair_at, sizes_of
+from graphens.engine.intrinsics import at, wide
+from graphens.engine.jit import kernel
+
+
+class Side(NamedTuple):
+    """What lies at each row, or at each column, of the patches."""
+
+    nodes: Array = np.zeros(0, np.int32)  # empty if each node lies at its own number
+    shares: Array = np.zeros(0)  # the factors, at most 1, on a patch's strength; empty if all 1
+
+
+class Layout(NamedTuple):
+    patches: Array
+    logs: Array  # of the largest strength in each patch
+    rows: Side = Side()
+    columns: Side = Side()
+    drops_loops: bool = False
+    worth: Array | float = 1.0  # the mean share of a patch's strength that its pairs have
+    dropped: Array | int = 0  # how many of its pairs are loops that are dropped
+
+    @property
+    def sizes(self) -> Array:
+        return sizes_of(self.patches) - self.dropped
+
+    @property
+    def least_share(self) -> float:
+        return min(self.rows.shares.min(initial=1), self.columns.shares.min(initial=1))
+
+
+def require_room(edges: float) -> None:
+    if not edges <= MAX_EDGES:
+        raise ValueError(
+            f"a graph of this model has about {edges:.3g} edges, too many to hold; "
+            "make it smaller or sparser"
+        )
+    require_memory(8 * edges, f"a graph with {edges:.3g} edges")
+
+
+def expected_edges(layout: Layout, link: int, shift: float = 0.0) -> float:
+    """The mean number; only roughly where the pairs of a patch differ."""
+    means, sizes = chances(link, layout.logs + shift + np.log(layout.worth)), layout.sizes
+    with np.errstate(divide="ignore", over="ignore"):
+        if link == GEOMETRIC:  # a mean x can reach 1 although that of no pair does
+            means = np.where(layout.worth < 1, np.minimum(means, 0.99), means)
+            means /= 1 - means
+        return float((means[sizes > 0] * sizes[sizes > 0]).sum())
+
+
+class PairSampler:
+    """Every pair of the layout gets its edges by the link, independently of all others."""
+
+    def __init__(self, layout: Layout, link: int, shift: float = 0.0) -> None:
+        """`shift` is added to the log of every strength."""
+        logs = np.minimum(layout.logs + shift, MAX_LOG)
+        bounds = chances(link, logs)
+        used = (bounds > 0) & (layout.sizes > 0)
+        logs, bounds = logs[used], bounds[used]
+        self.mean = expected_edges(layout, link, shift)
+        least = chances(link, logs + 2 * math.log(layout.least_share))
+        self.is_certain = not len(least) or (link < GEOMETRIC and least.min() == 1)
+        with np.errstate(divide="ignore"):
+            hazards = bounds if link == POISSON else -np.log1p(-bounds)
+        self._arguments = (
+            *(layout.patches[used], np.exp(logs), bounds, hazards, link),
+            *(*layout.rows, *layout.columns, layout.drops_loops),
+        )
+
+    def draw(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
+        """The edges of `count` graphs, and the row at which each starts."""
+        require_room(self.mean)
+        total = count * self.mean
+        room = int(1.03 * total + 6 * math.sqrt(total)) + 64
+        offsets, state = np.zeros(count + 1, np.int64), rng.bit_generator.state
+        while not _walk(*self._arguments, rng, ends := np.empty(2 * room, np.int32), offsets):
+            # The same numbers again: fresh ones would favour graphs with few edges.
+            rng.bit_generator.state = state
+            require_room(room)
+            room *= 2
+        return ends[: 2 * offsets[-1]].reshape(-1, 2), offsets
+
+
+@kernel
+def _walk(
+    patches: Array,
+    strengths: Array,
+    bounds: Array,
+    hazards: Array,
+    link: int,
+    row_nodes: Array,
+    row_shares: Array,
+    column_nodes: Array,
+    column_shares: Array,
+    drops_loops: bool,
+    rng: np.random.Generator,
+    ends: Array,
+    offsets: Array,
+) -> bool:
+    """Visit pairs at the rate of their patch's bound, and keep each at its own. False if full."""
+    renumbers, thins = len(row_nodes) > 0, len(row_shares) > 0
+    filled = 0
+    for graph in range(1, len(offsets)):
+        wait = rng.standard_exponential()
+        for k in range(len(patches)):
+            rank, stop = patches[k, FIRST], patches[k, STOP]
+            if wait >= hazards[k] * (stop - rank):  # a wait has no memory, so it carries over
+                wait -= hazards[k] * (stop - rank)
+                continue
+            row, rows, column = patches[k, ROW], patches[k, ROWS], patches[k, COLUMN]
+            wraps, scale = patches[k, WRAPS], 1 / hazards[k]
+            gap = wait * scale
+            while gap < stop - rank:
+                if filled == len(ends):
+                    return False
+                skipped = int(gap)
+                rank += skipped
+                u, v = pair_at(rank, row, rows, column, wraps)
+                kept = True
+                share = row_shares[at(u)] * column_shares[at(v)] if thins else 1.0
+                if share < 1:
+                    kept = rng.random() * bounds[k] < chance(link, strengths[k] * share)
+                if renumbers:
+                    u, v = wide(row_nodes[at(u)]), wide(column_nodes[at(v)])
+                ends[at(filled)], ends[at(filled + 1)] = u, v
+                allowed = not (drops_loops and u == v)
+                filled += 2 * (kept & allowed)
+                if link == POISSON and allowed:
+                    gap += rng.standard_exponential() * scale - skipped
+                else:  # a geometric pair that got an edge has the same chance of another
+                    rank += 0 if link == GEOMETRIC and kept and allowed else 1
+                    gap = rng.standard_exponential() * scale
+            wait = rng.standard_exponential()
+        offsets[graph] = filled // 2
+    return True

@@ -1,0 +1,160 @@
+"""The Chung-Lu model of expected degrees."""
+
+import math
+from functools import cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+
+from graphens.arguments import Array, one_of, read_only
+from graphens.direct.links import CLIPPED, ODDS, SATURATING, chances, log_of
+from graphens.direct.pair_law import PairLaw, single_cell
+from graphens.ensembles.block_matrix import both_degrees, node_values
+from graphens.ensembles.independent import IndependentEdges, vertex_space
+from graphens.errors import warn
+from graphens.graph.convert import as_graph
+from graphens.space import Space
+
+_LINKS = {"original": CLIPPED, "maxent": ODDS, "nr": SATURATING}
+# A sum of smooth chances, over a unit range of ln w, is a polynomial of this degree to rounding.
+_DEGREE = 20
+
+
+class ChungLu(IndependentEdges):
+    """Nodes u and v are joined independently, with a chance set by x = w[u] w[v] / Σw.
+
+    The chance is min(x, 1) for `variant="original"`, which warns if it clips, x / (1 + x) for
+    "maxent", and 1 - exp(-x) for "nr" (Norros and Reittu). A loop follows the same rule. The
+    weights w are `degrees`; with `in_degrees`, of the same sum, the graphs are directed and
+    x = degrees[u] in_degrees[v] / Σw. Mean degrees approach w only where x is small:
+    `expected_degrees` has the true ones, and `MaxEntSBM` meets given ones exactly.
+
+    The draws are exact, and cost O(n + m). With `weight`, which multiplies the law, or `moves`,
+    a chain samples it.
+
+    >>> ChungLu([1, 3, 2, 2]).expected_degrees.round(9).tolist()
+    [0.875, 1.875, 1.5, 1.5]
+    """
+
+    def __init__(
+        self,
+        degrees: Any,
+        in_degrees: Any = None,
+        *,
+        variant: str = "original",
+        loops: bool = False,
+        weight: Any = None,
+        moves: Any = None,
+    ) -> None:
+        out, into = both_degrees(degrees, in_degrees, in_degrees is not None)
+        space = vertex_space(len(out), in_degrees is not None, loops)
+        self._build(space, out, into, variant, weight, moves)
+
+    def _build(
+        self, space: Space, out: Array, into: Array, variant: str, weight: Any, moves: Any
+    ) -> None:
+        self._variant = one_of(variant, "variant", _LINKS)
+        total = equal_sum(out, into)
+        log_out = log_of(out)
+        log_in = log_out if into is out else log_of(into)
+        cell, blocks = single_cell(-math.log(total or 1)), np.zeros(space.n, np.int64)
+        self._define(PairLaw(space, _LINKS[variant], cell, blocks, log_out, log_in), weight, moves)
+        if clipped := int((self._law.log_strengths(*self._pinned.T) > 1e-12).sum()):
+            warn(
+                f"the probability of {clipped} of the pairs exceeds 1 and is clipped, so their "
+                "nodes get fewer edges than asked for; see expected_degrees, or use MaxEntSBM"
+            )
+
+    @classmethod
+    def bipartite(
+        cls,
+        row_degrees: Any,
+        column_degrees: Any,
+        *,
+        variant: str = "original",
+        weight: Any = None,
+        moves: Any = None,
+    ) -> Self:
+        """Between two sides, whose weights have the same sum."""
+        sizes, out, into = two_sides(row_degrees, column_degrees)
+        ensemble = cls.__new__(cls)
+        ensemble._build(vertex_space(sizes, False, False), out, into, variant, weight, moves)
+        return ensemble
+
+    @classmethod
+    def like(cls, graph: Any, *, loops: bool | None = None, **options: Any) -> Self:
+        """With the degrees of a graph as weights, its names, and loops if it has any."""
+        graph = as_graph(graph)
+        if graph.bipartite is not None:
+            vertex_space((0, 0), False, loops or False)
+            ensemble = cls.bipartite(*np.split(graph.degrees, [graph.bipartite]), **options)
+        else:
+            options["loops"] = graph._has_loops if loops is None else loops
+            in_degrees = graph.in_degrees if graph.directed else None
+            ensemble = cls(graph.out_degrees, in_degrees, **options)
+        return ensemble._named_after(graph)
+
+    @cached_property
+    def expected_degrees(self) -> Array:
+        """The true mean degrees, before any `weight`; the out-degrees if directed."""
+        out = self._means(self._law.log_out, self._law.log_in)
+        if self._setting.space.bipartite is not None:
+            out += self._means(self._law.log_in, self._law.log_out)
+        return read_only(out)
+
+    @cached_property
+    def expected_in_degrees(self) -> Array | None:
+        law = self._law
+        return read_only(self._means(law.log_in, law.log_out)) if self.directed else None
+
+    def _means(self, own: Array, others: Array) -> Array:
+        link, own = self._law.link, own + self._law.cells.values[0]
+        distinct, place = np.unique(own, return_inverse=True)
+        sums = _clipped_sums if link == CLIPPED else partial(_smooth_sums, link)
+        loop_ends = self.loops * (1 if self.directed else 2)
+        return sums(distinct, others)[place] + (loop_ends - 1) * chances(link, own + others)
+
+    def _summary(self) -> str:
+        return f"n={self.n}, variant={self._variant!r}"
+
+
+def equal_sum(out: Array, into: Array) -> float:
+    if not math.isclose(out.sum(), into.sum(), rel_tol=1e-9):
+        raise ValueError(
+            f"the degrees at the two ends of the edges sum to {out.sum():.12g} and to "
+            f"{into.sum():.12g}; make the sums equal"
+        )
+    return float(out.sum())
+
+
+def two_sides(row_degrees: Any, column_degrees: Any) -> tuple[tuple[int, int], Array, Array]:
+    """The sizes, and the degrees as if every edge ran from a row to a column."""
+    rows = node_values(row_degrees, "row_degrees")
+    columns = node_values(column_degrees, "column_degrees")
+    return (len(rows), len(columns)), np.append(rows, 0 * columns), np.append(0 * rows, columns)
+
+
+def _clipped_sums(own: Array, others: Array) -> Array:
+    """For each of `own`, the sum over `others` of min(1, exp(own + other))."""
+    others = np.sort(others)
+    log_sums = np.concatenate([[-np.inf], np.logaddexp.accumulate(others)])
+    unclipped = np.searchsorted(others, -own)
+    return np.exp(own + log_sums[unclipped]) + (len(others) - unclipped)
+
+
+def _smooth_sums(link: int, own: Array, others: Array) -> Array:
+    """The same for a smooth link and sorted `own`, interpolated where they crowd."""
+    others, counts = np.unique(others, return_counts=True)
+
+    def exact(logs: Array) -> Array:
+        return np.array([(chances(link, log + others) * counts).sum() for log in logs])
+
+    units = np.flatnonzero(np.floor(own[1:]) != np.floor(own[:-1])) + 1
+    parts = []
+    for logs in np.split(own, units):
+        if len(logs) <= _DEGREE + 1:
+            parts.append(exact(logs))
+        else:
+            unit = np.floor(logs[0]) + np.arange(2)
+            parts.append(np.polynomial.Chebyshev.interpolate(exact, _DEGREE, unit)(logs))
+    return np.concatenate(parts)

@@ -1,0 +1,83 @@
+"""The two random graphs of Erdős and Rényi."""
+
+import math
+from typing import Any
+
+from graphens.arguments import real_number
+from graphens.direct.links import log_of
+from graphens.ensembles.canonical import Canonical
+from graphens.ensembles.uniform_edges import FreeEdges, empty_graph, uniform_sampler
+from graphens.space import Space
+
+
+class Gnp(FreeEdges):
+    """Each pair of nodes is joined with probability p, independently of all others.
+
+    `n=(rows, columns)` makes the graphs bipartite. With `multi`, p is the mean number of edges of
+    a pair, and may exceed 1. That number is geometric, so that graphs with as many edges are
+    equally likely, or with `labeling="stub"` Poisson. Stub labelling also halves the mean of an
+    undirected loop, or without `multi` its odds. `GrandCanonical` is the same law with a chain.
+
+    The draws are exact, and cost O(m).
+
+    >>> Gnp(4, 1.0).sample(seed=1)
+    Graph(n=4, m=6)
+    """
+
+    def __init__(
+        self,
+        n: int | tuple[int, int],
+        p: float,
+        *,
+        directed: bool = False,
+        loops: bool = False,
+        multi: bool = False,
+        labeling: str = "vertex",
+    ) -> None:
+        space = Space.checked(n, directed=directed, loops=loops, multi=multi, labeling=labeling)
+        self._space = space
+        self._p = p = real_number(p, "p", minimum=0, maximum=math.inf if space.multi else 1)
+        if not space.multi:
+            log_x = log_of(p) - log_of(1 - p)
+        else:
+            log_x = log_of(p if space.labeling == "stub" else p / (1 + p))
+        super().__init__(empty_graph(space), uniform_sampler(space, float(log_x)))
+
+    @property
+    def n(self) -> int:
+        return self._space.n
+
+    @property
+    def p(self) -> float:
+        return self._p
+
+    def __repr__(self) -> str:
+        return f"Gnp(n={self.n}, p={self.p:g}) on {self._space}"
+
+
+class Gnm(Canonical):
+    """All graphs with n nodes and m edges are equally likely, also with loops or multi-edges.
+
+    It is `Canonical` with vertex labelling. With `multi=True, labeling="stub"` it is independent
+    edge assignment: each edge picks a uniform ordered pair of nodes, whatever the others did.
+
+    The draws are exact, and cost O(m) at any density.
+
+    >>> Gnm((3, 4), 5).sample(seed=1)
+    Graph(n=7, m=5, bipartite=3)
+    """
+
+    def __init__(
+        self,
+        n: int | tuple[int, int],
+        m: int,
+        *,
+        directed: bool = False,
+        loops: bool = False,
+        multi: bool = False,
+        labeling: str = "vertex",
+        weight: Any = None,
+        moves: Any = None,
+    ) -> None:
+        space: dict[str, Any] = {"loops": loops, "multi": multi, "labeling": labeling}
+        super().__init__(n, m, directed=directed, weight=weight, moves=moves, **space)

@@ -1,0 +1,110 @@
+"""What the ensembles with independent edges share: an exact sampler, and a chain for weights."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from graphens.arguments import MAX_EDGES, Array, whole_numbers
+from graphens.direct.links import CERTAIN, CLIPPED, chances
+from graphens.direct.pair_law import PairLaw
+from graphens.direct.skipping import PairSampler, require_room
+from graphens.engine.setting import Setting
+from graphens.ensembles.block_matrix import Partition, one_block
+from graphens.ensembles.chain import Dynamics
+from graphens.ensembles.default_moves import default_moves
+from graphens.ensembles.ensemble import Ensemble
+from graphens.ensembles.membership import pinned_first
+from graphens.ensembles.model import DirectModel
+from graphens.ensembles.uniform_edges import FreeEdges
+from graphens.graph.graph import Graph
+from graphens.moves import AddRemove
+from graphens.moves.mixture import Shares
+from graphens.moves.weighted_add_remove import WeightedAddRemove
+from graphens.space import Space
+from graphens.weights.pair_odds import PairOdds
+from graphens.weights.weight import Forbids
+
+_RUNAWAY_EDGES = 2 * 10**6
+
+
+def vertex_space(n: Any, directed: Any, loops: Any, multi: Any = False) -> Space:
+    return Space.checked(n, directed=directed, loops=loops, multi=multi, labeling="vertex")
+
+
+class IndependentEdges(Ensemble):
+    """Edges of probability 1 are pinned, so that the chain needs no infinite weight."""
+
+    _model_graph: Graph | None = None  # the one given to `like`
+
+    def _define(
+        self, law: PairLaw, weight: Any, moves: Any, partition: Partition | None = None
+    ) -> None:
+        space, self._law = law.space, law
+        self._sampler = PairSampler(law.layout, law.link)
+        require_room(self._sampler.mean)
+        certain = np.zeros((0, 2), np.int32)
+        if law.link == CLIPPED and law.layout.logs.max(initial=-1) > -1e-9:
+            certain = PairSampler(law.layout, CERTAIN).draw(np.random.default_rng(0), 1)[0]
+        most = MAX_EDGES if space.multi and space.n_pairs else min(space.n_pairs, MAX_EDGES)
+        setting = Setting(space, 0, most, pinned=len(certain))
+        super().__init__(setting, weight, moves, (PairOdds(law),))
+        self._pinned = certain
+        self._partition = partition or one_block(space.n)
+        self._template = self._partition.template(space)
+
+    def probability(self, u: Any, v: Any) -> Any:
+        """The chance of at least one edge from node u to node v, before any `weight`.
+
+        Nodes are given by number. Arrays of them are broadcast against each other.
+        """
+        u, v = np.broadcast_arrays(self._nodes(u, "u"), self._nodes(v, "v"))
+        if self._setting.space.bipartite is not None:
+            u, v = np.minimum(u, v), np.maximum(u, v)
+        values = chances(self._law.link, self._law.log_strengths(u.ravel(), v.ravel()))
+        values = values.reshape(u.shape) * (self.loops | (u != v))
+        return values if u.ndim else float(values)
+
+    def _nodes(self, nodes: Any, name: str) -> Array:
+        return whole_numbers(np.asarray(nodes), name, maximum=self.n - 1).astype(np.int64)
+
+    def _named_after(self, graph: Graph) -> Self:
+        """Take the names and node data of a graph, and start from it if it fits."""
+        self._template = self._partition.template(self._setting.space, graph)
+        self._model_graph = graph
+        return self
+
+    def _plain_start(self) -> Array:
+        graph = self._model_graph
+        if graph is None or not self._is_allowed(graph.edges):
+            graph = self._template._with_edges(self._sampler.draw(np.random.default_rng(0), 1)[0])
+        edges = pinned_first(graph, self._pinned)
+        assert edges is not None
+        return edges
+
+    @cached_property
+    def _direct(self) -> DirectModel | None:
+        plain = not (self._given_moves or self._weight)
+        return FreeEdges(self._template, self._sampler) if plain else None
+
+    def _is_single_graph(self) -> bool:
+        return super()._is_single_graph() or self._sampler.is_certain
+
+    @cached_property
+    def _default_moves(self) -> Shares:
+        # Alone, edges come and go freely. Beside other zeros, a pair of chance 0 is an obstacle.
+        forbids = self._forbids and self._forbids | Forbids.EDGES
+        graph, space = self._first_guess, self._setting.space
+        return tuple(
+            (WeightedAddRemove(space, graph) if type(move) is AddRemove else move, share)
+            for move, share in default_moves(self._setting, forbids, graph, False)
+        )
+
+    def _new_dynamics(self, moves: Shares) -> Dynamics:
+        typical = max(math.ceil(self._sampler.mean), 1)
+        dynamics = replace(super()._new_dynamics(moves), sweep=None if self.weight else typical)
+        if self.multi and self.weight:
+            return replace(dynamics, runaway=max(_RUNAWAY_EDGES, 20 * self.n, 4 * typical))
+        return dynamics

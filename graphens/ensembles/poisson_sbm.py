@@ -1,0 +1,158 @@
+"""The degree-corrected block model of multigraphs, and its two microcanonical forms."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from graphens.arguments import Array, flag, require_memory, whole_numbers
+from graphens.direct.pair_law import Cells
+from graphens.direct.picker import new_picker, pick_edges, stable_order, starts_of
+from graphens.direct.skipping import require_room
+from graphens.direct.stubs import shuffle_segments
+from graphens.ensembles.block_matrix import (
+    Partition,
+    as_edges,
+    both_degrees,
+    cells_of,
+    check_sums,
+    edges_between,
+    open_ends,
+    partition_for,
+    partition_of,
+)
+from graphens.ensembles.ensemble import size_of
+from graphens.ensembles.model import DirectModel
+from graphens.graph.batch import Batch
+from graphens.graph.convert import as_graph
+from graphens.graph.graph import Graph
+from graphens.space import Space
+
+
+class PoissonSBM(DirectModel):
+    """A Poisson number of edges, of mean `edge_counts[r, s]`, runs between blocks r and s.
+
+    Each end picks a node of its block independently, in proportion to `degrees` if given, so there
+    are loops and multi-edges. Without direction the diagonal is twice the edges within a block.
+    `in_degrees` make the graphs directed. `blocks` has a label for each node, and the matrix,
+    dense or sparse, takes them in sorted order; it can also be a dict {(r, s): count}.
+
+    With `fixed_counts` every graph has exactly `edge_counts`. With `fixed_degrees` it also has
+    exactly the degrees, and all matchings of stubs that meet both are equally likely.
+
+    The draws are exact, and cost O(n + m) and the matrix's entries above 0.
+
+    >>> PoissonSBM("aab", [[2, 1], [1, 0]], [2, 1, 1], fixed_degrees=True).sample().degrees.tolist()
+    [2, 1, 1]
+    """
+
+    def __init__(
+        self,
+        blocks: Any,
+        edge_counts: Any,
+        degrees: Any = None,
+        in_degrees: Any = None,
+        *,
+        directed: bool = False,
+        fixed_counts: bool = False,
+        fixed_degrees: bool = False,
+    ) -> None:
+        partition = partition_of(blocks)
+        directed = flag(directed, "directed") or in_degrees is not None
+        space = Space.checked(len(partition.block_of), directed=directed, loops=True, multi=True)
+        cells = cells_of(edge_counts, partition.labels, directed, "edge_counts")
+        both = None
+        if degrees is not None or in_degrees is not None:
+            both = both_degrees(degrees, in_degrees, directed, space.n)
+        self._define(space, partition, cells, both, fixed_counts, fixed_degrees)
+
+    @classmethod
+    def like(
+        cls,
+        graph: Any,
+        blocks: Any = None,
+        *,
+        degree_corrected: bool = True,
+        fixed_counts: bool = False,
+        fixed_degrees: bool = False,
+    ) -> Self:
+        """With the edge counts and degrees of a graph. `blocks` can be a key of `node_data`."""
+        graph = as_graph(graph)
+        loops = graph.bipartite is None
+        space = Space.checked(size_of(graph), directed=graph.directed, loops=loops, multi=True)
+        partition, model = partition_for(graph, blocks), cls.__new__(cls)
+        both = degrees_of(graph, space) if flag(degree_corrected, "degree_corrected") else None
+        cells = edges_between(graph, partition)
+        model._define(space, partition, cells, both, fixed_counts, fixed_degrees)
+        model._template = partition.template(space, graph)
+        return model
+
+    def _define(
+        self,
+        space: Space,
+        partition: Partition,
+        cells: Cells,
+        degrees: tuple[Array, Array] | None,
+        fixed_counts: bool,
+        fixed_degrees: bool,
+    ) -> None:
+        self._space, self._template = space, partition.template(space)
+        self._blocks, once = len(partition.labels), cells.once(space.oriented)
+        self._cells = np.column_stack([once.rows, once.columns])
+        self._means = as_edges(once, space.oriented)
+        require_room(self._means.sum())
+        self._typical_edges = self._means.sum() + len(self._means)
+        self._fixed_degrees = flag(fixed_degrees, "fixed_degrees")
+        self._fixed_counts = flag(fixed_counts, "fixed_counts") or self._fixed_degrees
+        if self._fixed_counts:
+            name = "fixed edge_counts" + ("" if space.oriented else ", with the diagonal halved,")
+            self._means = whole_numbers(self._means, name).astype(np.int64)
+        if self._fixed_degrees:
+            if degrees is None:
+                raise ValueError("fixed_degrees=True needs degrees")
+            check_sums(partition, cells, *degrees)
+            self._lay_out_stubs(partition, degrees[: 1 + space.oriented])
+            return
+        weights = degrees or (open_ends(space) if space.bipartite is not None else (None, None))
+        for ends, side in zip((cells.rows, cells.columns), weights):
+            for r in ends[partition.totals(side)[ends] == 0][:1]:
+                raise ValueError(
+                    f"block {partition.labels[r]!r} has edges, but the degrees of its nodes are "
+                    "all 0; raise one, or set its edge_counts to 0"
+                )
+        sides = weights[: 1 + space.oriented]
+        self._pickers = [new_picker(partition.block_of, self._blocks, side) for side in sides]
+
+    def _lay_out_stubs(self, partition: Partition, sides: tuple[Array, ...]) -> None:
+        """A bag of stubs for each block and side, and for each end of an edge its place in one."""
+        m = int(self._means.sum())
+        require_memory(64 * m, f"a graph with {m} edges")
+        order = stable_order(partition.block_of)
+        degrees = [whole_numbers(q, "fixed degrees").astype(np.int64) for q in sides]
+        self._stubs = np.concatenate([np.repeat(order.astype(np.int32), q[order]) for q in degrees])
+        self._bag_sizes = np.concatenate([partition.totals(q) for q in degrees]).astype(np.int64)
+        bags = np.repeat(
+            self._cells + np.array([0, self._blocks * (len(sides) - 1)]), self._means, 0
+        )
+        self._places = np.empty(2 * m, np.int64)
+        self._places[stable_order(bags.ravel())] = np.arange(2 * m)
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        if self._fixed_degrees:
+            stubs = np.tile(self._stubs, (count, 1))
+            shuffle_segments(stubs.reshape(-1), starts_of(np.tile(self._bag_sizes, count)), rng)
+            edges = np.take(stubs, self._places, axis=1).reshape(-1, 2)
+            return Batch(self._template, edges, np.arange(count + 1) * (len(self._stubs) // 2))
+        counts = np.tile(self._means, (count, 1))
+        counts = counts if self._fixed_counts else rng.poisson(counts)
+        sources, targets = self._pickers[0], self._pickers[-1]
+        return Batch(self._template, *pick_edges(sources, targets, self._cells, counts, True, rng))
+
+    def __repr__(self) -> str:
+        fixed = ", fixed degrees" if self._fixed_degrees else ", fixed counts" * self._fixed_counts
+        return f"PoissonSBM(n={self._space.n}, {self._blocks} blocks{fixed}) on {self._space}"
+
+
+def degrees_of(graph: Graph, space: Space) -> tuple[Array, Array]:
+    """Out and in, where the edges of a bipartite graph run from its rows to its columns."""
+    sources, targets = open_ends(space)
+    return graph.out_degrees * sources, graph.in_degrees * targets

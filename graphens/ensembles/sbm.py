@@ -1,0 +1,134 @@
+"""The stochastic block model."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from graphens.arguments import Array, counts
+from graphens.direct.links import CLIPPED, GEOMETRIC, log_of
+from graphens.direct.pair_law import Cells, PairLaw
+from graphens.ensembles.block_matrix import (
+    Partition,
+    as_edges,
+    cells_of,
+    edges_between,
+    open_ends,
+    pairs_between,
+    partition_for,
+    partition_of,
+)
+from graphens.ensembles.ensemble import size_of, space_of
+from graphens.ensembles.independent import IndependentEdges, vertex_space
+from graphens.graph.convert import as_graph
+from graphens.space import Space
+
+
+class SBM(IndependentEdges):
+    """A node of block r and one of block s are joined with `probabilities[r, s]`, independently.
+
+    Nodes are numbered block by block. `sizes` can be a dict from labels to sizes, in the order of
+    the matrix, and `node_data["block"]` has each node's label. `probabilities` is dense, sparse,
+    or a dict {(r, s): p}. With `multi` they are mean numbers of edges, which are geometric;
+    `PoissonSBM` has Poisson numbers.
+
+    The draws are exact, and cost O(n + m) and the matrix's entries above 0. With `weight`, which
+    multiplies the law, or `moves`, a chain samples it.
+
+    >>> SBM([2, 3], [[1, 0], [0, 1]]).sample(seed=1).degrees.tolist()
+    [1, 1, 2, 2, 2]
+    """
+
+    def __init__(
+        self,
+        sizes: Any,
+        probabilities: Any,
+        *,
+        directed: bool = False,
+        loops: bool = False,
+        multi: bool = False,
+        weight: Any = None,
+        moves: Any = None,
+    ) -> None:
+        named = isinstance(sizes, Mapping)
+        members = counts(sizes.values() if named else sizes, "sizes")
+        space = vertex_space(int(members.sum()), directed, loops, multi)
+        labels = list(sizes if named else range(len(members)))
+        blocks = labels if named else len(labels)
+        cells = cells_of(probabilities, blocks, space.directed, "probabilities")
+        partition = Partition(labels, np.repeat(np.arange(len(labels)), members))
+        self._define(block_law(space, partition.block_of, cells), weight, moves, partition)
+
+    @classmethod
+    def from_blocks(
+        cls,
+        blocks: Any,
+        probabilities: Any,
+        *,
+        directed: bool = False,
+        loops: bool = False,
+        multi: bool = False,
+        **options: Any,
+    ) -> Self:
+        """With a label for each node, in any order. The matrix takes the labels in sorted order."""
+        partition = partition_of(blocks)
+        space = vertex_space(len(partition.block_of), directed, loops, multi)
+        cells = cells_of(probabilities, partition.labels, space.directed, "probabilities")
+        return cls._of(space, partition, cells, **options)
+
+    @classmethod
+    def like(
+        cls,
+        graph: Any,
+        blocks: Any = None,
+        *,
+        loops: bool | None = None,
+        multi: bool | None = None,
+        **options: Any,
+    ) -> Self:
+        """With the densities that a graph has between `blocks`: labels, or a key of `node_data`."""
+        graph = as_graph(graph)
+        space = vertex_space(size_of(graph), graph.directed, **space_of(graph, loops, multi))
+        partition = partition_for(graph, blocks)
+        cells = densities(space, partition, edges_between(graph, partition))
+        return cls._of(space, partition, cells, **options)._named_after(graph)
+
+    @classmethod
+    def _of(
+        cls, space: Space, partition: Partition, cells: Cells, weight: Any = None, moves: Any = None
+    ) -> Self:
+        ensemble = cls.__new__(cls)
+        ensemble._define(block_law(space, partition.block_of, cells), weight, moves, partition)
+        return ensemble
+
+    def _summary(self) -> str:
+        return f"n={self.n}, {self._law.cells.shape[0]} blocks"
+
+
+def check_probabilities(cells: Cells, name: str = "probabilities") -> Cells:
+    if cells.values.max(initial=0) > 1:
+        raise ValueError(f"{name} must not exceed 1, but one is {cells.values.max():g}")
+    return cells
+
+
+def block_law(
+    space: Space, block_of: Array, means: Cells, target_block_of: Array | None = None
+) -> PairLaw:
+    """Given the mean number of edges of a pair in each cell."""
+    x = means.values / (1 + means.values) if space.multi else check_probabilities(means).values
+    link = GEOMETRIC if space.multi else CLIPPED
+    log_out, log_in = map(log_of, open_ends(space))
+    cells = means.with_values(np.log(x))
+    return PairLaw(space, link, cells, block_of, log_out, log_in, target_block_of)
+
+
+def densities(space: Space, partition: Partition, edge_counts: Cells) -> Cells:
+    edges = as_edges(edge_counts, space.oriented)
+    pairs = pairs_between(space, partition, edge_counts)
+    for k in np.flatnonzero(pairs == 0 if space.multi else edges > pairs)[:1]:
+        r, s = (partition.labels[i[k]] for i in (edge_counts.rows, edge_counts.columns))
+        raise ValueError(
+            f"{edges[k]:g} edges do not fit on the {pairs[k]:.0f} pairs of nodes between blocks "
+            f"{r!r} and {s!r}; lower the count, or allow loops or multi-edges"
+        )
+    return edge_counts.with_values(edges / pairs)

@@ -1,0 +1,64 @@
+"""Graphs with given degrees, by their usual names."""
+
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import MAX_EDGES, flag, whole_number
+from graphens.ensembles.matching import StubMatching
+from graphens.ensembles.microcanonical import Microcanonical, feasible_edge_count, fixed_degrees
+from graphens.space import Space
+
+# Rejection gets this much work to find one graph, counted in stubs, before it is called hopeless.
+_PATIENCE = 2 * 10**8
+_MAX_ATTEMPTS = 10**6
+
+
+class Configuration(StubMatching):
+    """The configuration model: the ends of the edges, the stubs, are matched uniformly at random.
+
+    With `in_degrees` the graphs are directed. If `loops` or `multi` is False, a matching with such
+    an edge is drawn again, so simple graphs are exactly uniform. The law is always that of
+    `Microcanonical` with stub labelling.
+
+    The draws are exact, and an attempt costs O(n + m). A simple graph takes about exp(ν/2 + ν²/4)
+    attempts, where ν = Σq(q - 1) / Σq. Degrees for which that is hopeless are refused.
+
+    >>> Configuration([3, 2, 2, 2, 3], loops=False, multi=False).sample(seed=1).degrees.tolist()
+    [3, 2, 2, 2, 3]
+    """
+
+    def __init__(
+        self, degrees: Any, in_degrees: Any = None, *, loops: bool = True, multi: bool = True
+    ) -> None:
+        fixed, directed = fixed_degrees(degrees, in_degrees), in_degrees is not None
+        space = Space.checked(len(fixed.total), directed=directed, loops=loops, multi=multi)
+        m = feasible_edge_count(space, fixed)
+        super().__init__(space, fixed)
+        attempts = min(
+            max(int(_PATIENCE * max(self._faults(), 1)) // (2 * m + 1), 1000), _MAX_ATTEMPTS
+        )
+        if not self._is_practical(np.log(attempts), attempts):
+            raise ValueError(
+                f"almost no matching of these degrees lies among the {space}; "
+                "Microcanonical samples the same law with a chain"
+            )
+
+    def __repr__(self) -> str:
+        return f"Configuration(n={self._space.n}, m={self._typical_edges}) on {self._space}"
+
+
+class RandomRegular(Microcanonical):
+    """All simple graphs on n nodes of degree k are equally likely; if directed, k in and k out.
+
+    It is `Microcanonical` with these degrees, and takes its `options`. So the draws are exact, in
+    O(n), up to k = 4 (directed: 3), and beyond that a chain of X-moves gives them.
+
+    >>> RandomRegular(6, 3).sample(seed=1).degrees.tolist()
+    [3, 3, 3, 3, 3, 3]
+    """
+
+    def __init__(self, n: int, k: int, *, directed: bool = False, **options: Any) -> None:
+        n = Space.checked(whole_number(n, "n"), directed=directed, loops=False, multi=False).n
+        degrees = np.full(n, whole_number(k, "k", maximum=MAX_EDGES))
+        super().__init__(degrees, degrees if flag(directed, "directed") else None, **options)

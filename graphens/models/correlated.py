@@ -1,0 +1,101 @@
+"""Random graphs that are correlated with another."""
+
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, counts, real_number
+from graphens.engine.seeds import Seed, child, seed_sequence
+from graphens.ensembles.ensemble import size_of
+from graphens.ensembles.erdos_renyi import Gnp
+from graphens.ensembles.model import DirectModel
+from graphens.graph.batch import Batch
+from graphens.graph.convert import as_graph
+from graphens.graph.graph import Graph, pair_keys
+from graphens.models.edge_lists import merged, thinned
+
+
+class Correlated(DirectModel):
+    """Each pair of nodes is as in a simple graph with the chance `correlation`, or else redrawn.
+
+    A pair that is redrawn gets an edge with the chance p, by default the graph's density. So if the
+    graph is a G(n, p), the result is one too, and their adjacency matrices have this correlation.
+    With `permutation`, node i of the result is node `permutation[i]` of the graph; names and node
+    data move along.
+
+    The draws are exact, and cost O(m log m).
+
+    >>> Correlated([(0, 1), (1, 2)], correlation=1).sample(seed=1).degrees.tolist()
+    [1, 2, 1]
+    """
+
+    def __init__(
+        self, graph: Any, correlation: float, p: float | None = None, *, permutation: Any = None
+    ) -> None:
+        graph = as_graph(graph)
+        if permutation is not None:
+            graph = _renumbered(graph, counts(permutation, "permutation"))
+        self._keys = np.sort(pair_keys(graph.edges, graph.directed))
+        if graph._has_loops or (self._keys[1:] == self._keys[:-1]).any():
+            raise ValueError("the graph has loops or repeated edges; pass graph.simplified()")
+        self._correlation = real_number(correlation, "correlation", minimum=0, maximum=1)
+        if p is None:
+            p = graph.m / max(Gnp(size_of(graph), 0, directed=graph.directed)._space.n_pairs, 1)
+        self._p = real_number(p, "p", minimum=0, maximum=1)
+        self._fresh = Gnp(
+            size_of(graph), self._p * (1 - self._correlation), directed=graph.directed
+        )
+        self._edges, self._template = graph.edges, graph._with_edges(graph.edges[:0])
+        self._typical_edges = graph.m + self._fresh._typical_edges
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        m = len(self._edges)
+        old = Batch(self._template, np.tile(self._edges, (count, 1)), m * np.arange(count + 1))
+        stays = rng.random(m * count) < self._correlation + self._fresh.p
+        fresh = self._fresh._draw(rng, count)
+        return merged(thinned(old, stays), thinned(fresh, self._are_new(fresh.edges)))
+
+    def _are_new(self, edges: Array) -> Array:
+        keys = pair_keys(edges, self._template.directed)
+        order, new = np.argsort(keys), np.empty(len(keys), bool)  # sorted look-ups stay in cache
+        new[order] = (
+            np.append(self._keys, -1)[np.searchsorted(self._keys, keys[order])] != keys[order]
+        )
+        return new
+
+    def __repr__(self) -> str:
+        return f"Correlated(n={self._template.n}, correlation={self._correlation:g}, p={self._p:g})"
+
+
+def correlated_pair(
+    n: int | tuple[int, int],
+    correlation: float,
+    p: float,
+    *,
+    directed: bool = False,
+    permutation: Any = None,
+    seed: Seed = None,
+) -> tuple[Graph, Graph]:
+    """Two graphs G(n, p): the first, and a draw of `Correlated` with it. Exact, in O(m log m).
+
+    >>> first, second = correlated_pair(10, correlation=1, p=0.3, seed=1)
+    >>> first == second
+    True
+    """
+    root = seed_sequence(seed)
+    first = Gnp(n, p, directed=directed).sample(seed=child(root, 0))
+    second = Correlated(first, correlation, p, permutation=permutation)
+    return first, second.sample(seed=child(root, 1))
+
+
+def _renumbered(graph: Graph, old: Array) -> Graph:
+    if not np.array_equal(np.sort(old), np.arange(graph.n)):
+        raise ValueError(f"permutation must hold each of the numbers 0 to {graph.n - 1} once")
+    return Graph(
+        graph.n,
+        np.argsort(old)[graph.edges],
+        directed=graph.directed,
+        bipartite=graph.bipartite,
+        names=graph.names and [graph.names[i] for i in old],
+        node_data={key: column[old] for key, column in graph.node_data.items()},
+    )

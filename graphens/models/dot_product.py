@@ -1,0 +1,52 @@
+"""The random dot product graph."""
+
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import numeric_array
+from graphens.direct.dot_products import thin_by_dots
+from graphens.direct.links import CLIPPED, log_of
+from graphens.direct.pair_law import PairLaw, single_cell
+from graphens.direct.skipping import PairSampler
+from graphens.ensembles.independent import vertex_space
+from graphens.ensembles.uniform_edges import FreeEdges
+from graphens.errors import warn
+from graphens.graph.batch import Batch
+from graphens.graph.graph import Graph
+from graphens.models.edge_lists import thinned
+
+
+class DotProduct(FreeEdges):
+    """Two nodes are joined, independently, with the dot product of their rows of `positions`.
+
+    Products are clipped to [0, 1], with a warning when a draw meets one outside. There are no
+    loops. `node_data["position"]` has the vectors.
+
+    The draws are exact. They cost O(n + Σ |x| |y|) dot products, summed over the pairs, which is
+    O(n + m) unless most vectors are nearly orthogonal.
+
+    >>> DotProduct([[1, 0], [1, 0], [0, 1]]).sample(seed=1).degrees.tolist()
+    [1, 1, 0]
+    """
+
+    def __init__(self, positions: Any, *, directed: bool = False) -> None:
+        vectors = np.array(numeric_array(positions, "positions"), np.float64, order="C")
+        if vectors.ndim != 2 or not (abs(vectors) < 1e100).all():
+            raise ValueError("positions must have a row of finite numbers for each node")
+        space = vertex_space(len(vectors), directed, False)
+        self._vectors, self._norms = vectors, np.linalg.norm(vectors, axis=1)
+        logs = log_of(self._norms)
+        bound = PairLaw(space, CLIPPED, single_cell(0), np.zeros(space.n, np.int64), logs, logs)
+        template = Graph(space.n, (), directed=directed, node_data={"position": vectors})
+        super().__init__(template, PairSampler(bound.layout, CLIPPED))
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        candidates = super()._draw(rng, count)
+        kept = np.empty(len(candidates.edges), bool)
+        if thin_by_dots(candidates.edges, self._vectors, self._norms, rng, kept):
+            warn("some dot products of positions lie outside [0, 1], and are clipped")
+        return thinned(candidates, kept)
+
+    def __repr__(self) -> str:
+        return f"DotProduct(n={self._template.n}, {self._vectors.shape[1]} dimensions)"

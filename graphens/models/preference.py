@@ -1,0 +1,122 @@
+"""Block models whose nodes get their types at random."""
+
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, counts, flag, non_negative, read_only, whole_number
+from graphens.direct.pair_law import Cells
+from graphens.direct.skipping import PairSampler, require_room
+from graphens.ensembles.block_matrix import cells_of, entries_of
+from graphens.ensembles.independent import vertex_space
+from graphens.ensembles.model import DirectModel
+from graphens.ensembles.sbm import block_law, check_probabilities
+from graphens.ensembles.uniform_edges import empty_graph
+from graphens.graph.batch import Batch
+from graphens.graph.graph import Graph
+from graphens.space import Space
+
+
+class _RandomTypes(DirectModel):
+    def __init__(self, space: Space, cells: Cells, sources: Array, targets: Array) -> None:
+        """`sources` and `targets` are the shares of the types at the two ends of an edge."""
+        self._space, self._template = space, empty_graph(space)
+        self._cells = check_probabilities(cells)
+        density = (cells.values * sources[cells.rows] * targets[cells.columns]).sum()
+        self._typical_edges = density * space.n_pairs
+        require_room(self._typical_edges)
+
+    def _graph(self, rng: np.random.Generator, **types: Array) -> Graph:
+        """Given each node's type, or its types as a source and as a target."""
+        sources, *targets = map(read_only, types.values())
+        law = block_law(self._space, sources, self._cells, *targets)
+        edges = PairSampler(law.layout, law.link).draw(rng, 1)[0]
+        return self._template._with_edges(edges, node_data=types)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(n={self._space.n}) on {self._space}"
+
+
+class Preference(_RandomTypes):
+    """Nodes get independent types, and types r and s are then joined with `probabilities[r, s]`.
+
+    Types are drawn in proportion to `shares`, or uniformly if it is None. With `fixed_sizes`,
+    `shares` are the numbers of nodes of each type (None: as equal as can be), and nodes are
+    numbered type by type. `node_data["type"]` has the types.
+
+    The draws are exact, and cost O(n + m) and the matrix's entries above 0.
+
+    >>> Preference(4, None, [[1, 0], [0, 1]], fixed_sizes=True).sample().node_data["type"].tolist()
+    [0, 0, 1, 1]
+    """
+
+    def __init__(
+        self,
+        n: int,
+        shares: Any,
+        probabilities: Any,
+        *,
+        fixed_sizes: bool = False,
+        directed: bool = False,
+        loops: bool = False,
+    ) -> None:
+        space = vertex_space(whole_number(n, "n"), directed, loops)
+        types = entries_of(probabilities, "probabilities").shape[0]
+        cells = cells_of(probabilities, types, space.directed, "probabilities")
+        self._shares, self._fixed_types = _normalized(shares, (types,)), None
+        if flag(fixed_sizes, "fixed_sizes"):
+            equal = (space.n + np.arange(types)[::-1]) // types
+            sizes = equal if shares is None else counts(shares, "with fixed_sizes, shares")
+            if sizes.sum() != space.n:
+                raise ValueError(f"with fixed_sizes, shares must sum to n={n}, not {sizes.sum()}")
+            self._fixed_types = np.repeat(np.arange(types), sizes)
+        super().__init__(space, cells, self._shares, self._shares)
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        return Batch.of(*(self._graph(rng, type=self._types(rng)) for _ in range(count)))
+
+    def _types(self, rng: np.random.Generator) -> Array:
+        if self._fixed_types is not None:
+            return self._fixed_types
+        return _independent(self._shares, self._space.n, rng)
+
+
+class AsymmetricPreference(_RandomTypes):
+    """An arc runs from a node of out-type r to one of in-type s with `probabilities[r, s]`.
+
+    Each node gets its two types (r, s) independently of the other nodes, in proportion to
+    `shares[r, s]`, or uniformly if that is None. `node_data` has "out_type" and "in_type".
+
+    The draws are exact, and cost O(n + m) and the matrices' entries.
+
+    >>> AsymmetricPreference(3, [[0, 1]], [[0, 1]]).sample(seed=1)
+    Graph(n=3, m=6, directed=True)
+    """
+
+    def __init__(self, n: int, shares: Any, probabilities: Any, *, loops: bool = False) -> None:
+        cells = entries_of(probabilities, "probabilities")
+        self._shares = shares = _normalized(shares, cells.shape)
+        space = vertex_space(whole_number(n, "n"), True, loops)
+        super().__init__(space, cells, shares.sum(axis=1), shares.sum(axis=0))
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        graphs = []
+        for _ in range(count):
+            both = _independent(self._shares.ravel(), self._space.n, rng)
+            out, into = np.divmod(both, self._shares.shape[1])
+            graphs.append(self._graph(rng, out_type=out, in_type=into))
+        return Batch.of(*graphs)
+
+
+def _normalized(shares: Any, shape: tuple[int, ...]) -> Array:
+    weights = np.ones(shape) if shares is None else non_negative(shares, "shares")
+    if weights.shape != shape:
+        raise ValueError(f"shares must have the shape {shape} of the types, not {weights.shape}")
+    if not weights.any():
+        raise ValueError("there must be a type whose share is above 0")
+    weights /= weights.max()
+    return weights / weights.sum()
+
+
+def _independent(shares: Array, n: int, rng: np.random.Generator) -> Array:
+    return rng.permutation(np.repeat(np.arange(len(shares)), rng.multinomial(n, shares)))
