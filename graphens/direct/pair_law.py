@@ -9,8 +9,10 @@ import numpy as np
 
 from graphens.arguments import Array, require_memory
 from graphens.direct.patches import diagonals, rectangles, triangles
-from graphens.direct.picker import stable_order
+from graphens.direct.picker import starts_of
 from graphens.direct.skipping import Layout, Side
+from graphens.engine.intrinsics import at
+from graphens.engine.jit import kernel
 from graphens.space import Space
 
 _FINEST_BIN = math.log(2) / 8
@@ -49,19 +51,45 @@ def single_cell(value: float) -> Cells:
     return Cells((1, 1), np.zeros(1, np.int64), np.zeros(1, np.int64), np.array([value], float))
 
 
+@kernel
+def _bin_keys(block_of: Array, logs: Array, top: float, span: int, blocks: int) -> Array:
+    keys = np.empty(len(logs), np.int64)
+    for u in range(len(logs)):
+        keys[u] = blocks * span
+        if logs[u] > -math.inf:
+            keys[u] = block_of[u] * span + int((top - logs[u]) / _FINEST_BIN)
+    return keys
+
+
+@kernel
+def _deal(keys: Array, logs: Array, places: Array, nodes: Array, ordered: Array) -> None:
+    """The last pass of a counting sort."""
+    for u in range(len(keys)):
+        place = places[at(keys[u])]
+        nodes[at(place)], ordered[at(place)] = u, logs[u]
+        places[at(keys[u])] = place + 1
+
+
 class _Groups:
     """The nodes whose factor is above 0, sorted into runs of one block and of similar factors."""
 
     def __init__(self, block_of: Array, blocks: int, logs: Array) -> None:
-        live = np.flatnonzero(logs > -np.inf)
-        logs = logs[live]
-        bins = ((logs.max(initial=-np.inf) - logs) / _FINEST_BIN).astype(np.int64)
-        self._span = (int(bins.max(initial=0) >> _COARSEST_SHIFT) + 1) << _COARSEST_SHIFT
-        keys = block_of[live] * self._span + bins
-        order = stable_order(keys)
-        self.nodes, self._logs, keys = live[order].astype(np.int32), logs[order], keys[order]
-        self.starts = np.flatnonzero(np.diff(keys, prepend=-1))
-        self._keys, self._blocks = keys[self.starts], blocks
+        top, bottom = logs.max(initial=-np.inf), logs.min(initial=np.inf, where=logs > -np.inf)
+        widest = int(max(top - bottom, 0) / _FINEST_BIN) >> _COARSEST_SHIFT
+        self._span, self._blocks = (widest + 1) << _COARSEST_SHIFT, blocks
+        # One key beyond the others is for the nodes whose factor is 0.
+        keys, beyond = _bin_keys(block_of, logs, top, self._span, blocks), blocks * self._span
+        if beyond > 8 * len(logs) + 4096:  # too many to count them all
+            distinct, keys = np.unique(np.append(keys, beyond), return_inverse=True)
+            keys = keys[:-1]
+        else:
+            distinct = np.arange(beyond + 1)
+        sizes = np.bincount(keys, minlength=len(distinct))
+        starts, used = starts_of(sizes), np.flatnonzero(sizes[:-1])
+        nodes, ordered = np.empty(len(logs), np.int32), np.empty(len(logs))
+        _deal(keys, logs, starts.copy(), nodes, ordered)
+        self.nodes, self._logs = nodes[: starts[-2]], ordered[: starts[-2]]
+        self._keys, self.starts = distinct[used], starts[used]
 
     def counts(self) -> Array:
         """The number of groups in each block."""
@@ -76,8 +104,14 @@ class _Groups:
     def settle(self) -> None:
         self.sizes = np.diff(self.starts, append=len(self.nodes))
         self.tops = np.maximum.reduceat(self._logs, self.starts)
-        self.shares = np.exp(self._logs - np.repeat(self.tops, self.sizes))
+        self.least = np.exp(np.minimum.reduceat(self._logs, self.starts) - self.tops)
+        self.shares = np.repeat(-self.tops, self.sizes)
+        np.exp(np.add(self.shares, self._logs, out=self.shares), out=self.shares)
         self.worth = np.add.reduceat(self.shares, self.starts) / self.sizes
+
+    @property
+    def is_in_order(self) -> bool:
+        return bool((self.nodes == np.arange(len(self.nodes), dtype=np.int32)).all())
 
     def of_nodes(self, n: int) -> Array:
         groups = np.full(n, -1)
@@ -114,7 +148,7 @@ class PairLaw:
         if not space.oriented:
             g, h, cell = g[g <= h], h[g <= h], cell[g <= h]
         logs = cells.values[cell] + rows.tops[g] + columns.tops[h]
-        worth = rows.worth[g] * columns.worth[h]
+        worth, least = rows.worth[g] * columns.worth[h], rows.least[g] * columns.least[h]
         patches = rectangles(rows.starts[g], rows.sizes[g], columns.starts[h], columns.sizes[h])
         drops_loops = space.directed and not space.loops
         dropped = self._loops_in(rows, columns, g, h) if drops_loops else 0
@@ -125,15 +159,15 @@ class PairLaw:
             if space.loops:
                 patches = np.concatenate([patches, diagonals(*squares)])
                 logs = np.append(logs, logs[own] - math.log(2) * (space.labeling == "stub"))
-                worth = np.append(worth, worth[own])
-        return Layout(patches, logs, *_sides(rows, columns), drops_loops, worth, dropped)
+                worth, least = np.append(worth, worth[own]), np.append(least, least[own])
+        return Layout(patches, logs, *_sides(rows, columns), drops_loops, worth, least, dropped)
 
     def _grouped(self, cells: Cells) -> tuple[_Groups, _Groups]:
         """Narrow bins waste few visits, but they must not make more patches than there is work."""
         rows = columns = _Groups(self.block_of, cells.shape[0], self.log_out)
         if self.space.oriented:
             columns = _Groups(self._target_blocks, cells.shape[1], self.log_in)
-        enough = max(self.space.n // 4, 2 * len(cells.rows), 64)
+        enough = max(self.space.n // 8, 2 * len(cells.rows), 64)
         for _ in range(_COARSEST_SHIFT):
             if rows.counts()[cells.rows] @ columns.counts()[cells.columns] > enough:
                 for groups in {rows, columns}:
@@ -160,12 +194,8 @@ def _pairs_of_groups(cells: Cells, rows: Array, columns: Array) -> tuple[Array, 
     return g + (np.cumsum(rows) - rows)[r], h + (np.cumsum(columns) - columns)[s], cell
 
 
-def _sides(*both: _Groups) -> list[Side]:
-    """With only the arrays that the sampler needs to read."""
-    renumbers = any((groups.nodes != np.arange(len(groups.nodes))).any() for groups in both)
-    thins = any((groups.worth < 1).any() for groups in both)
-    plain = Side()
-    return [
-        Side(groups.nodes if renumbers else plain.nodes, groups.shares if thins else plain.shares)
-        for groups in both
-    ]
+def _sides(rows: _Groups, columns: _Groups) -> tuple[Side, Side]:
+    """Without the nodes if they lie in their own order, which saves the sampler reading them."""
+    if all(g.is_in_order for g in {rows, columns}):
+        return Side(shares=rows.shares), Side(shares=columns.shares)
+    return Side(rows.nodes, rows.shares), Side(columns.nodes, columns.shares)

@@ -8,7 +8,7 @@ import numpy as np
 from graphens.arguments import MAX_EDGES, Array, require_memory
 from graphens.direct.links import GEOMETRIC, MAX_LOG, POISSON, chance, chances
 from graphens.direct.patches import COLUMN, FIRST, ROW, ROWS, STOP, WRAPS, pair_at, sizes_of
-from graphens.engine.intrinsics import at, wide
+from graphens.engine.intrinsics import at, unlikely
 from graphens.engine.jit import kernel
 
 
@@ -26,15 +26,12 @@ class Layout(NamedTuple):
     columns: Side = Side()
     drops_loops: bool = False
     worth: Array | float = 1.0  # the mean share of a patch's strength that its pairs have
+    least: Array | float = 1.0  # and the smallest
     dropped: Array | int = 0  # how many of its pairs are loops that are dropped
 
     @property
     def sizes(self) -> Array:
         return sizes_of(self.patches) - self.dropped
-
-    @property
-    def least_share(self) -> float:
-        return min(self.rows.shares.min(initial=1), self.columns.shares.min(initial=1))
 
 
 def require_room(edges: float) -> None:
@@ -64,14 +61,14 @@ class PairSampler:
         logs = np.minimum(layout.logs + shift, MAX_LOG)
         bounds = chances(link, logs)
         used = (bounds > 0) & (layout.sizes > 0)
+        floors = chances(link, logs + np.log(layout.least))[used]
         logs, bounds = logs[used], bounds[used]
         self.mean = expected_edges(layout, link, shift)
-        least = chances(link, logs + 2 * math.log(layout.least_share))
-        self.is_certain = not len(least) or (link < GEOMETRIC and least.min() == 1)
+        self.is_certain = not len(floors) or (link < GEOMETRIC and floors.min() == 1)
         with np.errstate(divide="ignore"):
             hazards = bounds if link == POISSON else -np.log1p(-bounds)
         self._arguments = (
-            *(layout.patches[used], np.exp(logs), bounds, hazards, link),
+            *(layout.patches[used], np.exp(logs), floors, bounds, hazards, link),
             *(*layout.rows, *layout.columns, layout.drops_loops),
         )
 
@@ -84,8 +81,8 @@ class PairSampler:
         while not _walk(*self._arguments, rng, ends := np.empty(2 * room, np.int32), offsets):
             # The same numbers again: fresh ones would favour graphs with few edges.
             rng.bit_generator.state = state
-            require_room(room)
             room *= 2
+            require_room(room)
         return ends[: 2 * offsets[-1]].reshape(-1, 2), offsets
 
 
@@ -93,6 +90,7 @@ class PairSampler:
 def _walk(
     patches: Array,
     strengths: Array,
+    floors: Array,
     bounds: Array,
     hazards: Array,
     link: int,
@@ -106,8 +104,7 @@ def _walk(
     offsets: Array,
 ) -> bool:
     """Visit pairs at the rate of their patch's bound, and keep each at its own. False if full."""
-    renumbers, thins = len(row_nodes) > 0, len(row_shares) > 0
-    filled = 0
+    renumbers, filled = len(row_nodes) > 0, 0
     for graph in range(1, len(offsets)):
         wait = rng.standard_exponential()
         for k in range(len(patches)):
@@ -117,7 +114,7 @@ def _walk(
                 continue
             row, rows, column = patches[k, ROW], patches[k, ROWS], patches[k, COLUMN]
             wraps, scale = patches[k, WRAPS], 1 / hazards[k]
-            gap = wait * scale
+            gap, thins = wait * scale, floors[k] < bounds[k]
             while gap < stop - rank:
                 if filled == len(ends):
                     return False
@@ -125,14 +122,18 @@ def _walk(
                 rank += skipped
                 u, v = pair_at(rank, row, rows, column, wraps)
                 kept = True
-                share = row_shares[at(u)] * column_shares[at(v)] if thins else 1.0
-                if share < 1:
-                    kept = rng.random() * bounds[k] < chance(link, strengths[k] * share)
-                if renumbers:
-                    u, v = wide(row_nodes[at(u)]), wide(column_nodes[at(v)])
+                if thins:
+                    level = rng.random() * bounds[k]
+                    if level >= floors[k]:  # seldom, which spares most reads of the shares
+                        share = row_shares[at(u)] * column_shares[at(v)]
+                        kept = level < chance(link, strengths[k] * share)
                 ends[at(filled)], ends[at(filled + 1)] = u, v
-                allowed = not (drops_loops and u == v)
-                filled += 2 * (kept & allowed)
+                allowed = True
+                if drops_loops:
+                    allowed = row_nodes[at(u)] != column_nodes[at(v)] if renumbers else u != v
+                filled += 2 * kept
+                if unlikely(not allowed):  # a branch, so that nothing waits for the nodes
+                    filled -= 2 * kept
                 if link == POISSON and allowed:
                     gap += rng.standard_exponential() * scale - skipped
                 else:  # a geometric pair that got an edge has the same chance of another
@@ -140,4 +141,7 @@ def _walk(
                     gap = rng.standard_exponential() * scale
             wait = rng.standard_exponential()
         offsets[graph] = filled // 2
+    if renumbers:  # in a loop of their own, the cache misses overlap
+        for i in range(0, filled, 2):
+            ends[i], ends[i + 1] = row_nodes[at(ends[i])], column_nodes[at(ends[i + 1])]
     return True

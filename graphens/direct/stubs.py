@@ -4,26 +4,64 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.direct.integers import below
-from graphens.engine.intrinsics import at
+from graphens.engine.intrinsics import at, prefetch
 from graphens.engine.jit import inline, kernel
+
+_CHUNK = 256  # stubs that are drawn and checked together, so that their cache misses overlap
 
 
 @inline
-def _draw_into(
-    stubs: Array, place: int, choices: int, stride: int, rng: np.random.Generator
-) -> int:
-    """One step of a Fisher-Yates shuffle."""
-    other = at(place + stride * below(rng, choices))
-    stubs[at(place)], stubs[other] = stubs[other], stubs[at(place)]
-    return stubs[at(place)]
+def _shuffle(
+    stubs: Array,
+    start: int,
+    stop: int,
+    end: int,
+    stride: int,
+    others: Array,
+    rng: np.random.Generator,
+) -> None:
+    """The steps from `start` to `stop` of a Fisher-Yates shuffle that goes on until `end`.
+
+    It takes every stub, or with a stride of 2 every second one.
+    """
+    for place in range(start, stop, stride):
+        other = place + stride * below(rng, end - place if stride == 1 else (end - place + 1) // 2)
+        others[at(place - start)] = other
+        prefetch(stubs, other)
+    for place in range(start, stop, stride):
+        other = others[at(place - start)]
+        stubs[at(place)], stubs[at(other)] = stubs[at(other)], stubs[at(place)]
 
 
 @kernel
 def shuffle_segments(stubs: Array, starts: Array, rng: np.random.Generator) -> None:
+    others = np.empty(_CHUNK, np.int64)
     for k in range(len(starts) - 1):
-        stop = starts[k + 1]
-        for place in range(starts[k], stop - 1):
-            _draw_into(stubs, place, stop - place, 1, rng)
+        end = starts[k + 1]
+        for start in range(starts[k], end, _CHUNK):
+            _shuffle(stubs, start, min(start + _CHUNK, end), end, 1, others, rng)
+
+
+@inline
+def _record(
+    ends: Array, start: int, stop: int, oriented: bool, starts: Array, neighbors: Array
+) -> bool:
+    """Enter each edge in the first free slot of one of its nodes; False if it is there already."""
+    for place in range(start, stop):
+        prefetch(starts, ends[at(place)])
+    for place in range(start, stop, 2):
+        u, v = ends[at(place)], ends[at(place + 1)]
+        prefetch(neighbors, starts[at(u if oriented else min(u, v))])
+    for place in range(start, stop, 2):
+        u, v = ends[at(place)], ends[at(place + 1)]
+        u, v = (u, v) if oriented else (min(u, v), max(u, v))
+        slot = starts[at(u)]
+        while neighbors[at(slot)] >= 0:
+            if neighbors[at(slot)] == v:
+                return False
+            slot += 1
+        neighbors[at(slot)] = v
+    return True
 
 
 @kernel
@@ -39,40 +77,27 @@ def match_stubs(
 ) -> int:
     """Fill the rows of `graphs` with matchings of `ends`, and return how many are done.
 
-    A matching is given up at its first forbidden edge, and so is the whole work after `attempts`
-    failures in a row. If `oriented`, first ends stay first. `starts` sums up the nodes' degrees.
+    A matching is given up soon after a forbidden edge, and the whole work after `attempts` failures
+    in a row. If `oriented`, first ends stay first. `starts` sums up the nodes' degrees.
     """
-    neighbors = np.empty(0 if multi else len(ends), np.int32)
-    filled = starts[:-1].copy()
+    neighbors, others = np.empty(0 if multi else len(ends), np.int32), np.empty(_CHUNK, np.int64)
     done = failures = 0
     while done < len(graphs) and failures < attempts:
-        place = 0
-        while place < len(ends):
-            left = len(ends) - place
-            if oriented:
-                u = _draw_into(ends, place, left // 2, 2, rng)
-                v = _draw_into(ends, place + 1, left // 2, 2, rng)
-            else:
-                u = ends[at(place)]
-                v = _draw_into(ends, place + 1, left - 1, 1, rng)
-            if u == v and not loops:
+        neighbors.fill(-1)
+        allowed = True
+        for start in range(0, len(ends), _CHUNK):
+            stop = min(start + _CHUNK, len(ends))
+            # First ends are shuffled too: in their first order, a fault might always come late.
+            for side in range(1 + oriented):
+                _shuffle(ends, start + side, stop, len(ends), 1 + oriented, others, rng)
+            for place in range(start, stop, 2):
+                allowed &= loops or ends[at(place)] != ends[at(place + 1)]
+            allowed = allowed and (multi or _record(ends, start, stop, oriented, starts, neighbors))
+            if not allowed:
                 break
-            if not multi:
-                if not oriented and v < u:
-                    u, v = v, u
-                slot = starts[at(u)]
-                while slot < filled[at(u)] and neighbors[at(slot)] != v:
-                    slot += 1
-                if slot < filled[at(u)]:
-                    break
-                neighbors[at(slot)], filled[at(u)] = v, slot + 1
-            place += 2
         failures += 1
-        if place == len(ends):
-            for i in range(place):
-                graphs[done, i] = ends[i]
+        if allowed:
+            for place in range(len(ends)):
+                graphs[done, place] = ends[place]
             done, failures = done + 1, 0
-        if not multi and done < len(graphs):
-            for i in range(place):
-                filled[at(ends[i])] = starts[at(ends[i])]
     return done

@@ -7,7 +7,7 @@ from graphens.engine.setting import Setting
 from graphens.ensembles.ensemble import Ensemble, size_of, space_of
 from graphens.ensembles.model import DirectModel
 from graphens.ensembles.realization import scattered
-from graphens.ensembles.uniform_edges import FixedEdges
+from graphens.ensembles.uniform_edges import FixedEdges, ShuffledEdges
 from graphens.graph.convert import as_graph
 from graphens.space import Space
 
@@ -24,6 +24,8 @@ class Canonical(Ensemble):
     >>> Canonical(10, 15, weight=lambda q: q + 1).sample(seed=1)
     Graph(n=10, m=15)
     """
+
+    _sampler_class = FixedEdges
 
     def __init__(
         self,
@@ -55,6 +57,8 @@ class Canonical(Ensemble):
         graph = as_graph(graph)
         options |= space_of(graph, loops, multi)
         ensemble = cls(size_of(graph), graph.m, directed=graph.directed, **options)
+        if graph.edge_data:
+            ensemble._sampler_class = ShuffledEdges
         return ensemble._fitted_to(graph, pinned)
 
     @property
@@ -68,7 +72,7 @@ class Canonical(Ensemble):
         return scattered(self._setting.space, self.m)
 
     def _exact_sampler(self) -> DirectModel:
-        return FixedEdges(self._setting.space, self.m)
+        return self._sampler_class(self._setting.space, self.m)
 
     def _is_single_graph(self) -> bool:
         pairs = self._setting.space.n_pairs

@@ -60,10 +60,12 @@ class StubMatching(DirectModel):
         return float(loops * (not may_loop) + repeats * (not space.multi))
 
     def _is_practical(self, faults: float = _MAX_FAULTS, attempts: int = _PILOT_ATTEMPTS) -> bool:
-        """The estimate can be far too hopeful near a hub, so a pilot must succeed as well."""
+        """The estimate can be far too hopeful near a hub, where a pilot must succeed as well."""
         expected = self._faults()
         if expected == 0 or expected > faults:
             return expected == 0
+        if 16 * int(self._degrees.total.max()) ** 2 <= self._typical_edges:
+            return True
         ends = self._ends()
         pilot = np.empty((1, len(ends)), np.int32)
         return self._match(ends, pilot, attempts, np.random.default_rng(0)) == 1

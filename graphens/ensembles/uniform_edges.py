@@ -106,6 +106,16 @@ class FixedEdges(_CountedEdges):
         return loops, self._m - loops
 
 
+class ShuffledEdges(FixedEdges):
+    """The same with the rows in random order, for edges that will be given data row by row."""
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Batch:
+        batch = super()._draw(rng, count)
+        rows = batch.edges.reshape(count, 2 * self._m).view(np.int64)
+        rng.permuted(rows, axis=1, out=rows)
+        return batch
+
+
 class CappedEdges(_CountedEdges):
     """P(G) ∝ x^m c(G) among the graphs with at most `cap` edges."""
 

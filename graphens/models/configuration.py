@@ -35,9 +35,7 @@ class Configuration(StubMatching):
         space = Space.checked(len(fixed.total), directed=directed, loops=loops, multi=multi)
         m = feasible_edge_count(space, fixed)
         super().__init__(space, fixed)
-        attempts = min(
-            max(int(_PATIENCE * max(self._faults(), 1)) // (2 * m + 1), 1000), _MAX_ATTEMPTS
-        )
+        attempts = min(max(_PATIENCE // (2 * m + 1), 1000), _MAX_ATTEMPTS)
         if not self._is_practical(np.log(attempts), attempts):
             raise ValueError(
                 f"almost no matching of these degrees lies among the {space}; "

@@ -109,8 +109,8 @@ class _Race:
         while True:
             edges = lap.draw(rng, 1)[0]
             if len(won) and not law.space.multi:
-                keys = (pair_keys(part, law.space.directed) for part in (edges, won))
-                edges = edges[~np.isin(*keys)]
+                new, old = (pair_keys(part, law.space.directed) for part in (edges, won))
+                edges = edges[~np.isin(new, old)]
             if (needed := self._m - len(won)) <= len(edges):
                 first = np.argpartition(self._times(edges, log_time, rng), needed - 1)[:needed]
                 return np.concatenate([won, np.take(edges, first, axis=0)])
