@@ -13,9 +13,14 @@ from graphens.analysis.significance import null_test
 from graphens.analysis.tempering import temper
 from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.chain import Chain
+from graphens.ensembles.chung_lu import ChungLu
+from graphens.ensembles.erdos_renyi import Gnm, Gnp
 from graphens.ensembles.grand_canonical import GrandCanonical
+from graphens.ensembles.maxent_sbm import MaxEntSBM
 from graphens.ensembles.microcanonical import Microcanonical
+from graphens.ensembles.poisson_sbm import PoissonSBM
 from graphens.ensembles.rewiring import rewire
+from graphens.ensembles.sbm import SBM
 from graphens.errors import ConvergenceWarning
 from graphens.exact.enumeration import enumerate_graphs
 from graphens.exact.transitions import transition_matrix
@@ -29,13 +34,19 @@ from graphens.models.preferential import BarabasiAlbert
 __version__ = "0.1.0"
 
 __all__ = [
+    "SBM",
     "BarabasiAlbert",
     "Canonical",
     "Chain",
+    "ChungLu",
     "ConvergenceWarning",
+    "Gnm",
+    "Gnp",
     "GrandCanonical",
     "Graph",
+    "MaxEntSBM",
     "Microcanonical",
+    "PoissonSBM",
     "as_graph",
     "construct",
     "density_of_states",

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from graphens.construct.feasibility import why_infeasible
 from graphens.engine.setting import FixedDegrees
-from graphens.ensembles.feasibility import why_infeasible
 from graphens.space import Space
 
 _MAX_DEGREES_DRAWN = 10**9

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any, Self
 
 from graphens.arguments import MAX_EDGES, Array, real_number, require_memory, whole_number
+from graphens.construct.realization import scattered
 from graphens.direct.links import MAX_LOG
 from graphens.engine.setting import Setting
 from graphens.ensembles.chain import Dynamics
 from graphens.ensembles.ensemble import Ensemble, size_of, space_of
 from graphens.ensembles.model import DirectModel
-from graphens.ensembles.realization import scattered
 from graphens.ensembles.uniform_edges import CappedEdges, FreeEdges, RarelyCapped, uniform_sampler
 from graphens.graph.convert import as_graph
 from graphens.moves.mixture import Shares

@@ -3,10 +3,10 @@
 import numpy as np
 
 from graphens.arguments import Array, require_memory
+from graphens.construct.feasibility import sides
 from graphens.direct.picker import starts_of
 from graphens.direct.stubs import match_stubs
 from graphens.engine.setting import FixedDegrees
-from graphens.ensembles.feasibility import sides
 from graphens.ensembles.model import DirectModel
 from graphens.ensembles.uniform_edges import empty_graph
 from graphens.graph.batch import Batch

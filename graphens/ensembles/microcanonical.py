@@ -7,14 +7,14 @@ from typing import Any, Self
 import numpy as np
 
 from graphens.arguments import MAX_EDGES, Array, counts, read_only, whole_number
+from graphens.construct.feasibility import is_surely_unique, why_infeasible
+from graphens.construct.realization import realize
 from graphens.engine.seeds import Seed, seed_sequence
 from graphens.engine.setting import FixedDegrees, Setting
 from graphens.ensembles.degree_sampling import draw_feasible
 from graphens.ensembles.ensemble import Ensemble, space_of
-from graphens.ensembles.feasibility import is_surely_unique, why_infeasible
 from graphens.ensembles.matching import StubMatching
 from graphens.ensembles.model import DirectModel
-from graphens.ensembles.realization import realize
 from graphens.errors import ConvergenceWarning, warn
 from graphens.graph.convert import as_graph
 from graphens.moves import TriangleReversal, XMove

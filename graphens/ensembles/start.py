@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.construct.feasibility import why_infeasible
+from graphens.construct.realization import realize
 from graphens.engine.random import new_rng
 from graphens.ensembles.allowed_degrees import allowed_degrees
 from graphens.ensembles.chain import Chain, Dynamics
-from graphens.ensembles.feasibility import why_infeasible
 from graphens.ensembles.joining import joined
-from graphens.ensembles.realization import realize
 from graphens.weights.connected import Connected
 
 _PENALTIES = (2.0, 5.0, 12.0)

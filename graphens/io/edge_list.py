@@ -19,7 +19,7 @@ from graphens.io.direction import with_direction
 from graphens.io.layout import end_columns, plain_title
 from graphens.io.source import BrokenFile
 from graphens.io.table import SPACES, Options, Row
-from graphens.io.values import column_of, is_number, node_names
+from graphens.io.values import column_of, composed, is_number, node_names
 
 Columns = dict[str, Array]
 
@@ -72,7 +72,10 @@ class EdgeTable:
             ids = np.array([value[text] for text in texts], np.int64).reshape(-1, 2)
             return self.from_numbers(ids, data, [value[text] for text in loners])
         _refuse_stray_word(distinct, texts, edge_rows, self.options)
-        place = {text: i for i, text in enumerate(distinct)}
+        spelling = {composed(text): text for text in reversed(distinct)}
+        names = list(dict.fromkeys(spelling[composed(text)] for text in distinct))
+        number = {name: i for i, name in enumerate(names)}
+        place = {text: number[spelling[composed(text)]] for text in distinct}
         return self._graph(names, np.array([place[t] for t in texts]).reshape(-1, 2), data)
 
     def from_text(self, text: str, rows: list[Row], delimiter: str) -> Graph | None:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import MAX_EDGES, Array, require_memory
+from graphens.construct.realization import realize
 from graphens.engine.setting import FixedDegrees
-from graphens.ensembles.realization import realize
 from graphens.errors import warn
 from graphens.graph.graph import Graph, pair_keys
 from graphens.io.matrix import dense_rows

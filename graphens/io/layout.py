@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from graphens.errors import warn
 from graphens.io.source import BrokenFile
 from graphens.io.table import Row, without_titles
 from graphens.io.values import is_number, number
@@ -46,6 +47,7 @@ def end_columns(titles: list[str], below: list[Row]) -> tuple[int, int] | None:
 def split_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None, list[Row]]:
     """The titles of the columns, if there are any, and the rows below them."""
     if header is not False:
+        rows = _without_total(rows)
         for i, row in enumerate(rows[:10]):
             is_top = i == 0 or not any(len(above.cells) == len(row.cells) for above in rows[:i])
             if is_top and end_columns(row.cells, rows[i + 1 :]):
@@ -54,6 +56,16 @@ def split_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None
     if rows and (header or (header is None and _looks_like_titles(rows[0].cells, rows[1:1000]))):
         return _aligned(rows[0].cells, rows[1:]), rows[1:]
     return None, rows
+
+
+def _without_total(rows: list[Row]) -> list[Row]:
+    label = rows[-1].cells[0] if len(rows) > 2 else ""
+    if plain_title(label) in ("total", "totals", "sum", "grandtotal"):
+        sums = all(is_number(cell) or not cell for cell in rows[-1].cells[1:])
+        if sums and not any(label in row.cells for row in rows[:-1]):
+            warn(f"line {rows[-1].line}, {label!r}, was left out as a row of sums")
+            return rows[:-1]
+    return rows
 
 
 def _aligned(titles: list[str], rows: list[Row]) -> list[str]:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from graphens.arguments import require_memory
+from graphens.errors import warn
 from graphens.graph.convert import named
 from graphens.graph.graph import Graph
 from graphens.io import description
 from graphens.io.source import BrokenFile
 from graphens.io.table import Row, row_text
-from graphens.io.values import is_number, node_names, number
+from graphens.io.values import composed, is_number, node_names, number
 
 
 def read_matrix(
@@ -33,6 +34,10 @@ def read_matrix(
 
     row_names = labels if is_named else None
     column_names = titles[is_named:] if titles else None
+    if row_names and column_names and set(row_names) != set(column_names):
+        spelling = {composed(name).casefold(): name for name in row_names}
+        respelled = [spelling.get(composed(name).casefold(), "") for name in column_names]
+        column_names = respelled if sorted(respelled) == sorted(row_names) else column_names
     same = row_names and column_names and sorted(row_names) == sorted(column_names)
     if bipartite is None:
         renamed = column_names and column_names[0] in ("V1", f"X{labels[0]}")  # by R
@@ -56,6 +61,10 @@ def _bipartite(values: Any, row_names: list[str] | None, column_names: list[str]
         column_names or [f"column {i + 1}" for i in range(columns)]
     )
     distinct = len(set(names)) == len(names)
+    if not distinct:
+        warn(
+            "the rows and the columns share some names but not all, so they were read as two sides"
+        )
     return Graph(
         graph.n,
         graph.edges,

@@ -14,7 +14,7 @@ from graphens.io.graphgen import graphs_or_degrees
 from graphens.io.layout import plain_title, split_header
 from graphens.io.source import BrokenFile, Path, decoded, naming, read_bytes
 from graphens.io.table import Row, guess_delimiter, rows_of, without_titles
-from graphens.io.values import column_of, is_number, node_names, number
+from graphens.io.values import column_of, composed, is_number, node_names, number
 
 _DEGREE_TITLES = ("degree", "degrees", "deg", "q", "k")
 _BLOCK_TITLES = ("block", "group", "community", "cluster", "class", "department", "label", "value")
@@ -93,7 +93,10 @@ def read_blocks(
                 raise BrokenFile(f"there are {len(rows)} blocks for the {graph.n} nodes")
             return column_of([row.cells[0] for row in rows[len(rows) - graph.n :]])
 
-        place = {str(name): i for i, name in enumerate(graph.names or range(graph.n))}
+        place = {composed(str(name)): i for i, name in enumerate(graph.names or range(graph.n))}
+        if len(rows[-1].cells) == 2 and _node_text(rows[-1]) not in place:
+            turned = [Row(line, cells[::-1]) for line, cells in rows]
+            rows = turned if place.keys() <= set(map(_node_text, turned)) else rows
         titles = (
             None
             if _node_text(rows[0]) in place or is_number(rows[0].cells[0])
@@ -121,4 +124,4 @@ def read_blocks(
 
 
 def _node_text(row: Row) -> str:
-    return str(node_names(row.cells[:1])[0])
+    return composed(str(node_names(row.cells[:1])[0]))

@@ -84,6 +84,11 @@ def decoded(data: bytes, encoding: str | None) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         if known:
             raise BrokenFile(f"this is not {known} text; give the right encoding=", line) from None
+        readable = data.decode("utf-8", "ignore")
+        if len(readable.encode()) - len(readable) > len(data) - len(readable.encode()):
+            raise BrokenFile(
+                "this UTF-8 file has a stray byte; mend it, or give encoding=", line
+            ) from None
         text = data.decode("latin-1").translate(_WINDOWS_1252)
         if "\0" not in text:
             warn(

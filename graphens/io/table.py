@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "sep="))
+    return line.lstrip().startswith(("#", "%", "sep=", "```"))
 
 
 def comments(text: str) -> list[str]:
@@ -93,7 +93,7 @@ def _quoted_rows(text: str, delimiter: str) -> Iterator[Row]:
     gap = " *" if delimiter == "\t" else r"[ \t]*"
     end = r"\r\n|\r|\n|\Z"
     cell = re.compile(rf"{gap}(?:({_QUOTED})|([^{mark}\r\n]*))(?:{gap}({end})|{gap}[{mark}])")
-    comment = re.compile(rf"[ \t]*(?:[#%]|sep=)[^\r\n]*(?:{end})")
+    comment = re.compile(rf"[ \t]*(?:[#%]|sep=|```)[^\r\n]*(?:{end})")
     position, line = 0, 1
     while position < len(text):
         if skipped := comment.match(text, position):
@@ -147,7 +147,7 @@ def cell_text(value: Any, delimiter: str) -> str:
         return "" if value is None else repr(value)
     text = str(value)
     text = "'" + text if _FORMULA(text) else text
-    if not text or re.search(r'[",;|\t\r\n]|^[\s#%]|^sep=|\s$', text) or delimiter in text:
+    if not text or re.search(r'[",;|\t\r\n]|^[\s#%`]|^sep=|\s$', text) or delimiter in text:
         return '"' + text.replace('"', '""') + '"'
     return text
 

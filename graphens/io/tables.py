@@ -60,6 +60,11 @@ def _read_table(text: str, options: Options, form: str | None) -> Graph:
                 return graph
 
     titles, rows = split_header(rows_of(text, delimiter), header)
+    if titles and "" in titles[1:] and titles[0]:
+        raise BrokenFile(
+            f"column {titles.index('') + 1} has no title; give it one, or if it holds the names "
+            "of a matrix's rows, put it first"
+        )
     if not (rows or titles or record):
         raise BrokenFile("there is no graph in this file: it is empty, or all comments")
     if form == "edgelist" or (form is None and not is_matrix(titles, rows)):

@@ -3,12 +3,14 @@
 import html
 import json
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.errors import warn
 from graphens.graph.columns import as_column
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
@@ -30,6 +32,11 @@ def number(text: str) -> int | float:
     return int(text) if _IS_INTEGER(text) else float(text.replace(",", "."))
 
 
+def composed(text: str) -> str:
+    """An accented letter can be saved in two ways that look the same."""
+    return unicodedata.normalize("NFC", text)
+
+
 def node_names(texts: Sequence[str]) -> list[Hashable]:
     """Integers if all of them are. "007" is a name, and stays one."""
     if all(_IS_INTEGER(text) or (_IS_WHOLE(text) and number(text) % 1 == 0) for text in texts):
@@ -44,6 +51,9 @@ def column_of(texts: Sequence[str]) -> Array:
         return as_column(_FLAGS.get(text.lower()) for text in texts)
     if all((is_number(t) and not _IS_PADDED(t)) or t.lstrip("-") == "inf" for t in given):
         return as_column(number(text) if text in given else None for text in texts)
+    words = [text for text in given if not is_number(text)]
+    if words and 2 * len(words) < len(given):
+        warn(f"a column of numbers also holds {min(words)!r:.30}, so it was kept as text")
     return as_column(text or None for text in texts)
 
 

@@ -44,6 +44,8 @@ AS_SAVED = {
     "padded": CLEAN.replace(",", " , "),
     "blank rows": CLEAN.replace("\n", "\n,,\n\n"),
     "title": "Friendships, 2020\n\n" + CLEAN,
+    "two spellings of an accent": CLEAN.replace("\nZoë", "\nZoe\u0308"),
+    "code fence": f"```csv\n{CLEAN}```",
     "upper case": CLEAN.replace("source,target", "SOURCE,Target"),
     "no header": CLEAN.partition("\n")[2],
     "other titles": CLEAN.replace("source,target", "who,whom"),
@@ -104,6 +106,11 @@ def test_a_mixture_is_directed_with_a_notice_unless_told(read):
     assert read("1 2\n2 1\n2 3\n", directed=False).m == 3
 
 
+def test_a_row_of_sums_is_left_out_with_a_notice(read):
+    with pytest.warns(UserWarning, match="row of sums"):
+        assert read(",A,B\na,0,1\nb,1,0\nTotal,1,1\n") == ge.Graph(2, [(0, 1)])
+
+
 def test_konect_sides_and_isolated_nodes(read):
     graph = read("% bip unweighted\n% 2 2 3\n1 1\n2 1\n")
     assert graph.biadjacency().tolist() == [[1, 0, 0], [1, 0, 0]]
@@ -159,6 +166,7 @@ def test_a_long_file_takes_the_fast_way_to_the_same_graph(read):
     ("content", "message"),
     [
         ("", "no graph"),
+        ("é ü\nü x".encode() + b"\xff", "line 2: .* stray byte"),
         ("1 2\n2 3\n3\n4 5\n", "line 3: an edge needs two nodes"),
         ("1 2\n2 3\n3 x\n4 5\n", "line 3: 'x' is not a number"),
         ('a,b\n"c,d\n', "line 2: a quote"),
