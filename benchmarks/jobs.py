@@ -1,0 +1,157 @@
+"""Whole jobs, as users run them."""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import graphens as ge
+from benchmarks.chains import power_law, real, small, to_networkit
+from benchmarks.timing import Contestant, Race, timed
+from graphens.graph.graph import pair_keys
+from validation import finches, references
+
+
+def races() -> Iterator[Race]:
+    yield from _forgetting()
+    yield from _null_tests()
+    yield from _papers_runs()
+    yield from _processes()
+
+
+def _least_effort(graph: ge.Graph, shuffle: Callable[[int], Any]) -> int:
+    """At which 1% of the first edges are left."""
+    first = pair_keys(graph.edges, False)
+    left = (np.isin(pair_keys(shuffle(k), False), first).mean() for k in itertools.count(8))
+    return next(k for k, share in enumerate(left, 8) if share <= 0.01)
+
+
+def _forgetting_race(name: str, graph: ge.Graph) -> Race:
+    import networkit
+
+    def ours(quarter_sweeps: int) -> Any:
+        ensemble = ge.Microcanonical.like(ge.Graph(graph.n, graph.edges))
+        return ensemble.chain(seed=1).step(quarter_sweeps * graph.m // 4).graph.edges
+
+    def curveball(rounds: int) -> Any:
+        trades = networkit.randomization.GlobalCurveball(to_networkit(graph), rounds, False, False)
+        return trades.run().getGraph()
+
+    sweeps = _least_effort(graph, ours)
+    rounds = _least_effort(graph, lambda k: np.array(list(curveball(k).iterEdges())))
+    peers = {"NetworKit GlobalCurveball": timed(lambda: curveball(rounds))}
+    return Race(
+        f"from an edge array until 1% is left, {name}", timed(lambda: ours(sweeps)), peers, 3
+    )
+
+
+def _forgetting() -> Iterator[Race]:
+    yield _forgetting_race("3e4 edges", small())
+    yield _forgetting_race("1e6 edges", power_law(10**6))
+
+
+def _per_independent_draw(
+    graph: ge.Graph, ours: Any, peer: Callable[[Any], float], draws: int
+) -> tuple[Contestant, dict[str, Contestant]]:
+    """igraph makes the same X-moves, so it gets our burn-in and thinning and has our ESS."""
+
+    def test() -> Any:
+        return ge.null_test(graph, ours, draws=draws, chains=1, seed=1, workers=1)
+
+    result = test()
+    network = ge.Graph(graph.n, graph.edges, directed=graph.bipartite is not None).to_igraph()
+
+    def script() -> None:
+        network.rewire(result.run.burn_in)
+        for _ in range(draws):
+            network.rewire(result.run.thin)
+            peer(network)
+
+    return timed(test, result.null.ess), {"igraph": timed(script, result.null.ess)}
+
+
+def _null_tests() -> Iterator[Race]:
+    if graph := real("CA-GrQc.txt"):
+        both = _per_independent_draw(
+            graph, "triangles", lambda g: g.transitivity_undirected(), 1000
+        )
+        yield Race("triangle test on CA-GrQc, an independent draw", *both, rounds=1)
+    if table := real("Darwin.dat"):
+
+        def overlap(network: Any) -> float:
+            matrix = np.zeros((table.n, table.n))
+            matrix[tuple(np.array(network.get_edgelist()).T)] = 1
+            return (np.triu(matrix[:13] @ matrix[:13].T, 1) ** 2).sum()
+
+        both = _per_independent_draw(table, finches.squared_overlaps, overlap, 10_000)
+        yield Race("finch test, an independent draw", *both, rounds=3)
+
+
+def _papers_runs() -> Iterator[Race]:
+    def degdist(chains: int, workers: int) -> Contestant:
+        how = {
+            "draws": 10**5,
+            "thin": 500,
+            "burn_in": 5 * 10**6,
+            "chains": chains,
+            "workers": workers,
+        }
+        return timed(
+            lambda: ge.measure(references.degdist_ensemble(), "degree_distribution", seed=1, **how)
+        )
+
+    yield Race("the paper's degdist run: 5.5e7 moves, 1e5 histograms", degdist(1, 1), rounds=3)
+    yield Race("two such chains on two threads", degdist(2, 2), {"on one thread": degdist(2, 1)}, 3)
+    table = timed(lambda: ge.validate(references.table_2_ensemble(), draws=10**7, thin=50, seed=1))
+    yield Race("the paper's Table 2: 1e7 graphs, 50 moves apart, two threads", table, rounds=1)
+    listing = timed(lambda: ge.enumerate_graphs(ge.GrandCanonical(7, 0)).mean("triangles"))
+    yield Race("all 2^21 graphs on 7 nodes, and their mean triangles", listing, rounds=1)
+
+
+def _process(work: str, code: str, cold: bool = False, rounds: int = 3) -> Race:
+    """A new interpreter, with the peak of its memory."""
+    peak = "\nimport re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
+
+    def run() -> int:
+        with tempfile.TemporaryDirectory() as folder:
+            environment = os.environ | ({"NUMBA_CACHE_DIR": folder} if cold else {})
+            command = [sys.executable, "-c", f"import graphens as ge\n{code}{peak}"]
+            return int(subprocess.check_output(command, env=environment).split()[-1])
+
+    return Race(f"{work} (peak {run() / 2**20:.2f} GB)", timed(run), rounds=rounds)
+
+
+def _processes() -> Iterator[Race]:
+    first = "ge.Microcanonical([8] * 100).sample(seed=1)"
+    yield _process("a process that imports graphens", "")
+    yield _process("and draws its first sample by a chain, cold cache", first, cold=True, rounds=1)
+    yield _process("the same, warm cache", first)
+    if folder := os.environ.get("GRAPHENS_TEST_DATA"):
+        words = [
+            "test",
+            str(Path(folder, "CA-GrQc.txt")),
+            "--statistic",
+            "triangles",
+            "--seed",
+            "1",
+        ]
+        yield _process(
+            "graphens test on CA-GrQc, two threads",
+            f"from graphens.cli.main import main; main({words})",
+        )
+    with tempfile.TemporaryDirectory() as temporary:
+        path = Path(temporary, "edges.txt")
+        ge.write(ge.Gnm(2 * 10**6, 10**7).sample(seed=1), path)
+        path.write_bytes(path.read_bytes().partition(b"\n")[2])
+        yield _process("reading 1e7 lines of edges", f"ge.read({str(path)!r})", rounds=1)
+    huge = "graph = ge.Gnp(2e7, 5e-7).sample(seed=1)\n"
+    yield _process("G(n,p) with 1e8 edges", huge, rounds=1)
+    yield _process(
+        "and one sweep of X-moves", huge + "ge.Microcanonical.like(graph).chain().sweep()", rounds=1
+    )

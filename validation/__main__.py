@@ -1,0 +1,41 @@
+"""Run every check, print the report, and exit with 1 if any fails."""
+
+import argparse
+import itertools
+import sys
+from pathlib import Path
+
+from validation import checks
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
+    parser.add_argument("finches", nargs="?", help="the 13 by 17 table of Darwin's finches")
+    parser.add_argument("-o", "--output", default="validation-report.md", type=Path)
+    arguments = parser.parse_args()
+    finches = checks.finch_table(arguments.finches) if arguments.finches else ()
+    groups = (
+        checks.papers_tables(),
+        checks.sweeps(),
+        checks.coverage(),
+        finches,
+        checks.entropies(),
+        checks.phases(),
+    )
+
+    lines, passed = ["| check | exact | result | |", "|---|---|---|---|"], True
+    print(*lines, sep="\n")
+    for row in itertools.chain(*groups):
+        lines.append(
+            f"| {row.check} | {row.exact} | {row.result} | {'passed' if row.passed else 'FAILED'} |"
+        )
+        passed &= bool(row.passed)
+        print(lines[-1], flush=True)
+    if not arguments.finches:
+        print("The finch checks were left out: give the data file as an argument.", file=sys.stderr)
+    arguments.output.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return int(not passed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

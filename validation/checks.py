@@ -1,0 +1,168 @@
+"""Each check yields rows of the report: a result beside its exact value."""
+
+import math
+import subprocess
+import sys
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import graphens as ge
+from graphens.formatting import with_error
+from validation import finches, references
+
+_SIGMAS = 4.5
+
+
+@dataclass(frozen=True)
+class Row:
+    check: str
+    exact: str
+    result: str
+    passed: bool
+
+
+def near(check: str, exact: float, mean: float, error: float) -> Row:
+    return Row(check, f"{exact:.7g}", with_error(mean, error), abs(mean - exact) <= _SIGMAS * error)
+
+
+def all_near(check: str, exact: Any, mean: Any, error: Any) -> Row:
+    worst = float(np.max(abs(mean - exact) / error))
+    return Row(check, f"{len(exact)} values", f"at most {worst:.1f} errors away", worst <= _SIGMAS)
+
+
+def papers_tables() -> Iterator[Row]:
+    first = ge.Canonical(3, 2, loops=True, multi=True, moves=ge.moves.TMove())
+    for name, ensemble, table in (
+        ("1", first, references.TABLE_1),
+        ("2", references.table_2_ensemble(), references.TABLE_2),
+    ):
+        result = ge.validate(ensemble, draws=10**7, thin=50, burn_in=5000, seed=1)
+        agrees = result.passed and np.allclose(result.exact, table, atol=6e-6)
+        yield Row(
+            f"Table {name} of the paper, 1e7 graphs",
+            f"{len(table)} shapes",
+            f"p = {result.p_value:.2f}",
+            agrees,
+        )
+    how = {"draws": 10**5, "chains": 1, "thin": 500, "burn_in": 5 * 10**6, "seed": 1}
+    found = ge.measure(references.degdist_ensemble(), "degree_distribution", **how)[
+        "degree_distribution"
+    ]
+    yield all_near(
+        "its degdist run, pi(1) to pi(8)", references.DEGDIST, found.mean[1:9], found.error[1:9]
+    )
+
+
+def sweeps() -> Iterator[Row]:
+    """These are quick enough to be tests too, and live there."""
+    for name, file in (
+        ("ensemble × space × weight: law, balance, reach, period, frequencies", "test_exactness"),
+        (
+            "small degree sequences: feasibility, and reach of the default moves",
+            "test_degree_sequences",
+        ),
+    ):
+        command = [sys.executable, "-m", "pytest", "-q", "-n", "auto", f"tests/ensembles/{file}.py"]
+        done = subprocess.run(command, capture_output=True, text=True)
+        summary = done.stdout.strip().rpartition("\n")[2].partition(" in ")[0]
+        yield Row(name, "brute force", summary, done.returncode == 0)
+
+
+def coverage() -> Iterator[Row]:
+    ensemble, seeds = ge.GrandCanonical(5, 1, weight=ge.weights.Triangles(0.8)), 2000
+    exact = ge.enumerate_graphs(ensemble).mean("triangles")
+    for name, thin in (("automatic thinning", None), ("every third step", 3)):
+        runs = (
+            ge.measure(ensemble, "triangles", draws=3000, chains=2, thin=thin, seed=s, workers=1)
+            for s in range(seeds)
+        )
+        with warnings.catch_warnings(action="ignore", category=ge.ConvergenceWarning):
+            share = np.mean(
+                [abs(run["triangles"].mean - exact) < run["triangles"].error for run in runs]
+            )
+        yield near(
+            f"coverage of one error bar, {seeds} seeds, {name}",
+            0.6827,
+            share,
+            math.sqrt(0.6827 * 0.3173 / seeds),
+        )
+
+
+def finch_table(path: str) -> Iterator[Row]:
+    table = ge.read(path)
+    null = ge.null_test(table, finches.squared_overlaps, draws=500_000, seed=1)
+    tail = (null.null.trace >= null.observed).reshape(100, -1).mean(axis=1)
+    yield near(
+        f"finches: P(statistic >= {null.observed:g})",
+        references.FINCH_P_VALUE,
+        tail.mean(),
+        tail.std(ddof=1) / 10,
+    )
+    count = ge.log_partition(ge.Microcanonical.like(table), seed=1)
+    yield near(
+        "finches: ln of the number of tables",
+        math.log(references.FINCH_TABLES),
+        count.mean,
+        count.error,
+    )
+
+
+def entropies() -> Iterator[Row]:
+    for route, weight in (("importance sampling", None), ("a path", lambda q: 1)):
+        count = ge.log_partition(ge.Microcanonical([3] * 10, weight=weight), seed=1)
+        yield near(
+            f"ln of the cubic graphs on 10 nodes, by {route}",
+            math.log(11_180_820),
+            count.mean,
+            count.error,
+        )
+    ensemble = ge.GrandCanonical(7, 0)
+    counts = np.bincount(
+        ge.observables.triangles.on_batch(ge.enumerate_graphs(ensemble)._labelled).astype(int)
+    )
+    density = ge.density_of_states(ensemble, "triangles", seed=1)
+    yield all_near(
+        "density of triangles, n=7",
+        np.log(counts[counts > 0] / 2**21),
+        density.log_probability,
+        density.error,
+    )
+    density = ge.density_of_states(ge.GrandCanonical(20, 0), "triangles", seed=1)
+    yield near(
+        "ln P(complete graph) in G(20, 1/2)",
+        -190 * math.log(2),
+        density.log_probability[-1],
+        density.error[-1],
+    )
+
+
+def phases() -> Iterator[Row]:
+    couplings = [0.8, 0.95, 1.04, 1.1, 1.15, 1.2, 1.25, 1.32, 1.4, 1.5]
+    ladder = [references.two_star(30, coupling) for coupling in couplings]
+    edges = ge.temper(ladder, "edges", draws=5000, seed=1)[-1]["edges"]
+    yield near(
+        "two-star model, n=30, J=1.5, tempered: density", 0.5, edges.mean / 435, edges.error / 435
+    )
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        ge.measure(ladder[-1], "edges", seed=1)
+    warned = any("disagree" in str(warning.message) for warning in caught or ())
+    yield Row(
+        "the same by plain chains", "a warning", "the chains disagree" if warned else "none", warned
+    )
+    for m, side in ((108, "below"), (160, "above")):
+        exact = references.pseudograph_degrees(references.fourth_power, 200, m)
+        run = ge.measure(
+            references.condensation(200, m),
+            "degree_distribution",
+            draws=5000,
+            thin=20_000,
+            burn_in=10**7,
+            seed=1,
+        )
+        found, common = run["degree_distribution"], np.flatnonzero(exact > 1e-5)
+        name = f"pi ∝ q^-4, n=200, {side} condensation"
+        yield all_near(name, exact[common], found.mean[common], found.error[common])
