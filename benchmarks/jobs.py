@@ -40,8 +40,10 @@ def _forgetting_race(name: str, graph: ge.Graph) -> Race:
         return ensemble.chain(seed=1).step(quarter_sweeps * graph.m // 4).graph.edges
 
     def curveball(rounds: int) -> Any:
-        trades = networkit.randomization.GlobalCurveball(to_networkit(graph), rounds, False, False)
-        return trades.run().getGraph()
+        peer = to_networkit(graph)  # which must outlive the trades
+        trades = networkit.randomization.GlobalCurveball(peer, rounds, False, False)
+        trades.run()
+        return trades.getGraph()
 
     sweeps = _least_effort(graph, ours)
     rounds = _least_effort(graph, lambda k: np.array(list(curveball(k).iterEdges())))

@@ -1,10 +1,12 @@
 """Checks of users' arguments. Compiled code checks nothing, so everything passes through here."""
 
+import contextlib
 import math
 import numbers
 import os
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ Array = NDArray[Any]
 # Nodes and rows of the edge array are 32-bit integers.
 MAX_NODES = 2**31 - 1
 MAX_EDGES = 2**31 - 1
+_NEGLIGIBLE_BYTES = 10**7
 
 
 def whole_number(value: Any, name: str, *, minimum: int = 0, maximum: int = 2**62) -> int:
@@ -115,14 +118,29 @@ def read_only(array: Array) -> Array:
     return array
 
 
+@cache
+def _installed_memory() -> float:
+    """In bytes: the machine's, or less in a container."""
+    sizes = [math.inf]
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with contextlib.suppress(ValueError, OSError), open("/sys/fs/cgroup/memory.max") as file:
+        sizes.append(int(file.read()))
+    return min(sizes)
+
+
 def require_memory(size: float, purpose: str) -> None:
-    """Refuse an allocation of `size` bytes that this machine cannot hold."""
-    try:
-        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
+    """Refuse an allocation of `size` bytes that this process cannot hold."""
+    if size < _NEGLIGIBLE_BYTES:
         return
+    available = _installed_memory()
+    with contextlib.suppress(ImportError):
+        import resource
+
+        caps = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+        available = min([available, *(cap for cap in caps if cap != resource.RLIM_INFINITY)])
     if size > available:
         raise ValueError(
-            f"{purpose} needs about {size / 1e9:.3g} GB, and this machine has "
+            f"{purpose} needs about {size / 1e9:.3g} GB, and this process may use "
             f"{available / 1e9:.3g} GB; choose a smaller size"
         )

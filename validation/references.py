@@ -1,4 +1,4 @@
-"""Published values, and laws worked out without sampling, with the ensembles that they belong to."""
+"""Published values, and laws worked out without sampling, with their ensembles."""
 
 import math
 from collections.abc import Callable

@@ -13,7 +13,7 @@ from graphens.analysis.saving import Savable
 from graphens.analysis.workers import Runner
 from graphens.arguments import Array, real_number, whole_number
 from graphens.engine.seeds import Seed, child, seed_sequence
-from graphens.ensembles.ensemble import Ensemble
+from graphens.ensembles.ensemble import Ensemble, checked_ensemble
 from graphens.errors import ConvergenceWarning, warn
 from graphens.formatting import Rows, Tabular, shown_rows, with_error
 from graphens.weights.statistic import FromScratch, as_statistic
@@ -122,8 +122,7 @@ def density_of_states(
     >>> round(float(density.log_probability[-1]) / math.log(2))
     -45
     """
-    if not isinstance(ensemble, Ensemble):
-        raise TypeError(f"this needs an ensemble with a chain, such as Canonical, not {ensemble!r}")
+    ensemble = checked_ensemble(ensemble)
     name, count = as_statistic(statistic, ensemble._template)
     for factor in count._factors():
         factor._check(ensemble._setting)

@@ -16,8 +16,9 @@ from graphens.analysis.workers import Runner
 from graphens.arguments import Array, real_number, whole_number
 from graphens.engine.seeds import Seed, child, seed_sequence
 from graphens.ensembles.chain import Dynamics
-from graphens.ensembles.ensemble import Ensemble
+from graphens.ensembles.ensemble import Ensemble, checked_ensemble
 from graphens.ensembles.grand_canonical import GrandCanonical
+from graphens.ensembles.independent import IndependentEdges
 from graphens.graph.batch import Batch
 from graphens.moves import XMove
 from graphens.weights.connected import Connected
@@ -49,9 +50,8 @@ def log_partition(
     >>> round(math.exp(log_partition(ge.Microcanonical([3] * 6), seed=1, error=0.001).mean))
     70
     """
-    if not isinstance(ensemble, Ensemble):
-        raise TypeError(f"only an ensemble has a partition function, not {ensemble!r}")
-    if ensemble._setting.pinned:
+    ensemble = checked_ensemble(ensemble)
+    if ensemble._setting.pinned and (ensemble.weight or not isinstance(ensemble, IndependentEdges)):
         raise ValueError("log_partition takes no pinned edges; enumerate_graphs does")
     error, budget = real_number(error, "error", minimum=1e-9), whole_number(max_steps, "max_steps")
     runner, root = Runner(workers, executor, progress, "integrating"), seed_sequence(seed)
@@ -85,6 +85,8 @@ def _log_z_at_start(ensemble: Ensemble) -> float:
     setting = ensemble._setting
     if setting.degrees:
         return closed_forms.log_matchings(setting.space, setting.degrees)
+    if isinstance(ensemble, IndependentEdges):
+        return ensemble._log_z()
     if isinstance(ensemble, GrandCanonical):
         log = closed_forms.log_with_potential(setting.space, ensemble.mu, setting.max_edges)
         if math.isinf(log):

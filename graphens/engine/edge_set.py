@@ -57,13 +57,25 @@ def _following(keys: Array, bucket: int) -> int:
 
 
 @inline
-def find(keys: Array, key: int) -> int:
-    """The slot that holds `key`, or -1."""
+def _search(keys: Array, key: int) -> tuple[int, int]:
+    """The bucket at which the search for `key` ends, and a bit for its slot there, if any."""
     bucket = home(keys, key)
     hits = matches(keys, bucket, key)
     while unlikely(hits | matches(keys, bucket, EMPTY) == 0):
         bucket = _following(keys, bucket)
         hits = matches(keys, bucket, key)
+    return bucket, hits
+
+
+@inline
+def contains(keys: Array, key: int) -> bool:
+    return _search(keys, key)[1] != 0
+
+
+@inline
+def find(keys: Array, key: int) -> int:
+    """The slot that holds `key`, or -1."""
+    bucket, hits = _search(keys, key)
     return bucket + lowest_bit(hits) if hits else -1
 
 
@@ -113,10 +125,10 @@ def _close_gap(keys: Array, values: Array, gap: int) -> None:
 
 @inline
 def count(table: EdgeSet, key: int, multi: bool) -> int:
+    if not multi:
+        return int(contains(table.keys, key))
     slot = find(table.keys, key)
-    if multi and slot >= 0:
-        return wide(table.values[at(slot)])
-    return int(slot >= 0)
+    return wide(table.values[at(slot)]) if slot >= 0 else 0
 
 
 @inline

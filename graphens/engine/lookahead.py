@@ -1,6 +1,6 @@
 """Prefetching for steps that are still to come. It changes no result, only the speed.
 
-Every step starts on a multiple of four words, so the words of later steps are known. Far ahead,
+Every step starts on a multiple of a stride, so the words of later steps are known. Far ahead,
 the edges that they will pick are fetched. Nearer, the move runs on the side, and the buckets
 and degrees that its edit will touch are fetched. This serves users' moves as it does ours.
 """
@@ -17,34 +17,36 @@ from graphens.engine.reference import reference
 from graphens.engine.rules import look_up_removed
 from graphens.engine.state import DEGREES, NEIGHBORS, PAIRS, ROWS, State
 
-STRIDE = 4
-_NEAR, _FAR = 8 * STRIDE, 16 * STRIDE
+_NEAR, _FAR = 8, 16  # steps ahead
 
 # A state that fits the fastest caches gains nothing.
-MIN_BYTES = 1_200_000
+MIN_BYTES = 600_000
 
 
 @inline
-def start_step(rng: Rng) -> int:
-    position = (rng.cursor[POSITION] + STRIDE - 1) & -STRIDE
+def start_step(rng: Rng, stride: int) -> int:
+    position = (rng.cursor[POSITION] + stride - 1) & -stride
     rng.cursor[POSITION] = position
     return position
 
 
 @inline
-def look_ahead(state: State, needs: int, move: Any, spent: int, rng: Rng) -> None:
+def look_ahead(state: State, needs: int, move: Any, spent: int, stride: int, rng: Rng) -> None:
     """`spent` is the number of words that a step uses up before it calls the move."""
     edge_words = edge_words_of(move) << spent
     position = rng.cursor[POSITION]
-    if unlikely(position + _FAR + STRIDE > rng.cursor[LIMIT]):
-        rng.cursor[LIMIT] = generate(rng.words, rng.core, position + _FAR + STRIDE)
-    for offset in range(STRIDE):
+    if unlikely(position + (_FAR + 1) * stride > rng.cursor[LIMIT]):
+        rng.cursor[LIMIT] = generate(rng.words, rng.core, position + (_FAR + 1) * stride)
+    for offset in range(stride):
         if edge_words >> offset & 1:
-            word = rng.words[at((position + _FAR + offset) & (RING - 1))]
+            word = rng.words[at((position + _FAR * stride + offset) & (RING - 1))]
             prefetch(state.ends, 2 * state.pinned + multiply_high(word, 2 * state.n_movable()))
 
     peek = reference(Rng(rng.words, rng.core, scratch(3), rng.script))
-    peek.cursor[POSITION], peek.cursor[LIMIT] = position + _NEAR + spent, position + _FAR
+    peek.cursor[POSITION], peek.cursor[LIMIT] = (
+        position + _NEAR * stride + spent,
+        position + _FAR * stride,
+    )
     peek.cursor[MODE] = PEEKING
     edit = reference(
         Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))

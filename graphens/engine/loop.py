@@ -9,7 +9,7 @@ from graphens.engine.facts import Facts, assume
 from graphens.engine.intrinsics import scratch, unlikely
 from graphens.engine.jit import inline, kernel
 from graphens.engine.lookahead import look_ahead, start_step
-from graphens.engine.plugin import needs_of
+from graphens.engine.plugin import needs_of, stride_of
 from graphens.engine.random import LIVE, MODE, SCRIPTED, Rng, rewind, uniform
 from graphens.engine.reference import reference
 from graphens.engine.rules import labeling_ratio, look_up_removed, stays_in_space
@@ -70,7 +70,7 @@ def step(state: State, needs: int, move: Any, weight: Any, rng: Rng, tape: Tape)
 def _any_step(state: State, rules: Rules, other_moves: Any, rng: Rng, tape: Tape) -> int:
     needs = needs_of(rules)
     if state.prefetching:
-        look_ahead(state, needs, rules.move, other_moves is not None, rng)
+        look_ahead(state, needs, rules.move, other_moves is not None, stride_of(rules), rng)
     if other_moves is not None:  # noqa: SIM102 (decided while compiling)
         if not rng.chance(rules.share):
             return step(state, needs, other_moves, rules.weight, rng, tape)
@@ -89,7 +89,7 @@ def _run(state: State, rules: Rules, saved: Rng, tape: Tape, steps: int) -> int:
     outcome = REJECT
 
     while done < steps:
-        position = start_step(rng)
+        position = start_step(rng, stride_of(rules))
         outcome = _any_step(state, rules, rules.other_moves, rng, tape)
         if unlikely(outcome > ACCEPT):
             rewind(rng, position)

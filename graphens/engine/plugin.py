@@ -31,6 +31,7 @@ class Plugin:
 
     _hooks: ClassVar[tuple[str, ...]] = ()  # the methods that the engine calls
     _edge_words: ClassVar[int] = 0b011  # see `look_ahead`
+    _words: ClassVar[int] = 4  # of the generator that it uses in a step, at most and as a rule
 
     def __init_subclass__(cls) -> None:
         owner = next(base for base in cls.__mro__ if "__init__" in vars(base))
@@ -161,3 +162,9 @@ def needs_of(packed: Any) -> int:
 def edge_words_of(move: Any) -> int:
     """A bit for each of a move's random words that is likely to pick an edge."""
     return next(filter(None, (cls._plugin._edge_words for cls in _classes_in(move))), 0)
+
+
+@_constant
+def stride_of(rules: Any) -> int:
+    """How many random words to set aside for each step."""
+    return 2 if sum(cls._plugin._words for cls in _classes_in(rules)) <= 2 else 4

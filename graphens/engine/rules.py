@@ -34,8 +34,10 @@ def stays_in_space(state: State, edit: Edit) -> bool:
             return False
         if not state.multi:
             key = pair_key(u, v, state.directed)
-            present = edge_set.find(state.pairs.keys, key) >= 0
-            if present + gain(edit, key, state.directed, edit.n_removed(), k) > 0:
+            if gain(edit, key, state.directed, 0, k) > 0:
+                return False
+            is_taken = edge_set.contains(state.pairs.keys, key)
+            if is_taken and gain(edit, key, state.directed, edit.n_removed(), 0) == 0:
                 return False
     return True
 

@@ -291,6 +291,13 @@ class Ensemble(Model):
         )
 
 
+def checked_ensemble(model: Any) -> Ensemble:
+    ensemble = model._as_ensemble() if isinstance(model, Model) else model
+    if not isinstance(ensemble, Ensemble):
+        raise TypeError(f"this needs an ensemble, such as Canonical(3, 2), not {model!r:.60}")
+    return ensemble
+
+
 def checked_mask(pinned: Any, m: int) -> Array:
     mask = np.asarray(pinned)
     if mask.shape != (m,) or (m and mask.dtype != bool):

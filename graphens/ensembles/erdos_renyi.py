@@ -6,6 +6,8 @@ from typing import Any
 from graphens.arguments import real_number
 from graphens.direct.links import log_of
 from graphens.ensembles.canonical import Canonical
+from graphens.ensembles.ensemble import Ensemble, size_of
+from graphens.ensembles.grand_canonical import GrandCanonical
 from graphens.ensembles.uniform_edges import FreeEdges, empty_graph, uniform_sampler
 from graphens.space import Space
 
@@ -41,7 +43,15 @@ class Gnp(FreeEdges):
             log_x = log_of(p) - log_of(1 - p)
         else:
             log_x = log_of(p if space.labeling == "stub" else p / (1 + p))
+        self._mu = -float(log_x)
         super().__init__(empty_graph(space), uniform_sampler(space, float(log_x)))
+
+    def _as_ensemble(self) -> Ensemble:
+        space = self._space
+        kind = {k: getattr(space, k) for k in ("directed", "loops", "multi", "labeling")}
+        if math.isinf(self._mu):
+            return Canonical(size_of(self._template), space.n_pairs * (self._mu < 0), **kind)
+        return GrandCanonical(size_of(self._template), self._mu, **kind)
 
     @property
     def n(self) -> int:

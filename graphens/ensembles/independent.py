@@ -19,7 +19,8 @@ from graphens.ensembles.ensemble import Ensemble
 from graphens.ensembles.membership import pinned_first
 from graphens.ensembles.model import DirectModel
 from graphens.ensembles.uniform_edges import FreeEdges
-from graphens.graph.graph import Graph
+from graphens.graph.batch import BATCH_ITEMS, Batch
+from graphens.graph.graph import Graph, pair_keys
 from graphens.moves import AddRemove
 from graphens.moves.mixture import Shares
 from graphens.moves.weighted_add_remove import WeightedAddRemove
@@ -28,6 +29,7 @@ from graphens.weights.pair_odds import PairOdds
 from graphens.weights.weight import Forbids
 
 _RUNAWAY_EDGES = 2 * 10**6
+_MAX_NODES_FOR_Z = 20_000
 
 
 def vertex_space(n: Any, directed: Any, loops: Any, multi: Any = False) -> Space:
@@ -66,6 +68,24 @@ class IndependentEdges(Ensemble):
         values = chances(self._law.link, self._law.log_strengths(u.ravel(), v.ravel()))
         values = values.reshape(u.shape) * (self.loops | (u != v))
         return values if u.ndim else float(values)
+
+    def _log_z(self) -> float:
+        """Without a weight: Z is the weight of the graph of certain edges, over its probability."""
+        space = self._setting.space
+        if self.n > _MAX_NODES_FOR_Z:
+            raise ValueError(
+                f"ln Z sums over all pairs, so it takes up to {_MAX_NODES_FOR_Z} nodes"
+            )
+        certain = Batch.of(self._template._with_edges(self._pinned))
+        log, pins = (
+            float(self._factors[0]._log_weights(certain)[0]),
+            pair_keys(self._pinned, self.directed),
+        )
+        for start in range(0, space.n_pairs, BATCH_ITEMS):
+            pairs = space.pairs(np.arange(start, min(start + BATCH_ITEMS, space.n_pairs)))
+            pairs = pairs[~np.isin(pair_keys(pairs, self.directed), pins)]
+            log -= np.log1p(-self.probability(*pairs.T)).sum()
+        return log
 
     def _nodes(self, nodes: Any, name: str) -> Array:
         return whole_numbers(np.asarray(nodes), name, maximum=self.n - 1).astype(np.int64)

@@ -143,6 +143,10 @@ class Model(ABC):
     ) -> Stream:
         """`index` tells chains apart that should start in different places."""
 
+    def _as_ensemble(self) -> "Model":
+        """The ensemble with the same law, if there is one."""
+        return self
+
     def _identity(self) -> Identity:
         graphs = Batch.of(*self.samples(2, seed=0))
         return Identity(repr(self), digest([repr(self), graphs.edges]), graphs)

@@ -53,7 +53,8 @@ def rewire(
     stay. The space is the smallest that holds the graph, unless told. The number of attempted
     moves is measured on a pilot chain unless `steps` gives it.
 
-    Names and node data are kept. Row i of the edges keeps its `edge_data` while its ends move.
+    Names and node data are kept. Row i of the edges keeps its `edge_data` while its ends move;
+    where a direct sampler serves, the data lands on uniformly random edges.
 
     >>> rewire([(0, 1), (1, 2), (2, 3), (3, 4)], seed=1).degrees.tolist()
     [1, 2, 2, 2, 1]

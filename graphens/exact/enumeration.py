@@ -8,7 +8,7 @@ import numpy as np
 
 from graphens.analysis.estimate import plain
 from graphens.arguments import MAX_EDGES, Array, flag, read_only
-from graphens.ensembles.ensemble import Ensemble
+from graphens.ensembles.ensemble import Ensemble, checked_ensemble
 from graphens.exact.by_degrees import graphs_by_degrees
 from graphens.exact.by_edges import graphs_by_edges
 from graphens.exact.identity import Index, fingerprints, shapes
@@ -98,10 +98,7 @@ def enumerate_graphs(ensemble: Ensemble, *, up_to_isomorphism: bool = False) -> 
 
 
 def enumerated(ensemble: Any, by_shape: bool, limit: int) -> Enumeration:
-    if not isinstance(ensemble, Ensemble):
-        raise TypeError(
-            f"only an ensemble, such as Canonical(3, 2), can be listed: not {ensemble!r}"
-        )
+    ensemble = checked_ensemble(ensemble)
     everything = _meeting_constraint(ensemble, ensemble._pinned, limit)
     logs = np.concatenate([ensemble._log_weights(piece) for piece in everything.pieces()])
     kept = np.flatnonzero(logs > -np.inf)

@@ -12,7 +12,7 @@ from graphens.engine.random import scripted_rng
 from graphens.engine.script import is_finished, new_script, repeat_walk
 from graphens.engine.tape import ENTRIES, rehearsal_tape
 from graphens.ensembles.chain import Chain, Dynamics
-from graphens.ensembles.ensemble import Ensemble
+from graphens.ensembles.ensemble import Ensemble, checked_ensemble
 from graphens.exact.enumeration import edge_text, enumerated
 from graphens.exact.identity import Index
 from graphens.formatting import Rows, Tabular
@@ -85,6 +85,7 @@ def transition_matrix(ensemble: Ensemble) -> Transitions:
     >>> chain.irreducible, chain.period, chain.balance_error < 1e-12
     (True, 1, True)
     """
+    ensemble = checked_ensemble(ensemble)
     exact = enumerated(ensemble, False, MAX_STATES)
     index = Index(exact._labelled)
     matrix = np.zeros((len(exact), len(exact)))

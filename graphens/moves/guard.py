@@ -5,15 +5,17 @@ import math
 from graphens.engine.edit import Edit
 from graphens.engine.intrinsics import unlikely, wrap_add, wrap_multiply
 from graphens.engine.jit import inline
-from graphens.engine.random import Rng, mix
+from graphens.engine.random import Rng
 from graphens.engine.state import State
 from graphens.moves.move import DEGREES, EDGE_COUNT, Move
+
+_ODD = 1_000_003
 
 
 @inline
 def _mark(u: int, v: int, directed: bool) -> int:
-    """Summed over edges, this depends on the degrees alone."""
-    return wrap_add(mix(2 * u), mix(2 * v + directed))
+    """Summed over edges, this depends on the degrees alone, and nearly any change alters it."""
+    return wrap_add(wrap_multiply(u, u + _ODD), wrap_multiply(v, v + _ODD * (1 - 2 * directed)))
 
 
 class Guard(Move):

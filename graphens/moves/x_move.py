@@ -11,6 +11,7 @@ class XMove(Move):
     """Two edges exchange ends: a-b and c-d become a-d and c-b. It keeps every degree."""
 
     _keeps = DEGREES
+    _words = 2
 
     def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
         first, a, b = graph.random_edge(rng)

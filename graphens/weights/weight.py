@@ -33,6 +33,7 @@ class Weight(Plugin):
     """
 
     _hooks = ("change", "before_edit", "after_edit", "_after_step")
+    _words = 1
     _guides_search: ClassVar[bool] = False  # whether `_for_chain` heeds `setting.penalty`
 
     def change(self, graph: State, u: int, v: int) -> float:
@@ -107,7 +108,7 @@ class Weight(Plugin):
     @classmethod
     def _extra_needs(cls) -> int:
         on_trial = cls.change is not Weight.change or cls.after_edit is not Weight.after_edit
-        return TRIAL * on_trial | PRICED * (cls is not Weight)
+        return TRIAL * on_trial | PRICED
 
 
 class Product(Weight):
@@ -144,9 +145,19 @@ class Product(Weight):
         return 0
 
 
+class Unit(Weight):
+    """The weight of a chain that has none."""
+
+    _words = 0
+
+    @classmethod
+    def _extra_needs(cls) -> int:
+        return 0
+
+
 def product_for_chain(factors: tuple[Weight, ...], setting: Setting) -> Weight:
     whole = None
     for factor in factors:
         if (part := factor._for_chain(setting)) is not None:
             whole = part if whole is None else Product(whole, part)
-    return Weight() if whole is None else whole
+    return Unit() if whole is None else whole

@@ -152,6 +152,9 @@ def test_partition_function_in_each_space(space, labeling):
         triangle_model(0.8),
         ge.Canonical(6, 6, weight=weights.Degree(math.factorial, q_min=1, q_max=3)),
         ge.Canonical(6, 6, weight=weights.Connected()),
+        ge.ChungLu([1, 2, 2, 1], variant="nr", loops=True),
+        ge.SBM([2, 2], [[1, 0.2], [0.2, 0]]),
+        ge.Gnp(4, 0.3),
     ],
 )
 def test_partition_function_with_weights(ensemble):

@@ -101,7 +101,8 @@ def slow(graph):
     return graph.degrees[0]
 
 build = lambda mu: ge.GrandCanonical(8, mu, weight=lambda q: 1 + q)
-result = ge.scan(build, {"mu": [0, 1]}, slow, draws=200, chains=2, seed=1, checkpoint=sys.argv[1] or None, sweep="both")
+how = {"draws": 200, "chains": 2, "seed": 1, "sweep": "both"}
+result = ge.scan(build, {"mu": [0, 1]}, slow, checkpoint=sys.argv[1] or None, **how)
 print(result["slow"].trace.tolist())
 """
 

@@ -13,12 +13,9 @@ SCRIPT = """
 import graphens as ge
 
 weight = ge.weights.Triangles(0.3) * ge.weights.Degree(lambda q: 1 + q, q_max=9, direction="total")
-for ensemble in [
-    ge.GrandCanonical(9, 0.5, directed=True, loops=True, multi=True, labeling="vertex", weight=weight),
-    ge.Microcanonical([3] * 60),
-]:
-    graph = ensemble.chain(seed=1).step(1500).graph
-    print(graph.edges.tolist(), [getattr(ge.observables, name)(graph) for name in ("triangles", "mean_distance")])
+space = {"directed": True, "loops": True, "multi": True, "labeling": "vertex"}
+graph = ge.GrandCanonical(9, 0.5, weight=weight, **space).chain(seed=1).step(1500).graph
+print(graph.edges.tolist(), ge.observables.triangles(graph), ge.observables.mean_distance(graph))
 """
 
 

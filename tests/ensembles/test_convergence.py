@@ -11,7 +11,7 @@ from validation import references
 
 def test_a_slower_chain_gets_a_longer_schedule():
     sparse, dense = (
-        ge.measure(ge.Microcanonical([q] * n), "triangles", draws=100, seed=1)
+        ge.measure(ge.Microcanonical([q] * n, moves=moves.XMove()), "triangles", draws=100, seed=1)
         for q, n in ((3, 120), (18, 20))
     )
     assert dense.thin > 10 * sparse.thin > 0
@@ -27,11 +27,11 @@ def test_samples_forget_a_structured_start_and_each_other():
 
 
 def test_samples_are_lazy():
-    assert next(ge.Microcanonical([3] * 10).samples(10**15, seed=1)).m == 15
+    assert next(ge.Microcanonical([6] * 10).samples(10**15, seed=1)).m == 30
 
 
 def test_error_bars_cover_the_exact_mean_two_times_in_three():
-    ensemble, seeds = ge.Microcanonical([2] * 6), 400
+    ensemble, seeds = ge.Microcanonical([2] * 6, moves=moves.XMove()), 400
     results = (
         ge.measure(
             ensemble, "triangles", draws=1500, chains=2, burn_in=100, thin=1, seed=seed, workers=1

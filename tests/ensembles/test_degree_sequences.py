@@ -96,7 +96,7 @@ def test_a_stuck_triangle_is_turned_in_a_large_graph():
 
 def test_a_large_graph_of_loops_melts():
     graph = ge.Graph(200, [(u, u) for u in range(200)])
-    assert ge.observables.loops(ge.Microcanonical.like(graph).sample(seed=1)) < 10
+    assert ge.observables.loops(ge.Microcanonical.like(graph).chain(seed=1).sweep(50).graph) < 10
 
 
 @pytest.mark.parametrize(

@@ -158,5 +158,8 @@ def test_chain_has_the_stated_law(name, case, space):
     assert chain.period == 1
 
     thin = math.ceil(1 / chain.spectral_gap)
-    result = ge.validate(ensemble, draws=20_000, burn_in=30 * thin, thin=thin, seed=1, workers=1)
-    assert result.p_value > laws.LEVEL
+    how = {"draws": 20_000, "burn_in": 30 * thin, "thin": thin, "seed": 1, "workers": 1}
+    if ensemble._direct:
+        assert ge.validate(ensemble, **how).p_value > laws.LEVEL
+        ensemble._direct = None
+    assert ge.validate(ensemble, **how).p_value > laws.LEVEL

@@ -183,7 +183,7 @@ def test_a_long_file_takes_the_fast_way_to_the_same_graph(read):
         ("#nv = 3\n#nl = 7\n0 1 1\n", "#nl is 7"),
         ("#nv = 3\n#nl = 1\n1 1 1\n", "line 3: .* twice the loops"),
         (
-            "%%MatrixMarket matrix coordinate pattern general\n1000000000000 1000000000000 1\n1 1\n",
+            "%%MatrixMarket matrix coordinate pattern general\n1000000000000 2 1\n1 1\n",
             "at most",
         ),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 2\n3 1\n", "line 4"),

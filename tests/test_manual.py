@@ -1,0 +1,60 @@
+"""Every example in the README, the manual and the notebooks runs."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+import graphens as ge
+from graphens.cli.main import main
+from tests import reference
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+ROWS = re.findall(
+    r"^\| `(\w+)`[^|]*\| `([^`]+)`", (ROOT / "docs/models.md").read_text("utf-8"), re.M
+)
+
+
+@pytest.fixture
+def namespace(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield {"__name__": "__main__"}
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, namespace):
+    text = page.read_text("utf-8")
+    for language, code in re.findall(r"^```(python|console)\n(.*?)^```", text, re.S | re.M):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+        else:
+            assert all(main(shlex.split(line)[1:]) == 0 for line in code.splitlines())
+    links = re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text)
+    assert all((page.parent / link).exists() for link in links)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.stem)
+def test_notebook(notebook, namespace):
+    cells = [
+        c for c in json.loads(notebook.read_text("utf-8"))["cells"] if c["cell_type"] == "code"
+    ]
+    for cell in cells:
+        exec(compile("".join(cell["source"]), notebook.name, "exec"), namespace)
+    assert any("image/png" in output.get("data", {}) for c in cells for output in c["outputs"])
+
+
+@pytest.mark.parametrize(("name", "expression"), ROWS, ids=[name for name, _ in ROWS])
+def test_row_of_the_catalogue(name, expression):
+    made = eval(expression, {"ge": ge, "np": np})
+    graph = made if isinstance(made, ge.Graph) else made.sample(seed=1)
+    assert graph.edges.max(initial=0) < graph.n
+
+
+def test_the_public_names_and_signatures_are_those_of_the_reference():
+    assert reference.page() == reference.PAGE.read_text("utf-8"), "run python -m tests.reference"
