@@ -29,10 +29,14 @@ class Progress:
 
     def show(self, fraction: float) -> None:
         if self._bar is None and self._shows and time.monotonic() >= self._due:
+            import tqdm.std  # first, because it sets a warning filter of its own
+
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # without widgets, a notebook gets a text bar
-                from tqdm.auto import tqdm
+                import tqdm.auto
             layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-            self._bar = tqdm(total=1.0, initial=fraction, desc=self._label, bar_format=layout)
+            self._bar = tqdm.auto.tqdm(
+                total=1.0, initial=fraction, desc=self._label, bar_format=layout
+            )
         if self._bar is not None:
             self._bar.update(min(fraction, 1.0) - self._bar.n)
