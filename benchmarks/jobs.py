@@ -78,12 +78,31 @@ def _per_independent_draw(
     return timed(test, result.null.ess), {"igraph": timed(script, result.null.ess)}
 
 
+def _per_draw(ensemble: Any) -> Contestant:
+    ensemble.sample(seed=1)  # runs the pilot
+    return timed(lambda: list(ensemble.samples(100, seed=1)), 100)
+
+
 def _null_tests() -> Iterator[Race]:
     if graph := real("CA-GrQc.txt"):
         both = _per_independent_draw(
             graph, "triangles", lambda g: g.transitivity_undirected(), 1000
         )
         yield Race("triangle test on CA-GrQc, an independent draw", *both, rounds=1)
+    dense = ge.Gnp(200, 0.9).sample(seed=1)
+    plain = ge.Microcanonical.like(dense, moves=ge.moves.XMove())
+    ours = _per_draw(ge.Microcanonical.like(dense))
+    yield Race(
+        "density 0.9, n=200, an independent graph",
+        ours,
+        {"graphens by X-moves alone": _per_draw(plain)},
+        1,
+    )
+    for p in (0.1, 0.9):
+        ensemble = ge.GrandCanonical(200, float(np.log(1 / p - 1)), moves=ge.moves.AddRemove())
+        yield Race(
+            f"add/remove at density {p}, n=200, an independent graph", _per_draw(ensemble), rounds=1
+        )
     if table := real("Darwin.dat"):
 
         def overlap(network: Any) -> float:
@@ -97,7 +116,7 @@ def _null_tests() -> Iterator[Race]:
 
 def _papers_runs() -> Iterator[Race]:
     def degdist(chains: int, workers: int) -> Contestant:
-        how = {
+        how: dict[str, Any] = {
             "draws": 10**5,
             "thin": 500,
             "burn_in": 5 * 10**6,

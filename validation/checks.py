@@ -48,7 +48,13 @@ def papers_tables() -> Iterator[Row]:
             f"p = {result.p_value:.2f}",
             agrees,
         )
-    how = {"draws": 10**5, "chains": 1, "thin": 500, "burn_in": 5 * 10**6, "seed": 1}
+    how: dict[str, Any] = {
+        "draws": 10**5,
+        "chains": 1,
+        "thin": 500,
+        "burn_in": 5 * 10**6,
+        "seed": 1,
+    }
     found = ge.measure(references.degdist_ensemble(), "degree_distribution", **how)[
         "degree_distribution"
     ]

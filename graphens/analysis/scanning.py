@@ -1,5 +1,6 @@
 """Observables over a grid of parameters."""
 
+import copy
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -43,8 +44,8 @@ def scan(
     """`measure` the model `build(**point)` at every combination of the values in `grid`.
 
     The points are independent, unless `sweep` is "forward", "backward" or "both". Then each chain
-    goes along the last parameter, starting each point where it ended the one before, with the
-    spacing that suits its first point. If the two directions differ, that is hysteresis.
+    goes along the last parameter, starting each point where it ended the one before. If the two
+    directions differ, that is hysteresis.
 
     >>> import graphens as ge
     >>> result = scan(lambda m: ge.Canonical(10, m), {"m": [5, 20]}, "edges", seed=1)
@@ -120,21 +121,28 @@ class _Work:
             for first in range(0, count, length)
         ]
         firsts = [self.models[path[0] % count] for path in paths]
-        if None in (plan.burn_in, plan.thin):
-            self._run_pilots(firsts)
-        schedules = [first._chain_schedule(plan.burn_in, plan.thin, plan.draws) for first in firsts]
         lasts = [[first._starts[0]] * plan.chains for first in firsts]
         runs: dict[int, Run] = {}
         for numbers in zip(*paths):
             starts = [
                 [self._carried(k % count, e) for e in last] for k, last in zip(numbers, lasts)
             ]
+            schedules = self._schedules([k % count for k in numbers], [own[0] for own in starts])
             measured = self._measure(
                 list(zip(numbers, [k % count for k in numbers], schedules, starts))
             )
             runs |= {k: run for k, (run, _) in zip(numbers, measured)}
             lasts = [[result.last for result in results] for _, results in measured]
         return [runs[k] for k in range(len(runs))]
+
+    def _schedules(self, points: list[int], starts: list[Any]) -> list[Schedule]:
+        """From pilots that start where the sweep is, so that they time the phase that it is in."""
+        plan, ensembles = self.plan, [copy.copy(self.models[point]) for point in points]
+        for ensemble, start in zip(ensembles, starts):
+            ensemble._starts = [start]
+        if None in (plan.burn_in, plan.thin):
+            self._run_pilots(ensembles)
+        return [e._chain_schedule(plan.burn_in, plan.thin, plan.draws) for e in ensembles]
 
     def _carried(self, point: int, edges: Any) -> Any:
         model = self.models[point]

@@ -203,7 +203,8 @@ class Ensemble(Model):
     # The schedule.
 
     @cached_property
-    def _direct(self) -> DirectModel | None:
+    def _direct(self) -> Model | None:
+        """What draws the samples in place of this ensemble's own chain."""
         plain = not (self._given_moves or self._setting.pinned or self._weight)
         sampler = self._exact_sampler() if plain else None
         if sampler:

@@ -19,7 +19,7 @@ from graphens.weights.counts import Edges
 from graphens.weights.prices import TooLarge
 
 # A weighted multigraph has run away once it has this many edges, and far more than it should.
-_RUNAWAY_EDGES = 2 * 10**6
+RUNAWAY_EDGES = 300_000
 # Up to this many pairs, every second weighted chain starts from the complete graph.
 _MAX_DENSE_START = 50_000
 
@@ -130,7 +130,7 @@ class GrandCanonical(Ensemble):
         dynamics = replace(super()._new_dynamics(moves), sweep=sweep)
         if self.multi and self.weight and self.max_edges is None:
             expected = 0 if math.isinf(self._unweighted_edges) else self._unweighted_edges
-            limit = max(_RUNAWAY_EDGES, 20 * self.n, min(4 * expected, 5 * _RUNAWAY_EDGES))
+            limit = max(RUNAWAY_EDGES, 20 * self.n, min(4 * expected, 30 * RUNAWAY_EDGES))
             return replace(dynamics, runaway=int(limit))
         return dynamics
 

@@ -16,6 +16,7 @@ from graphens.ensembles.block_matrix import Partition, one_block
 from graphens.ensembles.chain import Dynamics
 from graphens.ensembles.default_moves import default_moves
 from graphens.ensembles.ensemble import Ensemble
+from graphens.ensembles.grand_canonical import RUNAWAY_EDGES
 from graphens.ensembles.membership import pinned_first
 from graphens.ensembles.model import DirectModel
 from graphens.ensembles.uniform_edges import FreeEdges
@@ -28,7 +29,6 @@ from graphens.space import Space
 from graphens.weights.pair_odds import PairOdds
 from graphens.weights.weight import Forbids
 
-_RUNAWAY_EDGES = 2 * 10**6
 _MAX_NODES_FOR_Z = 20_000
 
 
@@ -126,5 +126,5 @@ class IndependentEdges(Ensemble):
         typical = max(math.ceil(self._sampler.mean), 1)
         dynamics = replace(super()._new_dynamics(moves), sweep=None if self.weight else typical)
         if self.multi and self.weight:
-            return replace(dynamics, runaway=max(_RUNAWAY_EDGES, 20 * self.n, 4 * typical))
+            return replace(dynamics, runaway=max(RUNAWAY_EDGES, 20 * self.n, 4 * typical))
         return dynamics

@@ -11,14 +11,17 @@ from graphens.construct.feasibility import is_surely_unique, why_infeasible
 from graphens.construct.realization import realize
 from graphens.engine.seeds import Seed, seed_sequence
 from graphens.engine.setting import FixedDegrees, Setting
+from graphens.ensembles.complement import Complement
 from graphens.ensembles.degree_sampling import draw_feasible
 from graphens.ensembles.ensemble import Ensemble, space_of
 from graphens.ensembles.matching import StubMatching
-from graphens.ensembles.model import DirectModel
+from graphens.ensembles.model import DirectModel, Model
 from graphens.errors import ConvergenceWarning, warn
 from graphens.graph.convert import as_graph
 from graphens.moves import TriangleReversal, XMove
 from graphens.space import Space
+
+_DENSE = 0.6
 
 
 class Microcanonical(Ensemble):
@@ -32,7 +35,8 @@ class Microcanonical(Ensemble):
     A chain of X-moves samples it at O(1) a move, with triangle moves where the space needs them.
     Without `moves`, pins or a weight that varies, stub matching gives exact draws in O(n + m)
     instead: always for stub-labelled graphs with loops and multi-edges, and by rejection for other
-    stub-labelled or simple graphs whose degrees are small.
+    stub-labelled or simple graphs whose degrees are small. Dense simple graphs are drawn as the
+    complements of sparse ones.
 
     >>> Microcanonical([3, 2, 2, 2, 3]).sample(seed=1).degrees.tolist()
     [3, 2, 2, 2, 3]
@@ -170,7 +174,7 @@ class Microcanonical(Ensemble):
         return sampler if sampler._is_practical() else None
 
     @cached_property
-    def _direct(self) -> DirectModel | None:
+    def _direct(self) -> Model | None:
         """A weight that depends on the degrees alone changes nothing here, unless it is 0."""
         varies = any(factor._for_chain(self._setting) is not None for factor in self._factors)
         if varies or self._given_moves or self._setting.pinned:
@@ -179,7 +183,26 @@ class Microcanonical(Ensemble):
             return None
         if sampler := self._exact_sampler():
             sampler._template = self._template
-        return sampler
+        return sampler or self._through_complements()
+
+    def _through_complements(self) -> Model | None:
+        space = self._setting.space
+        if (
+            space.loops
+            or space.multi
+            or self.m <= _DENSE * space.n_pairs
+            or self._is_single_graph()
+        ):
+            return None
+        full = np.full(space.n, space.n - 1)
+        if space.bipartite is not None:
+            full = np.where(
+                np.arange(space.n) < space.bipartite, space.n - space.bipartite, space.bipartite
+            )
+        incoming = full - self._degrees.incoming if space.directed else None
+        sparse = Microcanonical.__new__(Microcanonical)
+        sparse._define(space, fixed_degrees(full - self._degrees.outgoing, incoming), None, None)
+        return Complement(sparse, space, self._template)
 
     @cached_property
     def _has_unique_degrees(self) -> bool:

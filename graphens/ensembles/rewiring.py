@@ -53,8 +53,7 @@ def rewire(
     stay. The space is the smallest that holds the graph, unless told. The number of attempted
     moves is measured on a pilot chain unless `steps` gives it.
 
-    Names and node data are kept. Row i of the edges keeps its `edge_data` while its ends move;
-    where a direct sampler serves, the data lands on uniformly random edges.
+    Names and node data are kept. Row i of the edges keeps its `edge_data` while its ends move.
 
     >>> rewire([(0, 1), (1, 2), (2, 3), (3, 4)], seed=1).degrees.tolist()
     [1, 2, 2, 2, 1]
@@ -64,6 +63,11 @@ def rewire(
     ensemble = rewiring_ensemble(graph, model, blocks, propensities, pinned=pinned, **space)
     if steps is not None:
         edges = ensemble.chain(seed=seed).step(steps).graph.edges
+    elif graph.edge_data:  # only along the ensemble's own chain do the rows keep their identity
+        schedule = ensemble._chain_schedule(None, None, None)
+        chain = ensemble.chain(seed=seed).step(schedule.burn_in + schedule.thin)
+        ensemble._doubt_frozen(chain.acceptance > 0, chain.steps)
+        edges = chain.graph.edges
     else:
         edges = ensemble.sample(seed=seed).edges
     if pinned is not None:

@@ -37,14 +37,14 @@ def test_scan():
 def test_sweeps_show_hysteresis():
     grid = {"field": [-3.0, -1.5, 0.0]}
     result = ge.scan(
-        lambda field: references.two_star(30, 1.5, field),
+        lambda field: references.two_star(50, 1.5, field),
         grid,
         "edges",
         sweep="both",
         draws=200,
         seed=1,
     )
-    forward, backward = result["edges"].mean / 435
+    forward, backward = result["edges"].mean / 1225
     assert forward[1] < 0.15
     assert backward[1] > 0.85
     assert forward[[0, 2]] == pytest.approx(backward[[0, 2]], abs=0.01)

@@ -75,10 +75,11 @@ def test_dask_with_a_worker_killed_in_mid_scan(tmp_path):
 MODELS = [
     ge.GrandCanonical(12, 1.0, weight=ge.weights.Triangles(0.2)),
     ge.BarabasiAlbert(30, 2),
+    ge.Microcanonical([14] * 21),
 ]
 
 
-@pytest.mark.parametrize("model", MODELS, ids=["chain", "direct"])
+@pytest.mark.parametrize("model", MODELS, ids=["chain", "direct", "complement"])
 def test_pausing_at_every_chance_changes_nothing(model, tmp_path, monkeypatch):
     monkeypatch.setattr(checkpoint, "_MIN_SECONDS", 0)
     monkeypatch.setattr(checkpoint, "_MAX_SHARE", 1e9)

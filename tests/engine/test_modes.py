@@ -29,7 +29,7 @@ def ensembles():
     yield ge.GrandCanonical(60, 2.0, weight=lambda q: 1 + q)
 
 
-@pytest.mark.parametrize("ensemble", ensembles(), ids=lambda e: type(e).__name__)
+@pytest.mark.parametrize("ensemble", list(ensembles()), ids=lambda e: type(e).__name__)
 def test_prefetching_specialising_and_splitting_change_nothing(ensemble, monkeypatch):
     whole = ensemble.chain(seed=3).step(20_000)
     pieces = ensemble.chain(seed=3)

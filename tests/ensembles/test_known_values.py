@@ -7,6 +7,7 @@ import pytest
 
 import graphens as ge
 from graphens import moves, weights
+from graphens.ensembles.complement import Complement
 from tests import laws
 from validation import references
 
@@ -162,3 +163,16 @@ def test_explain_reports_the_step_that_is_taken():
             assert step.probability == pytest.approx(min(ratio, 1))
             fractional += 0 < step.probability < 1
     assert fractional
+
+
+@pytest.mark.parametrize(
+    "ensemble",
+    [
+        ge.Microcanonical([6, 6, 5, 5, 5, 5, 6, 6]),
+        ge.Microcanonical([4, 4, 3, 4, 4, 4], [4, 4, 4, 4, 3, 4]),
+        ge.Microcanonical.bipartite([6, 6, 6, 6, 6, 6], [5, 5, 5, 5, 5, 5, 6]),
+    ],
+)
+def test_dense_graphs_by_their_complements(ensemble):
+    assert isinstance(ensemble._direct, Complement)
+    assert ge.validate(ensemble, draws=30_000, seed=1).p_value > laws.LEVEL

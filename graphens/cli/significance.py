@@ -62,7 +62,7 @@ def _null(graph: Graph, name: str, blocks: Any) -> Any:
     return rewiring_ensemble(graph, model, blocks, None)
 
 
-def test(arguments: Arguments) -> None:
+def run_test(arguments: Arguments) -> None:
     one_of(arguments.statistic, "statistic", BUILT_IN)
     draws = whole_number(arguments.draws, "--draws", minimum=1)
     graph = common.read_input(arguments)
