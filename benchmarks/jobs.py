@@ -1,5 +1,6 @@
 """Whole jobs, as users run them."""
 
+import compileall
 import itertools
 import os
 import subprocess
@@ -149,6 +150,7 @@ def _process(work: str, code: str, cold: bool = False, rounds: int = 3) -> Race:
 
 
 def _processes() -> Iterator[Race]:
+    compileall.compile_dir(Path(ge.__file__).parent, quiet=1)  # as installing does
     first = "ge.Microcanonical([8] * 100).sample(seed=1)"
     yield _process("a process that imports graphens", "")
     yield _process("and draws its first sample by a chain, cold cache", first, cold=True, rounds=1)

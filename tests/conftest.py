@@ -14,6 +14,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    for category in ("graphens.ConvergenceWarning", "RuntimeWarning"):
+        config.addinivalue_line("filterwarnings", f"error::{category}")
+
+
 @pytest.fixture
 def networks():
     """The folder of real networks. None states a licence, so none is part of the project."""

@@ -3,8 +3,10 @@
 Under `NUMBA_DISABLE_JIT=1` they all leave plain Python, which gives the same graphs for a seed.
 """
 
+import gc
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from types import FunctionType
 from typing import Any, TypeVar
@@ -43,11 +45,24 @@ def uncached_kernel(function: F) -> F:
     return numba.jit(nogil=True, **_COMMON)(function)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, which the garbage collector would scan over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def kernel(function: F) -> F:
     """The same, and cached on disk: for functions made of the package's own code alone."""
     dispatcher: Any = uncached_kernel(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = KernelCache(function)
+        dispatcher.compile = _without_collecting()(dispatcher.compile)
     return dispatcher
 
 

@@ -16,12 +16,14 @@ from graphens.graph.convert import named
 from graphens.graph.graph import Graph
 from graphens.io import description
 from graphens.io.direction import with_direction
+from graphens.io.integer_table import integer_table
 from graphens.io.layout import end_columns, plain_title
 from graphens.io.source import BrokenFile
 from graphens.io.table import SPACES, Options, Row
 from graphens.io.values import column_of, composed, is_number, node_names
 
 Columns = dict[str, Array]
+_WORTH_COMPILING = 2 * 10**7  # characters
 
 
 class EdgeTable:
@@ -86,6 +88,13 @@ class EdgeTable:
         if not all(isinstance(name, int) for name in node_names(ends)):
             return None
         width = len(rows[0].cells)
+        if len(text) > _WORTH_COMPILING:
+            numbers = integer_table(text.encode(), rows[0].line - 1, width, delimiter)
+            if numbers is not None:
+                others = (i for i in range(width) if i not in self.ends and self._title(i))
+                columns = {self._title(i): numbers[:, i] for i in others}
+                ids = numbers if (*self.ends, width) == (0, 1, 2) else numbers[:, self.ends]
+                return self.from_numbers(ids, columns, ())
         kinds = [(f"c{i}", "i8" if i in self.ends else "f8") for i in range(width)]
         lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")
         mark = None if delimiter.isspace() else delimiter

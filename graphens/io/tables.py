@@ -26,7 +26,7 @@ def read_tables(text: str, options: Options, form: str | None = None) -> Iterato
     skipped = 0
     for start, stop in pairwise(sorted({0, *starts, len(text)})):
         part = text[start:stop] if starts else text
-        if start or part.strip():
+        if start or (part and not part.isspace()):
             try:
                 yield _read_table(part, options, form)
             except BrokenFile as error:

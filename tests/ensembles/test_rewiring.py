@@ -42,14 +42,8 @@ def block_counts(graph, blocks):
 @pytest.mark.parametrize("space", [{}, {"loops": True}])
 @pytest.mark.parametrize("kind", ["joint degrees", "degrees and blocks", "blocks"])
 def test_block_moves_reach_exactly_the_graphs_with_the_same_counts(kind, space, directed):
-    graph, blocks = (
-        ge.Graph(
-            5,
-            EDGES[: 3 if kind == "blocks" else 5] + EDGES[5:] * (kind != "blocks"),
-            directed=directed,
-        ),
-        [0, 0, 0, 1, 1],
-    )
+    edges = EDGES[:3] if kind == "blocks" else EDGES[1:]
+    graph, blocks = ge.Graph(5, edges, directed=directed), [0, 0, 0, 1, 1]
     if kind == "joint degrees":
         blocks = 10 * graph.in_degrees + graph.out_degrees
         ensemble = ge.Microcanonical.like(graph, moves=moves.BlockSwap(), **space)

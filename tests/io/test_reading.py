@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphens as ge
+from graphens.io import edge_list
 from tests import laws
 
 
@@ -151,7 +152,9 @@ def test_what_igraph_writes(form, tmp_path):
     assert form in ("edgelist", "adjacency") or set(graph.names) == set(original.names)
 
 
-def test_a_long_file_takes_the_fast_way_to_the_same_graph(read):
+@pytest.mark.parametrize("compiled_from", [0, 10**9])
+def test_a_long_file_takes_the_fast_way_to_the_same_graph(read, compiled_from, monkeypatch):
+    monkeypatch.setattr(edge_list, "_WORTH_COMPILING", compiled_from)
     edges = np.sort(np.random.default_rng(0).integers(10**12, size=(12_000, 2)), axis=1)
     lines = [f"{u},{v},{u % 7}" for u, v in edges.tolist()]
     fast = read("\n".join(["from,to,w", *lines]))
