@@ -192,7 +192,7 @@ def test_a_long_file_takes_the_fast_way_to_the_same_graph(read, compiled_from, m
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 2\n3 1\n", "line 4"),
         ("% sym\n% 1 1000000000000 1000000000000\n1 2\n", "GB"),
         ('# graphens {"version": 99}\n', "upgrade"),
-        (gzip.compress(b"1 2\n")[:-6], "cut short"),
+        (gzip.compress(b"1 2\n", mtime=0)[:-6], "cut short"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],
 )
