@@ -100,14 +100,16 @@ def coverage() -> Iterator[Row]:
 
 def finch_table(path: str) -> Iterator[Row]:
     table = ge.read(path)
-    null = ge.null_test(table, finches.squared_overlaps, draws=500_000, seed=1)
-    tail = (null.null.trace >= null.observed).reshape(100, -1).mean(axis=1)
-    yield near(
-        f"finches: P(statistic >= {null.observed:g})",
-        references.FINCH_P_VALUE,
-        tail.mean(),
-        tail.std(ddof=1) / 10,
-    )
+    for route, moves in (("trades", None), ("X-moves", ge.moves.XMove())):
+        ensemble = ge.Microcanonical.like(table, moves=moves)
+        null = ge.null_test(table, finches.squared_overlaps, ensemble, draws=500_000, seed=1)
+        tail = (null.null.trace >= null.observed).reshape(100, -1).mean(axis=1)
+        yield near(
+            f"finches: P(statistic >= {null.observed:g}), by {route}",
+            references.FINCH_P_VALUE,
+            tail.mean(),
+            tail.std(ddof=1) / 10,
+        )
     count = ge.log_partition(ge.Microcanonical.like(table), seed=1)
     yield near(
         "finches: ln of the number of tables",

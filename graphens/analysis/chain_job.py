@@ -10,8 +10,9 @@ from graphens.analysis.tally import Tally
 from graphens.analysis.workers import Leg
 from graphens.arguments import Array, require_memory, whole_number
 from graphens.engine.random import new_rng
-from graphens.ensembles.chain import Chain, ChainStream
+from graphens.ensembles.chain import Chain
 from graphens.ensembles.model import Control, Model, Paused, Schedule, Stream, checked_spacing
+from graphens.ensembles.walk import ChainStream
 from graphens.io.archive import digest
 from graphens.observables.lookup import AnyObservable
 

@@ -16,8 +16,8 @@ from graphens.graph.export import optional_module
 class Run(Tabular, Savable, Mapping[str, Estimate]):
     """An `Estimate` for each observable, by name, and how the graphs were drawn.
 
-    `route` is "chain", "direct" or "tempering". `burn_in` and `thin` are the attempted moves that
-    were used, given or not. `acceptance` is the fraction accepted, and 1 for direct draws.
+    `route` is "chain", "trades", "direct" or "tempering". `burn_in` and `thin` are the attempted
+    moves that were used, given or not. `acceptance` is the fraction accepted; 1 for direct draws.
     """
 
     _estimates: dict[str, Estimate]
@@ -70,4 +70,5 @@ class Run(Tabular, Savable, Mapping[str, Estimate]):
         return (
             f"{self.model}\n{self.chains} chains of {self.draws} draws, burn-in {self.burn_in}, "
             f"thin {self.thin}, acceptance {self.acceptance:.1%}"
+            + (", by Curveball trades" if self.route == "trades" else "")
         )

@@ -9,9 +9,10 @@ from graphens.arguments import Array
 from graphens.autocorrelation import integrated_time
 from graphens.engine.random import new_rng
 from graphens.engine.seeds import child
-from graphens.ensembles.chain import Chain, ChainStream, Dynamics
+from graphens.ensembles.chain import Chain, Dynamics
 from graphens.ensembles.model import Control, Schedule
 from graphens.ensembles.tuning import measure_mixing
+from graphens.ensembles.walk import ChainStream
 from graphens.errors import ConvergenceWarning, warn
 from graphens.weights.paths import Power
 from graphens.weights.weight import Weight

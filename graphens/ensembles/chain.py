@@ -1,7 +1,6 @@
 """A Markov chain on graphs: the Python side of the compiled loop."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,23 +11,16 @@ from graphens.engine.plugin import needs_of, pack
 from graphens.engine.random import Rng, skip_ahead
 from graphens.engine.setting import Setting
 from graphens.engine.state import ACCEPTED, EDGES, STEPS, State
-from graphens.engine.tape import ENTRIES, Tape, graph_tape, narration_tape, with_room
+from graphens.engine.tape import Tape, narration_tape, with_room
 from graphens.ensembles import saved_chain
-from graphens.ensembles.model import Identity, Schedule, Stream
+from graphens.ensembles.model import Identity
 from graphens.ensembles.step import Step, told_on
-from graphens.graph.batch import Batch
+from graphens.ensembles.walk import NEVER, Walk
 from graphens.graph.graph import Graph
 from graphens.io.source import Path
 from graphens.moves.mixture import Shares, mixed
 from graphens.weights.prices import TooLarge
 from graphens.weights.weight import Weight, product_for_chain
-
-# Compiled code ignores Ctrl-C, so it runs in slices of about this many seconds.
-_SLICE_SECONDS = 0.05
-_MAX_SLICE = 2**20
-_NEVER = 2**62
-# In sizing a batch, this many steps count as one edge: it keeps `samples` lazy.
-_STEPS_PER_ITEM = 16
 
 
 @dataclass(frozen=True)
@@ -40,10 +32,10 @@ class Dynamics:
     moves: Shares
     factors: tuple[Weight, ...]
     sweep: int | None  # None where only the current graph tells how many edges are typical
-    runaway: int = _NEVER  # so many edges show that the ensemble has no finite Z
+    runaway: int = NEVER  # so many edges show that the ensemble has no finite Z
 
 
-class Chain:
+class Chain(Walk):
     """A Metropolis-Hastings chain, as `ensemble.chain()` makes it: raw, and not thermalized.
 
     Every attempted move is a step, accepted or not. One seed gives one sequence of graphs,
@@ -53,30 +45,20 @@ class Chain:
     _identity: Callable[[], Identity]  # of the ensemble that made it
 
     def __init__(self, dynamics: Dynamics, edges: Array, rng: Rng) -> None:
+        super().__init__(dynamics.template, dynamics.factors)
         setting = dynamics.setting
         self._dynamics, self._rng = dynamics, rng
         move, share, others = mixed(dynamics.moves, setting, edges)
         self._weight = product_for_chain(dynamics.factors, setting)
         self._rules = loop.Rules(pack(move), share, others and pack(others), pack(self._weight))
         self._in_use = threading.Lock()
-        self._slice = 256
         self._restart(edges)
 
     @property
     def graph(self) -> Graph:
         """A copy of the current graph."""
         with self._exclusive():
-            return self._dynamics.template._with_edges(build.edges_of(self._state).copy())
-
-    @property
-    def steps(self) -> int:
-        """The number of moves attempted so far."""
-        return int(self._state.counters[STEPS])
-
-    @property
-    def acceptance(self) -> float:
-        """The fraction of them that were accepted; 0 before the first."""
-        return int(self._state.counters[ACCEPTED]) / max(self.steps, 1)
+            return self._template._with_edges(build.edges_of(self._state).copy())
 
     def step(self, k: int = 1) -> "Chain":
         """Attempt k moves, and return the chain."""
@@ -107,11 +89,15 @@ class Chain:
     def save(self, path: Path) -> None:
         """Store the chain, so that `ensemble.chain(resume=path)` goes on exactly as it would."""
         with self._exclusive():
-            saved_chain.save(path, self._identity(), saved_chain.state_of(self._state, self._rng))
+            saved_chain.save(path, self._identity(), self._saved())
 
     def __repr__(self) -> str:
         m = self._state.counters[EDGES]
         return f"<Chain with {m} edges after {self.steps} steps, {self.acceptance:.1%} accepted>"
+
+    @property
+    def _moves(self) -> tuple[int, int]:
+        return int(self._state.counters[ACCEPTED]), int(self._state.counters[STEPS])
 
     @property
     def _sweep(self) -> int:
@@ -133,10 +119,11 @@ class Chain:
         )
         self._install(state)
 
+    def _saved(self) -> dict[str, Array]:
+        return saved_chain.state_of(self._state, self._rng)
+
     def _restore(self, saved: Mapping[str, Array]) -> None:
-        self._restart(
-            saved_chain.checked_edges(saved, self._dynamics.template, self._dynamics.setting)
-        )
+        self._restart(saved_chain.checked_edges(saved, self._template, self._dynamics.setting))
         saved_chain.restore(saved, self._state, self._rng)
 
     def _install(self, state: State) -> None:
@@ -151,28 +138,15 @@ class Chain:
         finally:
             self._in_use.release()
 
-    def _record(self, count: int, thin: int, poll: Callable[[], None] | None = None) -> Batch:
-        """The next `count` graphs, `thin` steps apart."""
-        tape = self._advance(count * thin, poll, graph_tape(thin, count, self._capacity))
-        ends = tape.ends[: tape.marks[tape.control[ENTRIES]]]
-        return Batch(self._dynamics.template, ends.reshape(-1, 2), tape.marks // 2)
-
     def _advance(
         self, steps: int, poll: Callable[[], None] | None = None, tape: Tape | None = None
     ) -> Tape:
-        tape = tape or graph_tape(_NEVER, 0, 0)
         with self._exclusive():
-            end = self.steps + steps
-            while (left := end - self.steps) > 0:
-                started = time.perf_counter()
-                if self._run(min(left, self._slice), tape) == loop.NEEDS_ROOM:
-                    tape = with_room(tape, self._capacity)
-                elif left >= self._slice:
-                    pace = _SLICE_SECONDS / (time.perf_counter() - started + 1e-6)
-                    self._slice = min(max(int(self._slice * min(pace, 8)), 1), _MAX_SLICE)
-                if poll:
-                    poll()
-        return tape
+            return super()._advance(steps, poll, tape)
+
+    def _take(self, steps: int, tape: Tape) -> Tape:
+        grew = self._run(steps, tape) == loop.NEEDS_ROOM
+        return with_room(tape, self._capacity) if grew else tape
 
     def _run(self, steps: int, tape: Tape) -> int:
         """One call of the compiled loop, and whatever help it then asks for."""
@@ -201,7 +175,7 @@ class Chain:
         try:
             supplied = self._weight._supply_prices(build.edges_of(self._state))
         except TooLarge as error:
-            if self._dynamics.runaway == _NEVER:
+            if self._dynamics.runaway == NEVER:
                 raise
             raise ValueError(
                 f"{error}. Or the chain runs away, because this ensemble has no finite "
@@ -213,31 +187,3 @@ class Chain:
                 "or -inf to forbid the edit"
             )
         self._rules = self._rules._replace(weight=pack(self._weight))
-
-
-class ChainStream(Stream):
-    def __init__(self, chain: Chain, count: int, schedule: Schedule) -> None:
-        items = max(chain._sweep, chain._state.n, schedule.thin // _STEPS_PER_ITEM)
-        super().__init__(count, items)
-        self.chain, self._schedule = chain, schedule
-
-    def _next(self, size: int) -> Batch:
-        self.chain._advance(
-            max(self._schedule.burn_in - self.chain.steps, 0), self.control.poll_and_pause
-        )
-        return self.chain._record(size, self._schedule.thin, self.control.poll)
-
-    def state(self) -> dict[str, Array]:
-        return super().state() | saved_chain.state_of(self.chain._state, self.chain._rng)
-
-    def restore(self, state: Mapping[str, Array]) -> None:
-        super().restore(state)
-        self.chain._restore(state)
-
-    @property
-    def progress(self) -> float:
-        return self.chain.steps / (self._schedule.burn_in + self.count * self._schedule.thin)
-
-    @property
-    def moves(self) -> tuple[int, int]:
-        return int(self.chain._state.counters[ACCEPTED]), self.chain.steps

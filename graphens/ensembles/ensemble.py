@@ -16,12 +16,13 @@ from graphens.engine.seeds import Seed, child, seed_sequence
 from graphens.engine.setting import Setting
 from graphens.ensembles import saved_chain
 from graphens.ensembles.allowed_degrees import has_slack
-from graphens.ensembles.chain import Chain, ChainStream, Dynamics
+from graphens.ensembles.chain import Chain, Dynamics
 from graphens.ensembles.default_moves import default_moves
 from graphens.ensembles.membership import on_nodes_of, pinned_first, why_outside
 from graphens.ensembles.model import DirectModel, Identity, Model, Schedule, Stream
 from graphens.ensembles.start import find_start
-from graphens.ensembles.tuning import Mixing, measure_mixing
+from graphens.ensembles.tuning import PILOT_SEED, Mixing, measure_mixing
+from graphens.ensembles.walk import ChainStream
 from graphens.errors import ConvergenceWarning, warn
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
@@ -34,7 +35,6 @@ from graphens.weights.degree import as_weight
 from graphens.weights.weight import Forbids, Weight
 
 _NO_EDGES = np.zeros((0, 2), np.int32)
-_PILOT_SEED = np.random.SeedSequence(20051215)
 
 
 class Ensemble(Model):
@@ -186,7 +186,7 @@ class Ensemble(Model):
         return [first, *self._other_starts()]
 
     def _identity(self) -> Identity:
-        chain = Chain(self._dynamics, self._starts[0], new_rng(_PILOT_SEED))
+        chain = Chain(self._dynamics, self._starts[0], new_rng(PILOT_SEED))
         visited = chain._record(4, min(4 * chain._sweep, 10**5))
         facts = repr(self), visited.edges, self._log_weights(visited)
         return Identity(repr(self), digest(facts), visited)
@@ -227,7 +227,7 @@ class Ensemble(Model):
 
     def _run_pilot(self, poll: Callable[[], None] | None = None) -> Mixing:
         starts = enumerate(self._starts)
-        pilots = [Chain(self._dynamics, s, new_rng(child(_PILOT_SEED, i))) for i, s in starts]
+        pilots = [Chain(self._dynamics, s, new_rng(child(PILOT_SEED, i))) for i, s in starts]
         return measure_mixing(pilots, self._proof_of_uniqueness, poll)
 
     def _schedule(self, burn_in: int | None, thin: int | None, draws: int | None) -> Schedule:
@@ -241,16 +241,7 @@ class Ensemble(Model):
         self._doubt_reach()
         if burn_in is not None and thin is not None:
             return Schedule("chain", burn_in, thin)
-        mixing = self._mixing
-        if mixing.moved and not mixing.mixed:
-            warn(
-                f"a pilot chain had not mixed after {2 * mixing.steps:.3g} steps, so results may "
-                "depend on the start. Give a longer burn_in and thin, or use other moves",
-                ConvergenceWarning,
-            )
-        return Schedule(
-            "chain", mixing.steps if burn_in is None else burn_in, thin or mixing.thin(draws)
-        )
+        return self._mixing.schedule("chain", burn_in, thin, draws)
 
     def _stream(
         self, count: int, seed: np.random.SeedSequence, schedule: Schedule, index: int

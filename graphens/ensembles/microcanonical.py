@@ -12,6 +12,7 @@ from graphens.construct.realization import realize
 from graphens.engine.seeds import Seed, seed_sequence
 from graphens.engine.setting import FixedDegrees, Setting
 from graphens.ensembles.complement import Complement
+from graphens.ensembles.curveball import Curveball
 from graphens.ensembles.degree_sampling import draw_feasible
 from graphens.ensembles.ensemble import Ensemble, space_of
 from graphens.ensembles.matching import StubMatching
@@ -35,8 +36,8 @@ class Microcanonical(Ensemble):
     A chain of X-moves samples it at O(1) a move, with triangle moves where the space needs them.
     Without `moves`, pins or a weight that varies, stub matching gives exact draws in O(n + m)
     instead: always for stub-labelled graphs with loops and multi-edges, and by rejection for other
-    stub-labelled or simple graphs whose degrees are small. Dense simple graphs are drawn as the
-    complements of sparse ones.
+    stub-labelled or simple graphs whose degrees are small. Dense or bipartite simple graphs are
+    drawn by Curveball trades where those are faster, and very dense ones through their complements.
 
     >>> Microcanonical([3, 2, 2, 2, 3]).sample(seed=1).degrees.tolist()
     [3, 2, 2, 2, 3]
@@ -183,17 +184,19 @@ class Microcanonical(Ensemble):
             return None
         if sampler := self._exact_sampler():
             sampler._template = self._template
-        return sampler or self._through_complements()
-
-    def _through_complements(self) -> Model | None:
+            return sampler
         space = self._setting.space
-        if (
-            space.loops
-            or space.multi
-            or self.m <= _DENSE * space.n_pairs
-            or self._is_single_graph()
-        ):
+        if space.loops or space.multi or self._is_single_graph():
             return None
+        return self._through_complements() if self.m > _DENSE * space.n_pairs else self._by_trades()
+
+    def _by_trades(self) -> Model | None:
+        trades = Curveball(self._setting, self._degrees, self._first_guess)
+        x_moves_suffice = len(self._default_moves) == 1
+        return trades if x_moves_suffice and trades._beats_x_moves() else None
+
+    def _through_complements(self) -> Model:
+        space = self._setting.space
         full = np.full(space.n, space.n - 1)
         if space.bipartite is not None:
             full = np.where(

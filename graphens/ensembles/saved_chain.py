@@ -27,14 +27,24 @@ def _neighbor_places(state: State) -> Array:
     return np.arange(sizes.sum()) + np.repeat(starts - np.cumsum(sizes) + sizes, sizes)
 
 
-def state_of(state: State, rng: Rng) -> dict[str, Array]:
+def random_state(rng: Rng) -> dict[str, Array]:
     return {
-        "edges": edges_of(state).copy(),
-        "moves": state.counters[[ACCEPTED, STEPS]],
-        "neighbors": state.adjacency.pool[_neighbor_places(state)],
         "random_words": rng.words.copy(),
         "random_core": rng.core.copy(),
         "random_position": rng.cursor[[POSITION]],
+    }
+
+
+def restore_random_state(saved: Mapping[str, Array], rng: Rng) -> None:
+    rng.words[:], rng.core[:] = saved["random_words"], saved["random_core"]
+    rng.cursor[POSITION], rng.cursor[LIMIT] = saved["random_position"][0], rng.core[GENERATED]
+
+
+def state_of(state: State, rng: Rng) -> dict[str, Array]:
+    return random_state(rng) | {
+        "edges": edges_of(state).copy(),
+        "moves": state.counters[[ACCEPTED, STEPS]],
+        "neighbors": state.adjacency.pool[_neighbor_places(state)],
     }
 
 
@@ -48,8 +58,7 @@ def checked_edges(saved: Mapping[str, Array], template: Graph, setting: Setting)
 def restore(saved: Mapping[str, Array], state: State, rng: Rng) -> None:
     """`state` has just been built from the saved edges."""
     state.counters[[ACCEPTED, STEPS]] = saved["moves"]
-    rng.words[:], rng.core[:] = saved["random_words"], saved["random_core"]
-    rng.cursor[POSITION], rng.cursor[LIMIT] = saved["random_position"][0], rng.core[GENERATED]
+    restore_random_state(saved, rng)
     if state.keeps & NEIGHBORS:
         places = _neighbor_places(state)
         owners = np.repeat(np.arange(state.n), state.adjacency.lists[:, SIZE]) << 32

@@ -14,10 +14,14 @@ from graphens.arguments import Array
 from graphens.autocorrelation import integrated_time
 from graphens.engine.intrinsics import at
 from graphens.engine.tape import edge_fingerprint
-from graphens.ensembles.chain import Chain
+from graphens.ensembles.model import Schedule
+from graphens.ensembles.walk import Walk
+from graphens.errors import ConvergenceWarning, warn
 from graphens.graph.batch import BATCH_ITEMS
 from graphens.observables.compiled import observable
 from graphens.observables.snapshot import Snapshot
+
+PILOT_SEED = np.random.SeedSequence(20051215)
 
 _SCALARS, _SKETCH = 5, 32
 # A round records between 32 and 256 probes, as many as this many steps allow.
@@ -42,6 +46,17 @@ class Mixing:
         enough = max(10 * self.sweep, 400 * self.time / draws)
         return math.ceil(min(_TIMES_PER_DRAW * self.time, enough))
 
+    def schedule(
+        self, route: str, burn_in: int | None, thin: int | None, draws: int | None
+    ) -> Schedule:
+        if self.moved and not self.mixed:
+            warn(
+                f"a pilot chain had not mixed after {2 * self.steps:.3g} steps, so results may "
+                "depend on the start. Give a longer burn_in and thin, or use other moves",
+                ConvergenceWarning,
+            )
+        return Schedule(route, self.steps if burn_in is None else burn_in, thin or self.thin(draws))
+
 
 @observable
 def _probes(graph: Snapshot) -> Array:
@@ -61,13 +76,13 @@ def _probes(graph: Snapshot) -> Array:
     return values
 
 
-def _series(chain: Chain, count: int, spacing: int) -> Array:
+def _series(chain: Walk, count: int, spacing: int) -> Array:
     """(count, probes), with the log of each factor of the weight last."""
     rows = []
     while count:
-        size = min(count, max(BATCH_ITEMS // max(chain._capacity, chain._state.n), 1))
+        size = min(count, max(BATCH_ITEMS // max(chain._capacity, chain._template.n), 1))
         batch = chain._record(size, spacing)
-        logs = [factor._log_weights(batch).round(6) for factor in chain._dynamics.factors]
+        logs = [factor._log_weights(batch).round(6) for factor in chain._factors]
         rows.append(np.column_stack([_probes.on_batch(batch), *logs]))
         count -= size
     series = np.concatenate(rows)
@@ -90,7 +105,7 @@ def _slowest(series: Array) -> float:
 
 
 def measure_mixing(
-    pilots: Sequence[Chain], give_up: int | None, poll: Callable[[], None] | None = None
+    pilots: Sequence[Walk], give_up: int | None, poll: Callable[[], None] | None = None
 ) -> Mixing:
     """`give_up` is the number of steps without a move that shows that none is possible."""
     spacing = max(pilots[0]._sweep // 2, 1)

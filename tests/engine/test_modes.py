@@ -16,6 +16,7 @@ weight = ge.weights.Triangles(0.3) * ge.weights.Degree(lambda q: 1 + q, q_max=9,
 space = {"directed": True, "loops": True, "multi": True, "labeling": "vertex"}
 graph = ge.GrandCanonical(9, 0.5, weight=weight, **space).chain(seed=1).step(1500).graph
 print(graph.edges.tolist(), ge.observables.triangles(graph), ge.observables.mean_distance(graph))
+print(next(ge.Microcanonical([10] * 25).samples(1, seed=1, burn_in=0, thin=500)).edges.tolist())
 """
 
 

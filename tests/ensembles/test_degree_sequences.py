@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import graphens as ge
 from tests import laws
+from tests.ensembles.test_curveball import by_trades
 
 SPACES = list(itertools.product((False, True), repeat=2))
 
@@ -33,6 +34,9 @@ def check(build, count):
     assert count == 1 or not ensemble._is_single_graph()
     if count == 1 and not (ensemble.loops or ensemble.multi):
         assert ensemble._is_single_graph()
+    if count > 1 and not (ensemble.loops or ensemble.multi) and len(ensemble._default_moves) == 1:
+        drawn = by_trades(ensemble).samples(30 * count, seed=1, burn_in=0, thin=200)
+        assert set(map(laws.key, drawn)) == set(map(laws.key, chain.graphs))
 
 
 @pytest.mark.parametrize(("loops", "multi"), SPACES)

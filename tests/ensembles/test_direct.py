@@ -117,13 +117,12 @@ def test_chains_run_where_no_direct_route_is_exact_or_quick():
     hub = ge.Microcanonical.bipartite([992, 8], [2] * 8 + [1] * 984)
     for model in (
         hub,
-        ge.Microcanonical([10] * 30),
         ge.Microcanonical([2] * 3, loops=True, multi=True, labeling="vertex"),
         ge.Microcanonical([2] * 6, weight=ge.weights.Triangles(1)),
         ge.Microcanonical([2] * 6, moves=ge.moves.XMove()),
         ge.Canonical(5, 4, weight=lambda q: q + 1),
     ):
-        assert route(model) == "chain"
+        assert route(model) != "direct"
 
 
 def test_rewired_edge_data_goes_to_any_pair():

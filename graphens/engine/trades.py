@@ -1,0 +1,100 @@
+"""Curveball trades on simple graphs without loops: two nodes pool their edges and deal them anew.
+
+An edge is left out of the pool if its new owner would get a loop or a second copy from it. Every
+deal is then allowed and equally likely, so a trade keeps the uniform law and none is rejected.
+"""
+
+from typing import NamedTuple
+
+from graphens.arguments import Array
+from graphens.engine.intrinsics import at, scratch, wide
+from graphens.engine.jit import inline, kernel
+from graphens.engine.random import Rng
+from graphens.engine.reference import reference
+from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval
+
+CHANGED, ELAPSED = range(2)
+
+
+class Hands(NamedTuple):
+    ends: Array  # row e of the edge array is (ends[2e], ends[2e + 1])
+    held: Array  # node u holds the ends held[starts[u]:starts[u + 1]]
+    starts: Array
+    traders: Array  # each round shuffles them, and pairs them off
+    worth: int  # the steps that one trade counts as
+    counters: Array  # steps spent on trades that changed the graph, and all steps
+    marks: Array  # zeros between trades
+    pool: Array
+
+
+@inline
+def _far_end(hands: Hands, slot: int) -> int:
+    return wide(hands.ends[at(wide(hands.held[at(slot)]) ^ 1)])
+
+
+@inline
+def _pool_edges(hands: Hands, owner: int, other: int, mark: int, size: int) -> int:
+    """Append the slots whose far ends bear this mark, and wipe the marks."""
+    for slot in range(hands.starts[at(owner)], hands.starts[at(owner + 1)]):
+        node = _far_end(hands, slot)
+        hands.pool[at(size)] = slot
+        size += int(hands.marks[at(node)] == mark) & int(node != other)
+        hands.marks[at(node)] = 0
+    return size
+
+
+@inline
+def _trade(hands: Hands, u: int, v: int, rng: Rng) -> bool:
+    """Whether the graph changed. It is quickest if u has the fewer edges."""
+    ends, held, pool = hands.ends, hands.held, hands.pool
+    for slot in range(hands.starts[at(u)], hands.starts[at(u + 1)]):
+        hands.marks[at(_far_end(hands, slot))] = 1
+    of_v = _pool_edges(hands, v, u, 0, 0)
+    changed = False
+    for k in range(_pool_edges(hands, u, v, 1, of_v) - 1, of_v - 1, -1):
+        pick = rng.below(k + 1)
+        mine, theirs = at(pool[at(k)]), at(pool[at(pick)])
+        given, taken = held[mine], held[theirs]
+        held[mine], held[theirs] = taken, given
+        ends[at(given)], ends[at(taken)] = v if pick < of_v else u, u
+        changed |= pick < of_v
+    return changed
+
+
+@inline
+def _next_trader(traders: Array, place: int, rng: Rng) -> int:
+    other = at(place + rng.below(len(traders) - place))
+    traders[at(place)], traders[other] = traders[other], traders[at(place)]
+    return wide(traders[at(place)])
+
+
+@inline
+def _run(hands: Hands, saved: Rng, tape: Tape, steps: int) -> None:
+    rng = reference(Rng(saved.words, saved.core, scratch(3), saved.script))
+    for i in range(3):
+        rng.cursor[i] = saved.cursor[i]
+    starts, pairs = hands.starts, len(hands.traders) // 2
+    while steps:
+        stretch = min(steps, tape.control[COUNTDOWN])
+        before = hands.counters[ELAPSED] // hands.worth
+        hands.counters[ELAPSED] += stretch
+        pair = before % pairs
+        for _ in range(before, hands.counters[ELAPSED] // hands.worth):
+            u = _next_trader(hands.traders, 2 * pair, rng)
+            v = _next_trader(hands.traders, 2 * pair + 1, rng)
+            swap = starts[at(u + 1)] - starts[at(u)] > starts[at(v + 1)] - starts[at(v)]
+            changed = _trade(hands, v if swap else u, u if swap else v, rng)
+            hands.counters[CHANGED] += hands.worth * changed
+            pair = pair + 1 if pair + 1 < pairs else 0
+        steps -= stretch
+        tape.control[COUNTDOWN] -= stretch
+        if tape.control[COUNTDOWN] == 0:
+            tape.control[COUNTDOWN] = tape.control[THIN]
+            end_interval(tape, hands.ends, len(hands.ends) // 2, rng.script)
+    for i in range(3):
+        saved.cursor[i] = rng.cursor[i]
+
+
+@kernel
+def run(hands: Hands, rng: Rng, tape: Tape, steps: int) -> None:
+    _run(reference(hands), reference(rng), reference(tape), steps)
