@@ -22,6 +22,7 @@ from validation import finches, references
 def races() -> Iterator[Race]:
     yield from _forgetting()
     yield from _null_tests()
+    yield from _independent_graphs()
     yield from _papers_runs()
     yield from _processes()
 
@@ -62,26 +63,46 @@ def _forgetting() -> Iterator[Race]:
 def _per_independent_draw(
     graph: ge.Graph, ours: Any, peer: Callable[[Any], float], draws: int
 ) -> tuple[Contestant, dict[str, Contestant]]:
-    """igraph makes the same X-moves, so it gets our burn-in and thinning and has our ESS."""
+    """igraph makes X-moves, so it gets the burn-in, thinning and ESS of our X-move chain."""
 
-    def test() -> Any:
-        return ge.null_test(graph, ours, draws=draws, chains=1, seed=1, workers=1)
+    def test(moves: Any = None) -> Any:
+        ensemble = ge.Microcanonical.like(graph, moves=moves)
+        return ge.null_test(graph, ours, ensemble, draws=draws, chains=1, seed=1, workers=1)
 
-    result = test()
+    swaps = test(ge.moves.XMove())
     network = ge.Graph(graph.n, graph.edges, directed=graph.bipartite is not None).to_igraph()
 
     def script() -> None:
-        network.rewire(result.run.burn_in)
+        network.rewire(swaps.run.burn_in)
         for _ in range(draws):
-            network.rewire(result.run.thin)
+            network.rewire(swaps.run.thin)
             peer(network)
 
-    return timed(test, result.null.ess), {"igraph": timed(script, result.null.ess)}
+    return timed(test, test().null.ess), {"igraph": timed(script, swaps.null.ess)}
 
 
-def _per_draw(ensemble: Any) -> Contestant:
-    ensemble.sample(seed=1)  # runs the pilot
-    return timed(lambda: list(ensemble.samples(100, seed=1)), 100)
+def _per_draw(ensemble: Any, by_edge: bool = False) -> Contestant:
+    m = ensemble.sample(seed=1).m  # runs the pilot
+    return timed(lambda: list(ensemble.samples(300, seed=1)), 300 * (m if by_edge else 1))
+
+
+def _independent_graphs() -> Iterator[Race]:
+    for name, model in (
+        ("density 0.1, n=200", ge.Gnp(200, 0.1)),
+        ("density 0.5, n=200", ge.Gnp(200, 0.5)),
+        ("density 0.9, n=200", ge.Gnp(200, 0.9)),
+        ("bipartite, 100 by 100, density 0.5", ge.Gnp((100, 100), 0.5)),
+        ("bipartite, 1000 by 1000, density 0.02", ge.Gnp((1000, 1000), 0.02)),
+    ):
+        graph = model.sample(seed=1)
+        plain = ge.Microcanonical.like(graph, moves=ge.moves.XMove())
+        peers = {"graphens by X-moves alone": _per_draw(plain)}
+        ours = _per_draw(ge.Microcanonical.like(graph))
+        yield Race(f"an independent graph, {name}", ours, peers, rounds=3)
+    for p in (0.1, 0.5, 0.9, 0.99):
+        ensemble = ge.GrandCanonical(100, float(np.log(1 / p - 1)), moves=ge.moves.AddRemove())
+        work = f"add/remove at density {p}, n=100, an edge of an independent graph"
+        yield Race(work, _per_draw(ensemble, by_edge=True), rounds=1)
 
 
 def _null_tests() -> Iterator[Race]:
@@ -89,21 +110,7 @@ def _null_tests() -> Iterator[Race]:
         both = _per_independent_draw(
             graph, "triangles", lambda g: g.transitivity_undirected(), 1000
         )
-        yield Race("triangle test on CA-GrQc, an independent draw", *both, rounds=1)
-    dense = ge.Gnp(200, 0.9).sample(seed=1)
-    plain = ge.Microcanonical.like(dense, moves=ge.moves.XMove())
-    ours = _per_draw(ge.Microcanonical.like(dense))
-    yield Race(
-        "density 0.9, n=200, an independent graph",
-        ours,
-        {"graphens by X-moves alone": _per_draw(plain)},
-        1,
-    )
-    for p in (0.1, 0.9):
-        ensemble = ge.GrandCanonical(200, float(np.log(1 / p - 1)), moves=ge.moves.AddRemove())
-        yield Race(
-            f"add/remove at density {p}, n=200, an independent graph", _per_draw(ensemble), rounds=1
-        )
+        yield Race("triangle test on CA-GrQc, an independent draw", *both, rounds=3)
     if table := real("Darwin.dat"):
 
         def overlap(network: Any) -> float:
@@ -151,7 +158,7 @@ def _process(work: str, code: str, cold: bool = False, rounds: int = 3) -> Race:
 
 def _processes() -> Iterator[Race]:
     compileall.compile_dir(Path(ge.__file__).parent, quiet=1)  # as installing does
-    first = "ge.Microcanonical([8] * 100).sample(seed=1)"
+    first = "ge.Microcanonical([8] * 1000).sample(seed=1)"
     yield _process("a process that imports graphens", "")
     yield _process("and draws its first sample by a chain, cold cache", first, cold=True, rounds=1)
     yield _process("the same, warm cache", first)

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import textwrap
+import threading
 from pathlib import Path
 
 import pytest
@@ -33,7 +34,7 @@ def python(tmp_path):
     """Runs a script in a new interpreter, with these variables set, and returns what it printed."""
 
     def run(script, path=ROOT, **variables):
-        file = tmp_path / "script.py"
+        file = tmp_path / f"script_{threading.get_ident()}.py"
         file.write_text(textwrap.dedent(script))
         environment = os.environ | {"PYTHONPATH": str(path)} | variables
         command = [sys.executable, str(file)]

@@ -21,6 +21,7 @@ def main() -> int:
         finches,
         checks.entropies(),
         checks.phases(),
+        checks.bounds(),
     )
 
     lines, passed = ["| check | exact | result | |", "|---|---|---|---|"], True

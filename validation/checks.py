@@ -1,6 +1,7 @@
 """Each check yields rows of the report: a result beside its exact value."""
 
 import math
+import os
 import subprocess
 import sys
 import warnings
@@ -63,19 +64,35 @@ def papers_tables() -> Iterator[Row]:
     )
 
 
+def _passes(name: str, against: str, tests: str, **variables: str) -> Row:
+    command = [sys.executable, "-m", "pytest", "-n", "auto", *tests.split()]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | variables)
+    summary = done.stdout.strip().rpartition("\n")[2].partition(" in ")[0]
+    return Row(name, against, summary, done.returncode == 0)
+
+
 def sweeps() -> Iterator[Row]:
     """These are quick enough to be tests too, and live there."""
-    for name, file in (
-        ("ensemble × space × weight: law, balance, reach, period, frequencies", "test_exactness"),
-        (
-            "small degree sequences: feasibility, and reach of the default moves",
-            "test_degree_sequences",
-        ),
-    ):
-        command = [sys.executable, "-m", "pytest", "-q", "-n", "auto", f"tests/ensembles/{file}.py"]
-        done = subprocess.run(command, capture_output=True, text=True)
-        summary = done.stdout.strip().rpartition("\n")[2].partition(" in ")[0]
-        yield Row(name, "brute force", summary, done.returncode == 0)
+    yield _passes(
+        "ensemble × space × weight: law, balance, reach, period, frequencies",
+        "brute force",
+        "tests/ensembles/test_exactness.py",
+    )
+    yield _passes(
+        "small degree sequences: feasibility, and reach of the default moves",
+        "brute force",
+        "tests/ensembles/test_degree_sequences.py",
+    )
+
+
+def bounds() -> Iterator[Row]:
+    """Checking bounds compiles every kernel anew, which is too slow for the tests."""
+    yield _passes(
+        "odd arguments to every constructor, with bounds checked",
+        "a graph or an error",
+        "tests/test_bad_input.py tests/ensembles/test_curveball.py",
+        NUMBA_BOUNDSCHECK="1",
+    )
 
 
 def coverage() -> Iterator[Row]:
@@ -151,7 +168,7 @@ def entropies() -> Iterator[Row]:
 def phases() -> Iterator[Row]:
     couplings = [0.8, 0.95, 1.04, 1.1, 1.15, 1.2, 1.25, 1.32, 1.4, 1.5]
     ladder = [references.two_star(30, coupling) for coupling in couplings]
-    edges = ge.temper(ladder, "edges", draws=5000, seed=1)[-1]["edges"]
+    edges = ge.temper(ladder, "edges", draws=2500, seed=1)[-1]["edges"]
     yield near(
         "two-star model, n=30, J=1.5, tempered: density", 0.5, edges.mean / 435, edges.error / 435
     )

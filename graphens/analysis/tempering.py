@@ -24,6 +24,8 @@ from graphens.formatting import Rows, Tabular
 from graphens.observables.lookup import look_up_all
 
 _POOR_SWAP_RATE, _MIN_CARRYING_DRAWS = 0.03, 50
+# A round of swaps takes about as long as this many moves on each rung, so fewer save no time.
+_MIN_SPACING = 4000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,7 +125,8 @@ def temper(
     A graph stuck in one phase escapes by way of the rungs that mix well. `parameters` labels the
     rungs, for `reweight` and `better_ladder`; by default they are 0, 1, 2 and so on. `chains` is
     the number of independent ladders. Neighbours try to swap after every `thin` moves, which by
-    default suits the faster end; the default burn-in lasts until graphs have made round trips.
+    default suits the faster end and is at least 4000. The default burn-in lasts until graphs have
+    made round trips.
 
     >>> import graphens as ge
     >>> mus = [0.0, 0.5, 1.0]
@@ -135,9 +138,7 @@ def temper(
     labels = _checked_parameters(parameters, len(rungs))
     plan = Plan.checked(look_up_all(observables), draws, chains, burn_in, thin)
     runner, root = Runner(workers, executor, progress, "tempering"), seed_sequence(seed)
-    spacing = plan.thin or min(
-        mixing.thin(plan.draws) for mixing in runner.run([PilotJob(rungs[0]), PilotJob(rungs[-1])])
-    )
+    spacing = plan.thin or _spacing(rungs, plan.draws, runner)
     ladders = runner.run(
         [LadderJob(rungs, plan, spacing, child(root, i), i) for i in range(plan.chains)]
     )
@@ -157,6 +158,12 @@ def temper(
             ConvergenceWarning,
         )
     return Tempering(runs, labels, rates, trips, np.array([ladder.gaps for ladder in ladders]))
+
+
+def _spacing(rungs: list[Ensemble], draws: int, runner: Runner) -> int:
+    ends = runner.run([PilotJob(rungs[0]), PilotJob(rungs[-1])])
+    trusted = [mixing for mixing in ends if mixing.mixed] or ends
+    return max(min(mixing.thin(draws) for mixing in trusted), _MIN_SPACING)
 
 
 def _checked_ladder(ensembles: Any) -> list[Ensemble]:

@@ -1,6 +1,7 @@
 """Telling the compiler what will not change during a run, so that it drops the other branches."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from numba import types
@@ -23,7 +24,8 @@ class _FactsType(types.Dummy):
         super().__init__(repr(facts))
 
 
-typeof_impl.register(Facts)(lambda facts, _context: _FactsType(facts))
+_type_of = cache(_FactsType)  # asked at every call of the loop
+typeof_impl.register(Facts)(lambda facts, _context: _type_of(facts))
 register_model(_FactsType)(models.OpaqueModel)
 unbox(_FactsType)(lambda _kind, _value, c: NativeValue(c.context.get_dummy_value()))
 

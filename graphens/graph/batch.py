@@ -79,11 +79,13 @@ class Batch(Sequence[Graph]):
             terms if self.log_zero == -np.inf else np.where(terms == -np.inf, self.log_zero, terms)
         )
 
-    def ends_at_nodes(self, side: int) -> Array:
-        """A row for each graph: how many edges have each node as first (0) or second (1) end."""
+    @cached_property
+    def ends_at_nodes(self) -> Array:
+        """(2, graphs, nodes): how many edges have each node as their first or second end."""
         n = self.template.n
-        cells = self.owners * n + self.edges[:, side]
-        return np.bincount(cells, minlength=len(self) * n).reshape(len(self), n)
+        cells = (self.owners * n + ends for ends in self.edges.T)
+        counts = [np.bincount(side, minlength=len(self) * n) for side in cells]
+        return np.reshape(counts, (2, len(self), n))
 
 
 def batch_sizes(count: int, items: int) -> Iterator[int]:

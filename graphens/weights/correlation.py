@@ -71,7 +71,7 @@ class DegreeCorrelation(Weight):
 
     def _log_weights(self, batch: Batch) -> Array:
         graph = batch.template
-        outgoing, incoming = batch.ends_at_nodes(0), batch.ends_at_nodes(1)
+        outgoing, incoming = batch.ends_at_nodes
         if not graph.directed:
             outgoing = incoming = outgoing + incoming
         u, v = batch.edges.T

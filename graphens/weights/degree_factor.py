@@ -92,7 +92,7 @@ class OneDegree(Weight):
         graph = batch.template
         self._check_kind(graph.directed, graph.bipartite)
         sides = [side for side in (0, 1) if COUNTED[self._direction][side]]
-        degrees = np.sum([batch.ends_at_nodes(side) for side in sides], axis=0)
+        degrees = batch.ends_at_nodes[sides].sum(axis=0)
         return batch.total_over_nodes(
             self._table.prices(0, degrees[:, self._nodes(graph.bipartite)])
         )
@@ -152,9 +152,7 @@ class TwoDegrees(Weight):
 
     def _log_weights(self, batch: Batch) -> Array:
         self._check_kind(batch.template.directed)
-        return batch.total_over_nodes(
-            self._table.prices(batch.ends_at_nodes(1), batch.ends_at_nodes(0))
-        )
+        return batch.total_over_nodes(self._table.prices(*batch.ends_at_nodes[::-1]))
 
     def _allows_degrees(
         self, setting: Setting, side: int, outgoing: Array, incoming: Array

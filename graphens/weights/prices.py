@@ -86,13 +86,15 @@ class PriceTable:
 
     def prices(self, a: Any, b: Array) -> Array:
         """For arrays of degrees. Each distinct pair is priced once."""
-        a = np.broadcast_to(a, b.shape)
         if b.size == 0:
             return np.zeros(b.shape)
         with _lock:
-            self._grow(int(a.max()), int(b.max()))
-            missing = np.isnan(self.logs[a, b])
-            for key in np.unique(a[missing].astype(np.int64) << 32 | b[missing]).tolist():
+            self._grow(int(np.max(a)), int(b.max()))
+            logs = self.logs[a, b]
+            if not (missing := np.isnan(logs)).any():
+                return logs
+            firsts = np.broadcast_to(a, b.shape)[missing].astype(np.int64)
+            for key in np.unique(firsts << 32 | b[missing]).tolist():
                 self.price(key >> 32, key & 0xFFFFFFFF)
             return self.logs[a, b]
 

@@ -1,4 +1,5 @@
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 from tests.conftest import ROOT
 
@@ -12,18 +13,25 @@ print(value, sum(kernel.stats.cache_hits.values()))
 
 
 def test_cache_serves_only_the_code_that_is_there(python, tmp_path):
-    copy, cache = tmp_path / "copy", str(tmp_path / "cache")
+    copy = tmp_path / "copy"
     shutil.copytree(
         ROOT / "graphens", copy / "graphens", ignore=shutil.ignore_patterns("__pycache__")
     )
-    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "1 0"
-    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "1 1"
+    (copy / "graphens/__pycache__").touch()  # read-only, even for root
+    home = str(tmp_path / "cache")
+
+    def run():
+        return python(SCRIPT, copy, NUMBA_CACHE_DIR="", XDG_CACHE_HOME=home, HOME=home)
+
+    with ThreadPoolExecutor() as pool:  # two processes fill the cache at once
+        assert {job.result() for job in (pool.submit(run), pool.submit(run))} <= {"1 0", "1 1"}
+    assert run() == "1 1"
 
     for entry in (tmp_path / "cache").rglob("*.bin"):
         entry.write_bytes(entry.read_bytes()[:-100])
-    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "1 0"
+    assert run() == "1 0"
 
     # A function in another file than the kernel's, which Numba's own cache would not notice.
     inlined = copy / "graphens/observables/snapshot.py"
     inlined.write_text(inlined.read_text().replace("counts[at(u)] += 1", "counts[at(u)] += 2"))
-    assert python(SCRIPT, copy, NUMBA_CACHE_DIR=cache) == "4 0"
+    assert run() == "4 0"
