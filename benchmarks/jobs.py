@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -159,7 +160,9 @@ def _process(work: str, code: str, cold: bool = False, rounds: int = 3) -> Race:
 def _processes() -> Iterator[Race]:
     compileall.compile_dir(Path(ge.__file__).parent, quiet=1)  # as installing does
     first = "ge.Microcanonical([8] * 1000).sample(seed=1)"
-    yield _process("a process that imports graphens", "")
+    numba = timed(lambda: subprocess.run([sys.executable, "-c", "import numba"], check=True))
+    imports = _process("a process that imports graphens", "")
+    yield replace(imports, peers={"one that imports Numba alone": numba})
     yield _process("and draws its first sample by a chain, cold cache", first, cold=True, rounds=1)
     yield _process("the same, warm cache", first)
     if folder := os.environ.get("GRAPHENS_TEST_DATA"):

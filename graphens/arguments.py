@@ -144,3 +144,13 @@ def require_memory(size: float, purpose: str) -> None:
             f"{purpose} needs about {size / 1e9:.3g} GB, and this process may use "
             f"{available / 1e9:.3g} GB; choose a smaller size"
         )
+
+
+def require_edges(m: float, purpose: str = "a graph of this model", bytes_each: int = 8) -> None:
+    """Refuse more edges than a graph, or this machine, can hold."""
+    if not m <= MAX_EDGES:
+        raise ValueError(
+            f"{purpose} would have about {m:.3g} edges, too many: a graph holds at most "
+            f"{MAX_EDGES}. Make it smaller or sparser"
+        )
+    require_memory(bytes_each * m, f"{purpose}, with {m:.3g} edges,")

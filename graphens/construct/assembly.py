@@ -4,21 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from graphens.arguments import MAX_EDGES, Array, read_only, require_memory
+from graphens.arguments import Array, read_only, require_edges
 from graphens.engine.jit import kernel
 from graphens.graph.graph import Graph, pair_keys
 
 Columns = Mapping[str, Array]
-
-
-def require_edges(m: float, purpose: str, bytes_each: int = 8) -> None:
-    """Refuse more edges than a graph, or this machine, can hold."""
-    if m > MAX_EDGES:
-        raise ValueError(
-            f"{purpose} would have about {m:.3g} edges, and a graph holds at most {MAX_EDGES}; "
-            "choose a smaller size"
-        )
-    require_memory(bytes_each * m, purpose)
 
 
 def frozen(columns: Columns) -> dict[str, Array]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import Array, flag, one_of, real_number, whole_number
-from graphens.construct.assembly import assembled, require_edges
+from graphens.arguments import Array, flag, one_of, real_number, require_edges, whole_number
+from graphens.construct.assembly import assembled
 from graphens.construct.points import checked_points, wrapped
 from graphens.graph.graph import Graph, pair_keys
 

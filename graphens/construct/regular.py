@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import MAX_NODES, Array, flag, require_memory, whole_number
-from graphens.construct.assembly import assembled, fans, require_edges
+from graphens.arguments import MAX_NODES, Array, flag, require_edges, require_memory, whole_number
+from graphens.construct.assembly import assembled, fans
 from graphens.graph.graph import Graph
 from graphens.space import Space
 

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphens.arguments import Array
+from graphens.arguments import Array, require_edges
 from graphens.direct.integers import below
-from graphens.direct.skipping import require_room
 from graphens.direct.subsets import offsets_of
 from graphens.engine.intrinsics import at, wide
 from graphens.engine.jit import inline, kernel
@@ -76,7 +75,7 @@ def pick_edges(
 ) -> tuple[Array, Array]:
     """Graph g gets `counts[g, k]` independent edges between the two blocks `cells[k]`."""
     offsets = offsets_of(counts)
-    require_room(int(offsets[-1]))
+    require_edges(int(offsets[-1]))
     ends = np.empty(2 * offsets[-1], np.int32)
     _pick_edges(*sources, *targets, cells, counts, loops, rng, ends)
     return ends.reshape(-1, 2), offsets

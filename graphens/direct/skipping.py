@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphens.arguments import MAX_EDGES, Array, require_memory
+from graphens.arguments import Array, require_edges
 from graphens.direct.links import GEOMETRIC, MAX_LOG, POISSON, chance, chances
 from graphens.direct.patches import COLUMN, FIRST, ROW, ROWS, STOP, WRAPS, pair_at, sizes_of
 from graphens.engine.intrinsics import at, unlikely
@@ -32,15 +32,6 @@ class Layout(NamedTuple):
     @property
     def sizes(self) -> Array:
         return sizes_of(self.patches) - self.dropped
-
-
-def require_room(edges: float) -> None:
-    if not edges <= MAX_EDGES:
-        raise ValueError(
-            f"a graph of this model has about {edges:.3g} edges, too many to hold; "
-            "make it smaller or sparser"
-        )
-    require_memory(8 * edges, f"a graph with {edges:.3g} edges")
 
 
 def expected_edges(layout: Layout, link: int, shift: float = 0.0) -> float:
@@ -74,7 +65,7 @@ class PairSampler:
 
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
         """The edges of `count` graphs, and the row at which each starts."""
-        require_room(self.mean)
+        require_edges(self.mean)
         total = count * self.mean
         room = int(1.03 * total + 6 * math.sqrt(total)) + 64
         offsets, state = np.zeros(count + 1, np.int64), rng.bit_generator.state
@@ -82,7 +73,7 @@ class PairSampler:
             # The same numbers again: fresh ones would favour graphs with few edges.
             rng.bit_generator.state = state
             room *= 2
-            require_room(room)
+            require_edges(room)
         return ends[: 2 * offsets[-1]].reshape(-1, 2), offsets
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any, Self
 
-from graphens.arguments import MAX_EDGES, Array, real_number, require_memory, whole_number
+from graphens.arguments import MAX_EDGES, Array, real_number, require_edges, whole_number
 from graphens.construct.realization import scattered
 from graphens.direct.links import MAX_LOG
 from graphens.engine.setting import Setting
@@ -157,9 +157,7 @@ def _refuse_boundless(edges: float, mu: float) -> None:
             f"with multi-edges and mu={mu:g} the partition function is infinite; "
             "raise mu above 0, or set max_edges"
         )
-    if edges > MAX_EDGES:
-        raise ValueError(f"mu={mu:g} gives about {edges:.3g} edges, too many to hold; raise mu")
-    require_memory(8 * edges, f"a graph with {edges:.3g} edges")
+    require_edges(edges, f"a graph at mu={mu:g}")
 
 
 def _fitted_mu(space: Space, m: int) -> float:

@@ -7,10 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from graphens.arguments import MAX_EDGES, Array, whole_numbers
+from graphens.arguments import MAX_EDGES, Array, require_edges, whole_numbers
 from graphens.direct.links import CERTAIN, CLIPPED, chances
 from graphens.direct.pair_law import PairLaw
-from graphens.direct.skipping import PairSampler, require_room
+from graphens.direct.skipping import PairSampler
 from graphens.engine.setting import Setting
 from graphens.ensembles.block_matrix import Partition, one_block
 from graphens.ensembles.chain import Dynamics
@@ -46,7 +46,7 @@ class IndependentEdges(Ensemble):
     ) -> None:
         space, self._law = law.space, law
         self._sampler = PairSampler(law.layout, law.link)
-        require_room(self._sampler.mean)
+        require_edges(self._sampler.mean)
         certain = np.zeros((0, 2), np.int32)
         if law.link == CLIPPED and law.layout.logs.max(initial=-1) > -1e-9:
             certain = PairSampler(law.layout, CERTAIN).draw(np.random.default_rng(0), 1)[0]

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from graphens.arguments import Array, flag, read_only
+from graphens.arguments import Array, flag, read_only, require_edges
 from graphens.direct.links import GEOMETRIC, ODDS, log_of
 from graphens.direct.pair_law import Cells, PairLaw, single_cell
-from graphens.direct.skipping import require_room
 from graphens.ensembles.block_matrix import (
     Partition,
     as_edges,
@@ -156,7 +155,7 @@ class MaxEntSBM(IndependentEdges):
         ensemble._law = _law(space, partition, logs, log_of(out), log_of(into))
         ensemble._residual = 0.0
         if space.multi:
-            require_room(ensemble._means[0].sum() / (1 if directed else 2))
+            require_edges(ensemble._means[0].sum() / (1 if directed else 2))
         ensemble._define(ensemble._law, weight, moves, partition)
         return ensemble
 
@@ -169,7 +168,7 @@ class MaxEntSBM(IndependentEdges):
         weight: Any = None,
         moves: Any = None,
     ) -> None:
-        require_room(as_edges(edge_counts.once(space.oriented), space.oriented).sum())
+        require_edges(as_edges(edge_counts.once(space.oriented), space.oriented).sum())
         means = densities(space, partition, edge_counts).values
         if degrees is None:
             logs = np.log(means) - (np.log1p(means) if space.multi else log_of(1 - means))

@@ -4,10 +4,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from graphens.arguments import Array, flag, require_memory, whole_numbers
+from graphens.arguments import Array, flag, require_edges, require_memory, whole_numbers
 from graphens.direct.pair_law import Cells
 from graphens.direct.picker import new_picker, pick_edges, stable_order, starts_of
-from graphens.direct.skipping import require_room
 from graphens.direct.stubs import shuffle_segments
 from graphens.ensembles.block_matrix import (
     Partition,
@@ -99,7 +98,7 @@ class PoissonSBM(DirectModel):
         self._blocks, once = len(partition.labels), cells.once(space.oriented)
         self._cells = np.column_stack([once.rows, once.columns])
         self._means = as_edges(once, space.oriented)
-        require_room(self._means.sum())
+        require_edges(self._means.sum())
         self._typical_edges = self._means.sum() + len(self._means)
         self._fixed_degrees = flag(fixed_degrees, "fixed_degrees")
         self._fixed_counts = flag(fixed_counts, "fixed_counts") or self._fixed_degrees

@@ -5,11 +5,11 @@ from abc import abstractmethod
 
 import numpy as np
 
-from graphens.arguments import Array
+from graphens.arguments import Array, require_edges
 from graphens.direct.links import GEOMETRIC, ODDS, POISSON
 from graphens.direct.patches import patches_of, sizes_of
 from graphens.direct.picker import Picker, pick_edges
-from graphens.direct.skipping import Layout, PairSampler, require_room
+from graphens.direct.skipping import Layout, PairSampler
 from graphens.direct.subsets import choose_pairs
 from graphens.ensembles.model import DirectModel
 from graphens.graph.batch import Batch
@@ -27,7 +27,7 @@ class FreeEdges(DirectModel):
     """The graphs that a block sampler draws."""
 
     def __init__(self, template: Graph, sampler: PairSampler) -> None:
-        require_room(sampler.mean)
+        require_edges(sampler.mean)
         self._template, self._sampler, self._typical_edges = template, sampler, sampler.mean
 
     def _draw(self, rng: np.random.Generator, count: int) -> Batch:
@@ -58,7 +58,7 @@ class _CountedEdges(DirectModel):
     """P(G) ∝ c(G), given how many edges lie in each of the space's two patches."""
 
     def __init__(self, space: Space, most: int) -> None:
-        require_room(most)
+        require_edges(most)
         self._space, self._template, self._typical_edges = space, empty_graph(space), most
         self._patches = patches_of(space)
         self._independent = space.multi and space.labeling == "stub"

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import Array, non_negative, one_of, whole_numbers
-from graphens.construct.assembly import Columns, assembled, overlaid, require_edges
+from graphens.arguments import Array, non_negative, one_of, require_edges, whole_numbers
+from graphens.construct.assembly import Columns, assembled, overlaid
 from graphens.direct.open_triads import closed_triads, triads_of
 from graphens.engine.random import Rng, new_rng
 from graphens.engine.seeds import seed_sequence

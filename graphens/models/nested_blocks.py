@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import counts, real_number, require_memory, whole_number
+from graphens.arguments import counts, real_number, require_edges, require_memory, whole_number
 from graphens.direct.links import CLIPPED, log_of
 from graphens.direct.pair_law import Cells
 from graphens.direct.patches import rectangles, triangles
 from graphens.direct.picker import starts_of
-from graphens.direct.skipping import Layout, PairSampler, require_room
+from graphens.direct.skipping import Layout, PairSampler
 from graphens.direct.subsets import choose_pairs
 from graphens.ensembles.block_matrix import cells_of
 from graphens.ensembles.independent import vertex_space
@@ -98,7 +98,7 @@ class Islands(DirectModel):
         layout = Layout(triangles(starts, size), np.full(len(starts), log_of(p)))
         self._within = PairSampler(layout, CLIPPED)
         self._typical_edges = self._within.mean + bridges * islands * (islands - 1) / 2
-        require_room(self._typical_edges)
+        require_edges(self._typical_edges)
         joined = islands if bridges else 0
         require_memory(64 * joined**2, f"joining {islands} islands")
         first, second = np.triu_indices(joined, 1)

@@ -4,9 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import Array, counts, flag, non_negative, read_only, whole_number
+from graphens.arguments import (
+    Array,
+    counts,
+    flag,
+    non_negative,
+    read_only,
+    require_edges,
+    whole_number,
+)
 from graphens.direct.pair_law import Cells
-from graphens.direct.skipping import PairSampler, require_room
+from graphens.direct.skipping import PairSampler
 from graphens.ensembles.block_matrix import cells_of, entries_of
 from graphens.ensembles.independent import vertex_space
 from graphens.ensembles.model import DirectModel
@@ -24,7 +32,7 @@ class _RandomTypes(DirectModel):
         self._cells = check_probabilities(cells)
         density = (cells.values * sources[cells.rows] * targets[cells.columns]).sum()
         self._typical_edges = density * space.n_pairs
-        require_room(self._typical_edges)
+        require_edges(self._typical_edges)
 
     def _graph(self, rng: np.random.Generator, **types: Array) -> Graph:
         """Given each node's type, or its types as a source and as a target."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from graphens.arguments import flag, real_number, require_memory, whole_number
-from graphens.construct.assembly import assembled, require_edges
+from graphens.arguments import flag, real_number, require_edges, require_memory, whole_number
+from graphens.construct.assembly import assembled
 from graphens.construct.proximity import geometric
 from graphens.direct.close_pairs import MAX_AXES, close_pairs
 from graphens.ensembles.model import DirectModel

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import MAX_EDGES, Array, flag, real_number, whole_number
+from graphens.arguments import MAX_EDGES, Array, flag, real_number, require_edges, whole_number
 from graphens.direct.links import MAX_LOG, POISSON, SATURATING, log_of
 from graphens.direct.pair_law import PairLaw, single_cell
 from graphens.direct.picker import new_picker, pick_edges
-from graphens.direct.skipping import PairSampler, expected_edges, require_room
+from graphens.direct.skipping import PairSampler, expected_edges
 from graphens.ensembles.block_matrix import node_values
 from graphens.ensembles.canonical import checked_edge_count
 from graphens.ensembles.model import DirectModel
@@ -45,7 +45,7 @@ class StaticFitness(DirectModel):
         self._space = space = Space.checked(len(out), directed=directed, loops=loops, multi=multi)
         self._typical_edges = self._m = m = whole_number(m, "m", maximum=MAX_EDGES)
         self._template = empty_graph(space)
-        require_room(m)
+        require_edges(m)
         pairs = _open_pairs(space, out > 0, into > 0)
         if m > pairs and not (space.multi and pairs):
             raise ValueError(
