@@ -1,18 +1,51 @@
-"""Compiling a function only as far as LLVM code, for kernels to link in.
+"""Leaving out the parts of Numba's compiling that buy nothing here.
 
 Numba would optimise each small helper in full and make machine code for it that nothing runs.
-Stopping early halves the time that the first sample takes.
+Helpers are compiled only as far as LLVM code, for kernels to link in. That halves the time that
+the first sample takes.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 
-class _Fragment(codegen.JITCodeLibrary):
+class _Library(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Only tidy up. The optimising is done once, when all is linked."""
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_function_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        builder = self._codegen._pass_builder()
+        for function in module.functions:
+            if not function.is_declaration:
+                passes.run(function, builder)
+
+
+class _Kernel(_Library):
+    def add_ir_module(self, module: Any) -> None:
+        if module.name == "wrapper":  # long, and run once a call: it unpacks the arguments
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.attributes.add("noinline")
+                    function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+
+class KernelCompiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _Kernel(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _Fragment(_Library):
     out_of_line = False
 
     def add_ir_module(self, module: Any) -> None:
@@ -20,14 +53,6 @@ class _Fragment(codegen.JITCodeLibrary):
             if self.out_of_line and not function.is_declaration:
                 function.attributes.add("noinline")
         super().add_ir_module(module)
-
-    def _optimize_functions(self, module: Any) -> None:
-        """As Numba's, which also sets up its passes for each mere declaration."""
-        module.data_layout = self._codegen._data_layout
-        for function in module.functions:
-            if not function.is_declaration:
-                passes, builder = self._codegen._function_pass_manager()
-                passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         pass

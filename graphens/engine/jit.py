@@ -24,7 +24,7 @@ from numba.core.typing.templates import (
 from numba.extending import lower_builtin
 
 from graphens.engine.cache import KernelCache
-from graphens.engine.fragment import compile_fragment
+from graphens.engine.fragment import KernelCompiler, compile_fragment
 from graphens.engine.reference import Reference, read_field
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -42,7 +42,7 @@ ALLOCATING = {**_COMMON, "_nrt": True}
 
 def uncached_kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL."""
-    return numba.jit(nogil=True, **_COMMON)(function)
+    return numba.jit(nogil=True, pipeline_class=KernelCompiler, **_COMMON)(function)
 
 
 @contextmanager
