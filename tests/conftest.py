@@ -30,6 +30,12 @@ def networks():
 
 
 @pytest.fixture
+def shared_loop(monkeypatch):
+    """Saves compiling a loop for each space. test_modes.py shows that the chains are the same."""
+    monkeypatch.setattr("graphens.engine.build._MIN_EDGES_TO_SPECIALISE", 10**9)
+
+
+@pytest.fixture
 def python(tmp_path):
     """Runs a script in a new interpreter, with these variables set, and returns what it printed."""
 

@@ -66,7 +66,15 @@ def p_value(outcomes, law):
 def assert_law(graphs, law):
     """`law` maps each graph's `key` to its probability. The graphs must be independent."""
     assert math.isclose(sum(law.values()), 1)
-    assert p_value(map(key, graphs), law) > LEVEL
+    keys = {}  # most graphs come many times, and sorting their edges is the slow part
+
+    def known_key(graph):
+        edges = graph.edges.tobytes()
+        if edges not in keys:
+            keys[edges] = key(graph)
+        return keys[edges]
+
+    assert p_value(map(known_key, graphs), law) > LEVEL
 
 
 def assert_near(estimate, exact):

@@ -39,6 +39,7 @@ def test_page(page, namespace):
     assert all((page.parent / link).exists() for link in links)
 
 
+@pytest.mark.notebook
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.stem)
 def test_notebook(notebook, namespace):
     cells = [

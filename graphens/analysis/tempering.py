@@ -130,7 +130,8 @@ def temper(
 
     >>> import graphens as ge
     >>> mus = [0.0, 0.5, 1.0]
-    >>> runs = temper([ge.GrandCanonical(5, mu) for mu in mus], "edges", parameters=mus, seed=1)
+    >>> ladder = [ge.GrandCanonical(5, mu) for mu in mus]
+    >>> runs = temper(ladder, "edges", parameters=mus, draws=200, seed=1)
     >>> round(runs[0]["edges"].mean), round(runs.reweight(0.85, "edges").mean)
     (5, 3)
     """

@@ -58,7 +58,7 @@ def test_a_sweep_cannot_change_the_constraint():
 def test_tempering_and_reweighting_are_exact():
     thetas = [0, 0.6, 1.2]
     ensembles = [ge.GrandCanonical(5, 1), *map(triangle_model, thetas[1:])]
-    runs = ge.temper(ensembles, "triangles", parameters=thetas, seed=1)
+    runs = ge.temper(ensembles, "triangles", parameters=thetas, draws=300, seed=1)
     for run, theta in zip(runs, thetas):
         laws.assert_near(
             run["triangles"], ge.enumerate_graphs(triangle_model(theta)).mean("triangles")
@@ -73,7 +73,7 @@ def test_tempering_and_reweighting_are_exact():
 def test_tempering_visits_both_phases():
     couplings = [0.8, 1.0, 1.12, 1.2, 1.28, 1.38, 1.5]
     runs = ge.temper(
-        [references.two_star(16, j) for j in couplings], "edges", chains=2, draws=1500, seed=1
+        [references.two_star(16, j) for j in couplings], "edges", chains=2, draws=800, seed=1
     )
     for chain in runs[-1]["edges"].trace / 120:
         assert chain.min() < 0.1

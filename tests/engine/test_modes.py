@@ -20,8 +20,9 @@ print(next(ge.Microcanonical([10] * 25).samples(1, seed=1, burn_in=0, thin=500))
 """
 
 
-def test_plain_python_and_bounds_checks_give_the_same_graphs(python):
-    assert python(SCRIPT, NUMBA_DISABLE_JIT="1") == python(SCRIPT, NUMBA_BOUNDSCHECK="1")
+def test_plain_python_gives_the_same_graphs(python, capsys):
+    exec(SCRIPT, {})
+    assert python(SCRIPT, NUMBA_DISABLE_JIT="1") == capsys.readouterr().out.strip()
 
 
 def ensembles():

@@ -96,6 +96,7 @@ def test_chains_in_two_phases_disagree():
         (ge.GrandCanonical(50, 0.0, weight=lambda q: q == 3), {3}),
     ],
 )
+@pytest.mark.usefixtures("shared_loop")
 def test_zeros_of_a_weight_get_a_start_and_moves(ensemble, degrees):
     chain = ensemble.chain(seed=1)
     start, later = chain.graph, chain.step(20_000).graph

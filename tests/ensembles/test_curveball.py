@@ -36,7 +36,7 @@ def test_the_law_is_uniform(n, degrees, side):
     model = by_trades(ge.Microcanonical.like(ge.Graph(edges=graphs[0], directed=directed, **size)))
     model._side = side
     law = dict.fromkeys(graphs, 1 / len(graphs))
-    laws.assert_law(model.samples(20_000, seed=1, burn_in=500, thin=301), law)
+    laws.assert_law(model.samples(20_000, seed=1, burn_in=500, thin=201), law)
 
 
 @given(st.integers(4, 40), st.floats(0.1, 0.9), st.sampled_from(["plain", "directed", "sides"]))

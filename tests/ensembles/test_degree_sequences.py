@@ -84,6 +84,7 @@ def test_the_degrees_of_any_graph_are_realized(n, density, directed, loops, copi
     assert np.isfinite(ensemble.log_weight(ensemble.chain().graph))
 
 
+@pytest.mark.usefixtures("shared_loop")
 def test_a_stuck_triangle_is_turned_in_a_large_graph():
     # The triangle points to 300 other nodes, and they have a cycle of their own.
     rest = range(3, 303)
@@ -98,6 +99,7 @@ def test_a_stuck_triangle_is_turned_in_a_large_graph():
     laws.assert_near(run["turned"], 0.5)
 
 
+@pytest.mark.usefixtures("shared_loop")
 def test_a_large_graph_of_loops_melts():
     graph = ge.Graph(200, [(u, u) for u in range(200)])
     assert ge.observables.loops(ge.Microcanonical.like(graph).chain(seed=1).sweep(50).graph) < 10

@@ -89,12 +89,14 @@ def test_odd_and_even_step_counts_reach_both_graphs(steps):
         (ge.GrandCanonical(1, 1.0, multi=True), 0),
     ],
 )
+@pytest.mark.usefixtures("shared_loop")
 def test_a_single_graph_comes_back_without_a_warning(ensemble, m):
     graph = ensemble.sample(seed=1)
     assert graph.m == m
     assert graph == ensemble.chain(seed=2).step(50).graph
 
 
+@pytest.mark.usefixtures("shared_loop")
 def test_sizes_of_any_whole_type_and_beyond_32_bit_pair_counts():
     assert ge.Canonical(np.int32(100_000), 1e3).chain(seed=1).sweep().graph.m == 1000
     run = ge.measure(
@@ -123,6 +125,7 @@ def test_bad_input(build, message):
         build()
 
 
+@pytest.mark.usefixtures("shared_loop")
 def test_a_runaway_ends_in_an_error_unless_truncated():
     weight = weights.DegreeDistribution(references.scale_free, q_min=1)
     with pytest.raises(ValueError, match=r"run away.*max_edges"):

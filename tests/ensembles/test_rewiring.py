@@ -66,6 +66,7 @@ def test_triangle_reversal_alone_is_in_balance():
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.usefixtures("shared_loop")
 def test_each_model_keeps_what_it_should(model):
     edges = ge.Canonical(30, 70).chain().graph.edges
     blocks, names = np.arange(31) % 2, [f"node {i}" for i in range(31)]

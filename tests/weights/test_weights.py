@@ -124,6 +124,7 @@ def test_forbidden_pairs_and_blocks_are_avoided_and_all_else_is_reached():
         ge.GrandCanonical(300, 8.0, weight=weights.Connected()),
     ],
 )
+@pytest.mark.usefixtures("shared_loop")
 def test_barely_connected_ensembles_get_a_start_and_stay_connected(ensemble):
     chain = ensemble.chain(seed=1)
     start, later = chain.graph, chain.step(20_000).graph
