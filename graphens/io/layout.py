@@ -91,9 +91,25 @@ def _looks_like_titles(cells: list[str], below: list[Row]) -> bool:
     return False
 
 
+def _refuse_names_last(titles: list[str] | None, rows: list[Row]) -> None:
+    """A matrix with its names on the right would pass for edges with a label each."""
+    names = {row.cells[-1] for row in rows}
+    if len(rows) < 3 or len(names) < len(rows) or any(map(is_number, names)):
+        return
+    entries = [row.cells[:-1] for row in rows]
+    binary = all(len(cells) > 2 and set(cells) <= {"0", "1", ""} for cells in entries)
+    symmetric = entries == [list(column) for column in zip(*entries)]
+    if binary or symmetric or (titles and set(titles[:-1]) == names):
+        raise BrokenFile(
+            "the last column seems to name the rows of a matrix; put it first, or if these are "
+            "edges give format='edgelist'"
+        )
+
+
 def is_matrix(titles: list[str] | None, rows: list[Row]) -> bool:
     if not rows or (titles and end_columns(titles, rows)):
         return False
+    _refuse_names_last(titles, rows)
     width = max(len(row.cells) for row in (rows[0], rows[-1]))
     if titles and titles[0] == "":
         entries = {cell for row in rows[:1000] for cell in row.cells[1:]} - {""}

@@ -92,6 +92,7 @@ def test_a_legacy_code_page_is_read_with_a_notice(read):
             [("a b", "c"), ("a b", "d")],
         ),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n2 1\n", True, [(1, 0)]),
+        ("0 1 1 a\n1 2 1 b\n2 3 1 c\n", False, [(0, 1), (1, 2), (2, 3)]),
     ],
 )
 def test_direction_and_layout(read, content, directed, edges):
@@ -174,6 +175,9 @@ def test_a_long_file_takes_the_fast_way_to_the_same_graph(read, compiled_from, m
         ("1 2\n2 3\n3 x\n4 5\n", "line 3: 'x' is not a number"),
         ('a,b\n"c,d\n', "line 2: a quote"),
         ("0 1 2\n1 0 3\n5 2 0\n", "format='adjacency' or"),
+        ("a,b,c,name\n0,2,0,a\n0,0,3,b\n4,0,0,c\n", "last column seems to name"),
+        ("0 2 3 a\n2 0 4 b\n3 4 0 c\n", "last column seems to name"),
+        ("0 1 1 0 a\n1 0 0 1 b\n1 1 0 1 c\n", "last column seems to name"),
         ("0 1 1\n1 0 0\n1 0\n1 1 1\n", "line 3: .* 2 entries"),
         ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ]\n]", "line 3: .* node 2"),
         ("graph [\nnode [ id 1 \n", "line 3: .* cut short"),
