@@ -3,41 +3,74 @@
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.engine.intrinsics import at
+from graphens.engine.intrinsics import at, shift_right
 from graphens.engine.jit import helper
 from graphens.observables.compiled import observable
 from graphens.observables.snapshot import Snapshot
+
+# The loops run over all edges at once: a short loop for each node mispredicts its end.
+
+
+@helper
+def _upward_arcs(graph: Snapshot) -> tuple[Array, Array]:
+    """Each adjacent pair once, from its poorer end so that no hub has many, sorted by that end."""
+    poorer, places = np.empty(graph.m, np.int32), np.zeros(graph.n + 1, np.int64)
+    for e in range(graph.m):
+        u, v = graph.edges[e, 0], graph.edges[e, 1]
+        poorer[e] = min(graph.degrees[at(u)] << 31 | u, graph.degrees[at(v)] << 31 | v) & 2**31 - 1
+        places[at(poorer[e] + 1)] += 1
+    _accumulate(places)
+
+    tails, heads = np.empty(graph.m, np.int32), np.empty(graph.m, np.int32)
+    for e in range(graph.m):
+        u = poorer[e]
+        place = at(places[at(u)])
+        tails[place], heads[place] = u, graph.edges[e, 0] ^ graph.edges[e, 1] ^ u
+        places[at(u)] += 1
+
+    seen_from, kept = np.zeros(graph.n, np.int32), 0
+    for i in range(graph.m):
+        u, v = tails[i], heads[i]
+        if u != v and seen_from[at(v)] != u + 1:
+            seen_from[at(v)] = u + 1
+            tails[at(kept)], heads[at(kept)] = u, v
+            kept += 1
+    return tails[:kept], heads[:kept]
+
+
+@helper
+def _accumulate(counts: Array) -> None:
+    for i in range(1, len(counts)):
+        counts[at(i)] += counts[at(i - 1)]
 
 
 @helper
 def _corners(graph: Snapshot) -> tuple[Array, Array]:
     """For each node, its triangles and its pairs of neighbours, in O(m^1.5) at worst."""
-    starts, nodes = graph.adjacency()
-    closed, wedges = np.zeros(graph.n, np.int64), np.zeros(graph.n, np.int64)
+    tails, heads = _upward_arcs(graph)
+    starts, wedges = np.zeros(graph.n + 1, np.int64), np.zeros(graph.n, np.int64)
+    sketches = np.zeros(graph.n, np.int64)  # a bit for each head; no bit shared, no head shared
+    for i in range(len(tails)):
+        starts[at(tails[i] + 1)] += 1
+        wedges[at(heads[i])] += 1
+        sketches[at(tails[i])] |= shift_right(-(2**63), heads[i] & 63)
     for u in range(graph.n):
-        q = starts[u + 1] - starts[u]
+        q = wedges[u] + starts[u + 1]
         wedges[u] = q * (q - 1) // 2
+    _accumulate(starts)
 
-    # Keep each edge only at its poorer end, so that no hub has a long list.
-    stops = np.zeros(graph.n, np.int64)
-    for u in range(graph.n):
-        stop = starts[u]
-        for i in range(starts[u], starts[u + 1]):
-            v = nodes[at(i)]
-            nodes[at(stop)] = v
-            stop += int(wedges[at(v)] + int(v > u) > wedges[u])
-        stops[u] = stop
-
-    marked_by = np.zeros(graph.n, np.int64)
-    for u in range(graph.n):
-        for i in range(starts[u], stops[u]):
-            marked_by[at(nodes[at(i)])] = u + 1
-        for i in range(starts[u], stops[u]):
-            v = nodes[at(i)]
-            for j in range(starts[at(v)], stops[at(v)]):
-                w = nodes[at(j)]
+    closed, marked_by, marked = np.zeros(graph.n, np.int64), np.zeros(graph.n, np.int32), -1
+    for i in range(len(tails)):
+        u, v = tails[i], heads[i]
+        if sketches[at(u)] & sketches[at(v)]:
+            if u != marked:
+                marked = u
+                for j in range(starts[at(u)], starts[at(u + 1)]):
+                    marked_by[at(heads[at(j)])] = u + 1
+            for j in range(starts[at(v)], starts[at(v + 1)]):
+                w = heads[at(j)]
                 if marked_by[at(w)] == u + 1:
-                    closed[u] += 1
+                    closed[at(u)] += 1
                     closed[at(v)] += 1
                     closed[at(w)] += 1
     return closed, wedges
