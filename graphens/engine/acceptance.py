@@ -8,24 +8,29 @@ from graphens.engine.intrinsics import at, float_bits, unlikely
 from graphens.engine.jit import inline
 from graphens.engine.random import Rng, uniform
 
-# The log of a float's mantissa, from its first eight bits, is right to within 1/512.
-_LOG_MANTISSA = np.log1p((np.arange(256) + 0.5) / 256)
+# The log of a float, from its exponent and nine bits of its mantissa, is right to within 1/1024.
+_LOG_EXPONENT = (np.arange(2048) - 1023) * math.log(2)
+_LOG_MANTISSA = np.log1p((np.arange(512) + 0.5) / 512)
 _MARGIN = 1 / 500
-_LOG_2 = math.log(2)
 
 
 @inline
 def accepts(rng: Rng, ratio: float, log_ratio: float) -> bool:
     """True with probability min(1, ratio × exp(log_ratio)); False for NaN.
 
-    A rough logarithm, which need not wait for the weight, settles all but the close calls.
+    Rough logarithms, which need not wait for the weight, settle all but the close calls.
     """
-    threshold = uniform(rng) / ratio
-    bits = float_bits(threshold)
-    rough = ((bits >> 52) - 1023) * _LOG_2 + _LOG_MANTISSA[at(bits >> 44 & 255)]
+    draw = uniform(rng)
+    rough = _rough_log(draw) - _rough_log(1.0 * ratio)  # a move may return any kind of number
     if unlikely(abs(log_ratio - rough) < _MARGIN):
-        return threshold < capped_exp(log_ratio)
+        return draw / ratio < capped_exp(log_ratio)
     return log_ratio > rough
+
+
+@inline
+def _rough_log(x: float) -> float:
+    bits = float_bits(x)
+    return _LOG_EXPONENT[at(bits >> 52)] + _LOG_MANTISSA[at(bits >> 43 & 511)]
 
 
 @inline

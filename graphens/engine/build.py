@@ -14,7 +14,7 @@ from graphens.engine.neighbors import Neighbors, append, compacted, new_neighbor
 from graphens.engine.state import DEGREES, EDGES, NEIGHBORS, ON_TRIAL, PAIRS, ROWS, State
 from graphens.space import Space
 
-_BYTES_PER_EDGE = 48
+_BYTES_PER_EDGE = 60
 _AHEAD = 16
 # Smaller graphs share one loop for all spaces, which saves compiling.
 _MIN_EDGES_TO_SPECIALISE = 80

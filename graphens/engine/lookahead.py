@@ -20,7 +20,7 @@ from graphens.engine.state import DEGREES, NEIGHBORS, PAIRS, ROWS, State
 _NEAR, _FAR = 8, 16  # steps ahead
 
 # A state that fits the fastest caches gains nothing.
-MIN_BYTES = 600_000
+MIN_BYTES = 1_000_000
 
 
 @inline

@@ -56,11 +56,15 @@ def test_rough_logarithm_never_changes_a_decision():
     decisions = np.zeros(count, bool)
     decide(random.new_rng(seed), ratios, logs, decisions)
     assert np.array_equal(decisions, uniforms < ratios * np.exp(logs))
+    for kind in (np.int64, np.float32):
+        decide(random.new_rng(seed), np.full(count, 2, kind), np.full(count, -1.0), decisions)
+        assert np.array_equal(decisions, uniforms < 2 / np.e)
 
 
 @given(st.lists(st.integers(0, 40), max_size=300))
 def test_edge_set_agrees_with_a_set_even_when_crowded(toggles):
-    table, present = edge_set.new_edge_set(15, with_values=True), set()
+    table, present = edge_set.new_edge_set(10, with_values=True), set()
+    assert len(table.keys) == 48  # for up to 41 keys
     for key in toggles:
         if key in present:
             edge_set.delete(table, key)
