@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 # Does its work once, and returns the seconds that the part which counts took.
@@ -21,20 +21,39 @@ def timed(work: Callable[[], object], per: float = 1) -> Contestant:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    work: str
+    ours: float
+    peers: Mapping[str, float]
+
+    @property
+    def ratio(self) -> float:
+        return min(self.peers.values(), default=1) / self.ours
+
+
+@dataclass(frozen=True)
 class Race:
     work: str
     ours: Contestant
     peers: Mapping[str, Contestant] = field(default_factory=dict)
     rounds: int = 5
 
-    def row(self) -> list[str]:
-        """Median times, and the ratio to the fastest peer."""
+    def run(self) -> Outcome:
+        """Median times."""
         self.ours()  # compiles, or loads from the cache
         everyone = [self.ours, *self.peers.values()]
         times = [[contestant() for contestant in everyone] for _ in range(self.rounds)]
         ours, *theirs = map(statistics.median, zip(*times))
-        peers = ", ".join(f"{name} {duration(t)}" for name, t in zip(self.peers, theirs))
-        return [self.work, duration(ours), peers, f"{min(theirs) / ours:.1f}×" if theirs else ""]
+        return Outcome(self.work, ours, dict(zip(self.peers, theirs)))
+
+
+def row(passes: Sequence[Outcome]) -> list[str]:
+    """The pass with the median ratio to the fastest peer, and the range of the ratios."""
+    ranked = sorted(passes, key=lambda outcome: outcome.ratio)
+    middle = ranked[(len(ranked) - 1) // 2]
+    peers = ", ".join(f"{name} {duration(t)}" for name, t in middle.peers.items())
+    spread = f" ({ranked[0].ratio:.1f}–{ranked[-1].ratio:.1f})" if len(ranked) > 1 else ""
+    return [middle.work, duration(middle.ours), peers, peers and f"{middle.ratio:.1f}×{spread}"]
 
 
 def duration(seconds: float) -> str:
