@@ -19,7 +19,7 @@ def _upward_arcs(graph: Snapshot) -> tuple[Array, Array]:
         u, v = graph.edges[e, 0], graph.edges[e, 1]
         poorer[e] = min(graph.degrees[at(u)] << 31 | u, graph.degrees[at(v)] << 31 | v) & 2**31 - 1
         places[at(poorer[e] + 1)] += 1
-    _accumulate(places)
+    places = np.cumsum(places)
 
     tails, heads = np.empty(graph.m, np.int32), np.empty(graph.m, np.int32)
     for e in range(graph.m):
@@ -39,12 +39,6 @@ def _upward_arcs(graph: Snapshot) -> tuple[Array, Array]:
 
 
 @helper
-def _accumulate(counts: Array) -> None:
-    for i in range(1, len(counts)):
-        counts[at(i)] += counts[at(i - 1)]
-
-
-@helper
 def _corners(graph: Snapshot) -> tuple[Array, Array]:
     """For each node, its triangles and its pairs of neighbours, in O(m^1.5) at worst."""
     tails, heads = _upward_arcs(graph)
@@ -57,7 +51,7 @@ def _corners(graph: Snapshot) -> tuple[Array, Array]:
     for u in range(graph.n):
         q = wedges[u] + starts[u + 1]
         wedges[u] = q * (q - 1) // 2
-    _accumulate(starts)
+    starts = np.cumsum(starts)
 
     closed, marked_by, marked = np.zeros(graph.n, np.int64), np.zeros(graph.n, np.int32), -1
     for i in range(len(tails)):
