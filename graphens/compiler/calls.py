@@ -19,7 +19,7 @@ from numba.extending import infer_getattr, is_jitted, lower_builtin, lower_getat
 
 from graphens.compiler.internals import usable
 from graphens.compiler.public_calls import Resolver, common_types
-from graphens.compiler.reference import Reference, field_address
+from graphens.compiler.reference import Reference, field_address, plain
 
 # From the types of the arguments to the compiled function that serves them.
 Compiler = Callable[[tuple[Any, ...]], Any]
@@ -72,6 +72,8 @@ def _template(key: Any, function: Callable[..., Any], compiler: Compiler) -> typ
                 given = parameters.bind(*owner, *arguments, **keywords).args
             except TypeError as error:
                 raise TypingError(f"{function.__name__}(): {error}") from None
+            if owner:  # which may be a user's: one compiling serves all loops
+                given = tuple(map(plain, given))
             found = compiler(common_types(given)).signature.replace(pysig=parameters)
             return found.as_method() if owner else found
 
@@ -111,14 +113,14 @@ class _ReferenceMembers(_TupleMembers):
 
     def generic_resolve(self, owner: Any, name: str) -> Any:
         if getter := _properties.get((owner.instance_class, name)):
-            return getter((owner,)).signature.return_type
+            return getter((plain(owner),)).signature.return_type
         return owner.field_type(name) or super().generic_resolve(owner, name)
 
 
 @lower_getattr_generic(Reference)
 def _read_member(context: Any, builder: Any, owner: Any, pointer: Any, name: str) -> Any:
     if getter := _properties.get((owner.instance_class, name)):
-        return _call(getter((owner,)), context, builder, [pointer])
+        return _call(getter((plain(owner),)), context, builder, [pointer])
     address, field = field_address(builder, owner, pointer, name), owner.field_type(name)
     if isinstance(field, Reference):
         return address

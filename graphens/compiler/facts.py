@@ -15,7 +15,7 @@ from numba.extending import (
     unbox,
 )
 
-from graphens.compiler.reference import Reference, field_address
+from graphens.compiler.reference import Reference, T, field_address
 
 
 @dataclass(frozen=True)
@@ -37,19 +37,24 @@ register_model(_FactsType)(models.OpaqueModel)
 unbox(_FactsType)(lambda _kind, _value, c: NativeValue(c.context.get_dummy_value()))
 
 
-def assume(record: Any, facts: Facts) -> None:
-    """Overwrite fields behind a `reference` with constants that equal them."""
+def assume(record: T, facts: Facts) -> T:
+    """The same `reference`, with constants in place of the fields that equal them."""
+    return record
 
 
 @type_callable(assume)
 def _typing(_context: Any) -> Any:
-    return lambda record, facts: types.none
+    def typer(record: Any, facts: Any) -> Any:
+        is_pointer = isinstance(record, Reference)
+        return Reference(record.target, facts.facts.values) if is_pointer else record
+
+    return typer
 
 
 @lower_builtin(assume, types.Any, _FactsType)
 def _store_constants(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    record, known = signature.args
-    for name, value in known.facts.values if isinstance(record, Reference) else ():
+    record = signature.return_type
+    for name, value in getattr(record, "known", ()):
         constant = context.get_constant(record.field_type(name), value)
         builder.store(constant, field_address(builder, record, values[0], name))
-    return context.get_dummy_value()
+    return values[0]

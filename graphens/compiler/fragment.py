@@ -6,13 +6,17 @@ the first sample takes.
 """
 
 import inspect
+import operator
 from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, ir
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions, guard
 from numba.core.registry import cpu_target
+from numba.core.untyped_passes import IRProcessing
 
 _IDLE_PASSES = {"inline_closure_likes", "inline_inlinables", "nopython_rewrites", "with_lifting"}
 
@@ -87,6 +91,38 @@ class _Fragment(_Library):
         self._finalized = True
 
 
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _PutInKnownFields(FunctionPass):
+    """Make constants of `state.field` and `state.field & FLAG`, for the pruning of branches."""
+
+    _name = "graphens_known_fields"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        code = state.func_ir
+        known = [dict(getattr(kind, "known", ())) for kind in state.args]
+
+        def constant(value: Any) -> Any:
+            if isinstance(value, ir.Const | ir.Global):
+                return value.value
+            if getattr(value, "op", None) == "getattr":
+                owner = guard(code.get_definition, value.value)
+                return known[owner.index].get(value.attr) if isinstance(owner, ir.Arg) else None
+            if getattr(value, "op", None) == "binop" and value.fn is operator.and_:
+                a, b = (constant(guard(code.get_definition, x)) for x in (value.lhs, value.rhs))
+                return a & b if isinstance(a, int) and isinstance(b, int) else None
+            return None
+
+        for block in code.blocks.values() if any(known) else ():
+            for line in block.find_insts(ir.Assign):
+                if isinstance(line.value, ir.Expr) and (value := constant(line.value)) is not None:
+                    line.value = ir.Const(value, line.loc)
+        code._definitions = build_definitions(code.blocks)
+        return True
+
+
 class _LeanCompiler(compiler.Compiler):
     """For functions without inner ones and without arrays of their own."""
 
@@ -94,6 +130,8 @@ class _LeanCompiler(compiler.Compiler):
         pipelines = super().define_pipelines()
         for pipeline in pipelines:
             pipeline.passes[:] = (p for p in pipeline.passes if p[0].name() not in _IDLE_PASSES)
+            pipeline.add_pass_after(_PutInKnownFields, IRProcessing)
+            pipeline.finalize()
         return pipelines
 
 

@@ -8,7 +8,14 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba import types
-from numba.extending import lower_builtin, models, overload, register_model, type_callable
+from numba.extending import (
+    lower_builtin,
+    lower_cast,
+    models,
+    overload,
+    register_model,
+    type_callable,
+)
 
 from graphens.compiler.internals import usable
 
@@ -16,15 +23,15 @@ T = TypeVar("T")
 
 
 class Reference(types.Type):
-    """The Numba type of a pointer to a named tuple."""
+    """The Numba type of a pointer to a named tuple, of which some fields may be `known`."""
 
-    def __init__(self, target: Any) -> None:
-        self.target, self.instance_class = target, target.instance_class
+    def __init__(self, target: Any, known: tuple[tuple[str, int], ...] = ()) -> None:
+        self.target, self.instance_class, self.known = target, target.instance_class, known
         super().__init__(self.instance_class.__name__)
 
     @property
     def key(self) -> Any:
-        return self.target
+        return self.target, self.known
 
     def field_type(self, name: str) -> Any:
         if name not in self.target.fields:
@@ -37,6 +44,15 @@ class Reference(types.Type):
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Reference) -> None:
         super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+def plain(kind: Any) -> Any:
+    return Reference(kind.target) if isinstance(kind, Reference) else kind
+
+
+@lower_cast(Reference, Reference)
+def _same_pointer(_context: Any, _builder: Any, _old: Any, _new: Any, pointer: Any) -> Any:
+    return pointer
 
 
 def reference(value: T) -> T:

@@ -26,9 +26,10 @@ _AHEAD, _ROWS_AT_ONCE = 16, 2**22
 _SMALL_MATRIX, _SHORT_LIST = 2_000_000, 64
 # Smaller graphs share one loop for all spaces, which saves compiling.
 _MIN_EDGES_TO_SPECIALISE, _MIN_EDGES_FOR_OWN_INDEX = 80, 80
-_FIXED_FIELDS = (
-    *("directed", "oriented", "loops", "multi", "relabels"),
-    *("pinned", "never_empty", "fetches_edges", "prefetching", "rehearsing", "narrating", "keeps"),
+_ALWAYS_FIXED = ("keeps", "fetches_edges", "prefetching")
+_FIXED_IF_LARGE = (
+    *("directed", "oriented", "loops", "multi", "relabels", "has_index"),
+    *("pinned", "never_empty", "rehearsing", "narrating"),
 )
 
 
@@ -43,7 +44,6 @@ def new_state(
         )
     vertex = space.labeling == "vertex"
     relabels = (vertex and (space.multi or space.loops)) or (pinned > 0 and space.multi)
-    keeps = needs | (PAIRS if relabels or not space.multi else 0)
     ends = np.ascontiguousarray(edges, np.int32).reshape(-1)
     nothing = np.zeros(0, np.int32)
     bare = State(
@@ -63,7 +63,8 @@ def new_state(
         prefetching=False,
         rehearsing=False,
         narrating=False,
-        keeps=keeps,
+        keeps=needs,
+        has_index=bool(needs & PAIRS or relabels or not space.multi),
         counters=np.array([len(edges), 0, 0, 0], np.int64),
         ends=ends,
         degrees=nothing,
@@ -93,9 +94,9 @@ def tuned(state: State) -> tuple[State, Facts]:
     is_special = state.rehearsing or state.narrating
     size = 0 if is_special else size_in_bytes(state)
     state = state._replace(fetches_edges=size > MIN_BYTES // 4, prefetching=size > MIN_BYTES)
-    if len(state.ends) < 2 * _MIN_EDGES_TO_SPECIALISE or state.pinned or is_special:
-        return state, Facts((("prefetching", state.prefetching),))
-    return state, Facts(tuple((name, getattr(state, name)) for name in _FIXED_FIELDS))
+    is_shared = len(state.ends) < 2 * _MIN_EDGES_TO_SPECIALISE or state.pinned or is_special
+    fields = _ALWAYS_FIXED if is_shared else _ALWAYS_FIXED + _FIXED_IF_LARGE
+    return state, Facts(tuple((name, getattr(state, name)) for name in fields))
 
 
 def size_in_bytes(part: Any) -> int:
@@ -149,7 +150,7 @@ def _with_capacity(state: State, capacity: int) -> State:
 
 
 def _with_pairs(state: State) -> State:
-    if not state.keeps & PAIRS:
+    if not state.has_index:
         return state
     return state._replace(pairs=_filled(_new_index(state), state, state.counters[EDGES]))
 

@@ -13,7 +13,7 @@ from graphens.compiler.reference import reference
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.plugin import edge_words_of
 from graphens.engine.rules import look_up_removed
-from graphens.engine.state import DEGREES, NEIGHBORS, PAIRS, State
+from graphens.engine.state import DEGREES, NEIGHBORS, State
 from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
 
 _NEAR, _FAR = 8, 16  # steps ahead
@@ -43,7 +43,7 @@ def fetch_edges(state: State, move: Any, spent: int, stride: int, rng: Rng) -> N
 
 
 @inline
-def look_ahead(state: State, needs: int, move: Any, spent: int, stride: int, rng: Rng) -> None:
+def look_ahead(state: State, move: Any, spent: int, stride: int, rng: Rng) -> None:
     position = rng.cursor[POSITION]
     peek = reference(Rng(rng.words, rng.core, scratch(3), rng.script))
     peek.cursor[POSITION], peek.cursor[LIMIT] = (
@@ -58,19 +58,19 @@ def look_ahead(state: State, needs: int, move: Any, spent: int, stride: int, rng
     if move.propose(state, peek, edit) > 0 and look_up_removed(state, edit):
         for k in range(edit.n_removed()):
             u, v = edit.removed(k)
-            _fetch_pair(state, needs, u, v)
+            _fetch_pair(state, u, v)
         for k in range(edit.n_added()):
             u, v = edit.added(k)
-            _fetch_pair(state, needs, u, v)
+            _fetch_pair(state, u, v)
 
 
 @inline
-def _fetch_pair(state: State, needs: int, u: int, v: int) -> None:
-    if state.keeps & PAIRS:
+def _fetch_pair(state: State, u: int, v: int) -> None:
+    if state.has_index:
         state.pairs.fetch(u, v, state.directed)
-    if needs & DEGREES:
+    if state.keeps & DEGREES:
         prefetch(state.degrees, u)
         prefetch(state.degrees, v)
-    if needs & NEIGHBORS:
+    if state.keeps & NEIGHBORS:
         prefetch(state.adjacency.lists, 3 * u)
         prefetch(state.adjacency.lists, 3 * v)

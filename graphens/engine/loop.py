@@ -11,10 +11,18 @@ from graphens.engine import detour
 from graphens.engine.acceptance import accepts, capped_exp
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.lookahead import fetch_edges, look_ahead, start_step
-from graphens.engine.plugin import needs_of, stride_of
+from graphens.engine.plugin import stride_of
 from graphens.engine.rules import labeling_ratio, look_up_removed, stays_in_space
 from graphens.engine.state import ACCEPTED, EDGES, PRICED, STEPS, TRIAL, State
-from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval, note_edit, note_proposal
+from graphens.engine.tape import (
+    COUNTDOWN,
+    THIN,
+    Tape,
+    note_edit,
+    note_proposal,
+    record_graph,
+    rehearse_on,
+)
 from graphens.engine.update import commit, has_room, relink, undo
 from graphens.rng.generator import LIVE, MODE, SCRIPTED, Rng, rewind, uniform
 
@@ -33,54 +41,57 @@ class Rules(NamedTuple):
 
 
 @inline
-def step(state: State, needs: int, move: Any, weight: Any, rng: Rng, tape: Tape) -> int:
+def step(state: State, move: Any, weight: Any, rng: Rng, tape: Tape) -> int:
     """Propose, price, decide. An impossible or rejected proposal is a step like any other."""
     edit = reference(
         Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
     )
     edit.sizes[0] = edit.sizes[1] = 0
     ratio = move.propose(state, rng, edit)
-    if unlikely(state.narrating):
+    if state.narrating:
         note_proposal(tape, edit)
     if not (ratio > 0 and look_up_removed(state, edit) and stays_in_space(state, edit)):
         return REJECT
-    if unlikely(not has_room(state, needs, edit)):
+    if unlikely(not has_room(state, edit)):
         return NEEDS_ROOM
 
     if state.relabels:
         ratio *= labeling_ratio(state, edit)
     log_ratio = weight.before_edit(state, edit)
-    if needs & TRIAL:
-        log_ratio += relink(state, needs, edit, weight)
+    if state.keeps & TRIAL:
+        log_ratio += relink(state, edit, weight)
         log_ratio += weight.after_edit(state, edit)
 
-    if unlikely(state.narrating):
+    if state.narrating:
         tape.probabilities[0] = min(ratio * capped_exp(log_ratio), 1.0)
     if state.rehearsing:
         if not math.isnan(log_ratio):
             note_edit(tape, edit, state.directed, rng.script, ratio * capped_exp(log_ratio))
-    elif accepts(rng, ratio, log_ratio) if needs & PRICED else ratio >= 1 or uniform(rng) < ratio:
-        if not needs & TRIAL:
-            relink(state, needs, edit, weight)
+    elif (
+        accepts(rng, ratio, log_ratio)
+        if state.keeps & PRICED
+        else ratio >= 1 or uniform(rng) < ratio
+    ):
+        if not state.keeps & TRIAL:
+            relink(state, edit, weight)
         weight._on_accept(state)
-        commit(state, needs, edit)
+        commit(state, edit)
         return ACCEPT
-    if needs & TRIAL:
-        undo(state, needs, edit)
+    if state.keeps & TRIAL:
+        undo(state, edit)
     return NEEDS_PRICE if unlikely(math.isnan(log_ratio)) else REJECT
 
 
 @inline
 def _any_step(state: State, rules: Rules, other_moves: Any, rng: Rng, tape: Tape) -> int:
-    needs = needs_of(rules)
     if state.fetches_edges:
         fetch_edges(state, rules.move, other_moves is not None, stride_of(rules), rng)
     if state.prefetching:
-        look_ahead(state, needs, rules.move, other_moves is not None, stride_of(rules), rng)
+        look_ahead(state, rules.move, other_moves is not None, stride_of(rules), rng)
     if other_moves is not None:  # noqa: SIM102 (decided while compiling)
         if not rng.chance(rules.share):
-            return step(state, needs, other_moves, rules.weight, rng, tape)
-    return step(state, needs, rules.move, rules.weight, rng, tape)
+            return step(state, other_moves, rules.weight, rng, tape)
+    return step(state, rules.move, rules.weight, rng, tape)
 
 
 @inline
@@ -112,7 +123,9 @@ def _run(state: State, rules: Rules, saved: Rng, tape: Tape, steps: int) -> int:
         countdown -= 1
         if unlikely(countdown == 0):
             countdown = tape.control[THIN]
-            if not end_interval(tape, state.ends, state.counters[EDGES], rng.script):
+            if not state.rehearsing:
+                record_graph(tape, state.ends, state.counters[EDGES])
+            elif not rehearse_on(tape, rng.script):
                 break
 
     for i in range(3):
@@ -126,6 +139,5 @@ def _run(state: State, rules: Rules, saved: Rng, tape: Tape, steps: int) -> int:
 @kernel
 def run(state: State, rules: Rules, rng: Rng, tape: Tape, steps: int, facts: Facts) -> int:
     """Take up to `steps` steps, fewer if a rehearsal ends, and return the outcome of the last."""
-    graph = reference(state)
-    assume(graph, facts)
+    graph = assume(reference(state), facts)
     return _run(graph, reference(rules), reference(rng), reference(tape), steps)

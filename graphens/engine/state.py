@@ -66,6 +66,7 @@ class State(NamedTuple):
     rehearsing: bool  # walking all choices of a step instead of taking it
     narrating: bool  # writing down what a step proposes
     keeps: int
+    has_index: bool  # of pairs, which the space may need even if no plug-in does
     counters: Array
     ends: Array  # row e of the edge array is (ends[2e], ends[2e + 1])
     degrees: Array
@@ -114,7 +115,7 @@ class State(NamedTuple):
 
     def multiplicity(self, u: int, v: int) -> int:
         """The number of edges from u to v."""
-        _require(self.keeps & PAIRS, 0, 1)
+        _require(self.has_index, 0, 1)
         if not (unsigned_less(u, self.n) & unsigned_less(v, self.n)):
             _require(1, u | v, 1 << 31)
             return 0

@@ -49,16 +49,18 @@ def with_room(tape: Tape, edges: int) -> Tape:
 
 
 @rare
-def end_interval(tape: Tape, ends: Array, m: int, script: Array) -> bool:
-    """Record the graph, or turn to the next choices of a rehearsal. False when it must stop."""
-    if len(script):
-        return next_walk(script) and tape.control[ENTRIES] < len(tape.probabilities)
+def rehearse_on(tape: Tape, script: Array) -> bool:
+    """Turn to the next choices of a rehearsal. False when it must stop."""
+    return next_walk(script) and tape.control[ENTRIES] < len(tape.probabilities)
+
+
+@rare
+def record_graph(tape: Tape, ends: Array, m: int) -> None:
     start = tape.marks[tape.control[ENTRIES]]
     for i in range(2 * m):
         tape.ends[at(start + i)] = ends[at(i)]
     tape.control[ENTRIES] += 1
     tape.marks[tape.control[ENTRIES]] = start + 2 * m
-    return True
 
 
 @inline

@@ -10,7 +10,7 @@ from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, scratch, wide
 from graphens.compiler.jit import inline, kernel
 from graphens.compiler.reference import reference
-from graphens.engine.tape import COUNTDOWN, THIN, Tape, end_interval
+from graphens.engine.tape import COUNTDOWN, THIN, Tape, record_graph
 from graphens.rng.generator import Rng
 
 CHANGED, ELAPSED = range(2)
@@ -90,7 +90,7 @@ def _run(hands: Hands, saved: Rng, tape: Tape, steps: int) -> None:
         tape.control[COUNTDOWN] -= stretch
         if tape.control[COUNTDOWN] == 0:
             tape.control[COUNTDOWN] = tape.control[THIN]
-            end_interval(tape, hands.ends, len(hands.ends) // 2, rng.script)
+            record_graph(tape, hands.ends, len(hands.ends) // 2)
     for i in range(3):
         saved.cursor[i] = rng.cursor[i]
 

@@ -94,23 +94,23 @@ def _changes(graph: Graph, space: Space, terms: Terms, pairs: Array) -> Array:
             packed = pack(statistic._on(graph))
             needs = needs_of(packed) | PAIRS | TRIAL
             state = new_state(space, graph.edges, needs, pinned=0, max_edges=graph.m, grows=False)
-            _toggle_each(packed, state, needs, pairs, column)
+            _toggle_each(packed, state, pairs, column)
         else:
             column[:] = _from_scratch(graph, statistic, observed, pairs)
     return np.nan_to_num(found.T, nan=0, posinf=0, neginf=0)
 
 
 @kernel
-def _toggle_each(statistic: Any, state: State, needs: int, pairs: Array, found: Array) -> None:
+def _toggle_each(statistic: Any, state: State, pairs: Array, found: Array) -> None:
     graph, packed = reference(state), reference(statistic)
     for i in range(len(pairs)):
         u, v = int(pairs[i, 0]), int(pairs[i, 1])
         is_edge = graph.has_edge(u, v)
         if is_edge:
-            unlink(graph, needs, u, v)
+            unlink(graph, u, v)
         found[i] = packed.change(graph, u, v)
         if is_edge:
-            link(graph, needs, u, v, -1, -1)
+            link(graph, u, v, -1, -1)
 
 
 def _from_scratch(graph: Graph, statistic: Any, observed: float, pairs: Array) -> Array:
