@@ -116,6 +116,7 @@ class Chain(Walk):
             pinned=setting.pinned,
             max_edges=setting.max_edges,
             grows=setting.min_edges < setting.max_edges,
+            fixed_degrees=bool(setting.degrees),
         )
         self._adopt(state)
 

@@ -104,7 +104,7 @@ class _TupleMembers(AttributeTemplate):
 
     def generic_resolve(self, owner: Any, name: str) -> Any:
         template = _methods.get((owner.instance_class, name))
-        return template and types.BoundFunction(template, owner)
+        return template and types.BoundFunction(template, plain(owner))
 
 
 @infer_getattr

@@ -6,10 +6,11 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, prefetch
-from graphens.compiler.jit import inline, with_methods
+from graphens.compiler.jit import inline
+from graphens.engine.pair_index import pair_index
 
 
-@with_methods
+@pair_index
 class BitMatrix(NamedTuple):
     """Has the methods of `EdgeSet`, for graphs without multi-edges."""
 
@@ -30,12 +31,6 @@ class BitMatrix(NamedTuple):
 
     def fetch(self, u: int, v: int, directed: bool) -> None:
         prefetch(self.words, _number(u, v, self.n, directed) >> 6)
-
-    def row(self, u: int, v: int, directed: bool) -> int:
-        return -1
-
-    def set_row(self, u: int, v: int, directed: bool, row: int) -> None:
-        pass
 
 
 def new_bit_matrix(rows: int, n: int) -> BitMatrix:

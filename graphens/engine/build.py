@@ -9,14 +9,27 @@ from graphens.compiler.facts import Facts
 from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import kernel
 from graphens.compiler.reference import reference
-from graphens.engine import tag_table
+from graphens.engine import node_lines, tag_table
 from graphens.engine.bit_matrix import BitMatrix, new_bit_matrix
 from graphens.engine.edge_set import EMPTY, EdgeSet, new_edge_set
 from graphens.engine.edit import MAX_EDIT
 from graphens.engine.listed_pairs import ListedPairs
 from graphens.engine.lookahead import MIN_BYTES
 from graphens.engine.neighbors import LARGEST, Neighbors, append, compacted, new_neighbors
-from graphens.engine.state import DEGREES, EDGES, NEIGHBORS, ON_TRIAL, ORDER, PAIRS, ROWS, State
+from graphens.engine.node_lines import NodeLines
+from graphens.engine.state import (
+    COMMON,
+    DEGREES,
+    EDGES,
+    LINES,
+    NEIGHBORS,
+    ON_TRIAL,
+    ORDER,
+    PAIRS,
+    ROWS,
+    TRIAL,
+    State,
+)
 from graphens.graph.graph import pair_keys
 from graphens.space import Space
 
@@ -34,7 +47,14 @@ _FIXED_IF_LARGE = (
 
 
 def new_state(
-    space: Space, edges: Array, needs: int, *, pinned: int, max_edges: int, grows: bool
+    space: Space,
+    edges: Array,
+    needs: int,
+    *,
+    pinned: int,
+    max_edges: int,
+    grows: bool,
+    fixed_degrees: bool = False,
 ) -> State:
     """`edges` must lie in `space`, with pinned rows first and bipartite rows the right way."""
     if needs & ROWS and space.multi:
@@ -57,6 +77,7 @@ def new_state(
         pinned=pinned,
         max_edges=max_edges,
         vertex_labeled=vertex,
+        fixed_degrees=fixed_degrees,
         relabels=relabels,
         never_empty=not grows and len(edges) > pinned,
         fetches_edges=False,
@@ -111,12 +132,15 @@ def reindexed(state: State) -> State:
     """The state with every index built afresh from the edge array."""
     edges = edges_of(state)
     state.counters[ON_TRIAL] = 0
-    if state.keeps & (DEGREES | NEIGHBORS):
+    if state.keeps & (DEGREES | NEIGHBORS | COMMON):
         degrees = np.bincount(edges.ravel(), minlength=max(state.n, 1))
         in_degrees = np.bincount(edges[:, 1], minlength=state.n) if state.directed else degrees[:0]
         state = state._replace(
             degrees=degrees.astype(np.int32), in_degrees=in_degrees.astype(np.int32)
         )
+    if (lines := _new_lines(state)) is not None:
+        return state._replace(keeps=state.keeps | LINES, pairs=_filled(lines, state, len(edges)))
+    state = state._replace(keeps=state.keeps & ~LINES | NEIGHBORS * bool(state.keeps & COMMON))
     if not state.keeps & NEIGHBORS:
         return _with_pairs(state)
     state = state._replace(adjacency=new_neighbors(np.minimum(degrees, state.n), MAX_EDIT))
@@ -131,9 +155,11 @@ def enlarged(state: State) -> State:
     """The same state with room for any edit."""
     if state.keeps & NEIGHBORS:
         state = state._replace(adjacency=compacted(state.adjacency, MAX_EDIT))
-    if len(state.ends) // 2 < min(state.counters[EDGES] + MAX_EDIT, state.max_edges):
-        return _with_pairs(_with_capacity(state, _roomy(state)))
-    return _with_pairs(state) if isinstance(state.pairs, ListedPairs) else state
+    is_full = len(state.ends) // 2 < min(state.counters[EDGES] + MAX_EDIT, state.max_edges)
+    state = _with_capacity(state, _roomy(state)) if is_full else state
+    if not state.keeps & NEIGHBORS:
+        return reindexed(state)
+    return _with_pairs(state) if is_full or isinstance(state.pairs, ListedPairs) else state
 
 
 def _roomy(state: State) -> int:
@@ -153,6 +179,21 @@ def _with_pairs(state: State) -> State:
     if not state.has_index:
         return state
     return state._replace(pairs=_filled(_new_index(state), state, state.counters[EDGES]))
+
+
+def _new_lines(state: State) -> NodeLines | None:
+    """Where they beat the other indexes: in exchanging ends, and in counting common neighbours."""
+    is_small = len(state.ends) < 2 * _MIN_EDGES_FOR_OWN_INDEX
+    if state.multi or state.loops or state.keeps & (ROWS | NEIGHBORS) or is_small:
+        return None
+    if state.keeps & COMMON:
+        if state.directed:
+            return None
+    elif not state.fixed_degrees or state.keeps & TRIAL or state.n < 2000:
+        return None
+    edges = edges_of(state)
+    sizes = np.bincount(edges[:, 0] if state.directed else edges.ravel(), minlength=state.n)
+    return node_lines.new_node_lines(sizes, state.n) if node_lines.suits(sizes) else None
 
 
 def _new_index(state: State) -> Any:

@@ -9,18 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import (
-    LINE_BYTES,
-    aligned,
-    at,
-    lowest_bit,
-    matches,
-    multiply_high,
-    prefetch,
-    unlikely,
-    wide,
-)
-from graphens.compiler.jit import inline, rare, with_methods
+from graphens.compiler.intrinsics import at, lowest_bit, multiply_high, prefetch, unlikely, wide
+from graphens.compiler.jit import inline, rare
+from graphens.compiler.vectors import LINE_BYTES, aligned, matches
+from graphens.engine.pair_index import pair_index
 from graphens.rng.generator import scramble
 
 EMPTY = -1
@@ -29,7 +21,7 @@ WIDTH = LINE_BYTES // 8
 _KEYS_PER_BUCKET = 2
 
 
-@with_methods
+@pair_index
 class EdgeSet(NamedTuple):
     """The index of pairs that serves every space. Faster ones have the same methods."""
 

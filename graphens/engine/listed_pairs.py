@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from graphens.compiler.intrinsics import at, prefetch
-from graphens.compiler.jit import with_methods
+from graphens.compiler.vectors import LANES
 from graphens.engine import neighbors
-from graphens.engine.neighbors import LANES, START, Neighbors
+from graphens.engine.neighbors import START, Neighbors
+from graphens.engine.pair_index import pair_index
 
 
-@with_methods
+@pair_index
 class ListedPairs(NamedTuple):
     """Has the methods of `EdgeSet`. The lists are kept up to date anyway."""
 
@@ -28,9 +29,3 @@ class ListedPairs(NamedTuple):
             start = self.adjacency.lists[at(node), START]
             prefetch(self.adjacency.pool, start)
             prefetch(self.adjacency.pool, start + LANES - 1)
-
-    def row(self, u: int, v: int, directed: bool) -> int:
-        return -1
-
-    def set_row(self, u: int, v: int, directed: bool, row: int) -> None:
-        pass

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import LINE_BYTES, at, lowest_bit, matches, unlikely
+from graphens.compiler.intrinsics import at, lowest_bit, unlikely
 from graphens.compiler.jit import inline, kernel, rare
+from graphens.compiler.vectors import LANES, matches
 
-LANES = LINE_BYTES // 4
 START, SIZE, CAPACITY = range(3)
 USED, LARGEST = range(2)
 

@@ -6,7 +6,6 @@ from graphens.arguments import Array
 from graphens.compiler.intrinsics import (
     at,
     count_bits,
-    matches_any,
     shift_right,
     unlikely,
     unsigned_less,
@@ -14,8 +13,9 @@ from graphens.compiler.intrinsics import (
     window,
 )
 from graphens.compiler.jit import ALLOCATING, INLINE, attach_method, inline, with_methods
+from graphens.compiler.vectors import LANES, matches_any
 from graphens.engine.edge_set import EdgeSet
-from graphens.engine.neighbors import LANES, SIZE, START, Neighbors
+from graphens.engine.neighbors import SIZE, START, Neighbors
 from graphens.rng.generator import Rng
 
 # What a chain keeps up to date beside its edges. It keeps only what its plug-ins ask for.
@@ -26,6 +26,8 @@ TRIAL = 16
 PRICED = 32
 # Some move picks from the neighbour lists, so their order is part of the chain.
 ORDER = 64
+# Some plug-in counts common neighbours. That takes NEIGHBORS, unless the index is `NodeLines`.
+COMMON, LINES = 128, 256
 
 # Naming one of these in a plug-in's code is what asks for the structure behind it.
 NEEDS_OF_NAME = {
@@ -38,7 +40,7 @@ NEEDS_OF_NAME = {
     "would_join": PAIRS,
     "find_edge": PAIRS | ROWS,
     "neighbors": PAIRS | NEIGHBORS,
-    "common_neighbors": PAIRS | NEIGHBORS,
+    "common_neighbors": PAIRS | COMMON,
 }
 
 # The `counters`: rows in use, edges gained so far by the edit on trial, steps tried and accepted.
@@ -59,8 +61,9 @@ class State(NamedTuple):
     pinned: int  # this many rows at the top never move
     max_edges: int
     vertex_labeled: bool
+    fixed_degrees: bool
     relabels: bool  # whether the law differs from that of labelled free edges
-    never_empty: bool  # whether there is always an edge to move
+    never_empty: bool  # whether all rows are in use, always, and one of them can move
     fetches_edges: bool
     prefetching: bool
     rehearsing: bool  # walking all choices of a step instead of taking it
@@ -77,7 +80,7 @@ class State(NamedTuple):
 
     def n_movable(self) -> int:
         """The number of edges that are not pinned."""
-        return self.counters[EDGES] - self.pinned
+        return (len(self.ends) >> 1 if self.never_empty else self.counters[EDGES]) - self.pinned
 
     def random_end(self, rng: Rng) -> tuple[int, int]:
         """A uniform (row, side) of a movable edge. The row is -1 if there is none."""
@@ -145,7 +148,10 @@ class State(NamedTuple):
 
     def common_neighbors(self, u: int, v: int) -> int:
         """The number of other nodes adjacent to both u and v."""
-        _require(self.keeps & NEIGHBORS, max(u, v) | min(u, v, 0), self.n)
+        _require(self.keeps & (COMMON | NEIGHBORS), u, self.n)
+        _require(1, v, self.n)
+        if not self.keeps & NEIGHBORS:
+            return self.pairs.common(u, v)
         lists, pool = self.adjacency.lists, self.adjacency.pool
         swap = lists[at(u), SIZE] > lists[at(v), SIZE]
         few, many = (v, u) if swap else (u, v)

@@ -11,19 +11,18 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import (
-    LINE_BYTES,
-    aligned,
     at,
     lowest_bit,
-    matches,
     prefetch,
     shift_right,
     unlikely,
     wrap_multiply,
 )
-from graphens.compiler.jit import inline, rare, with_methods
+from graphens.compiler.jit import inline, rare
+from graphens.compiler.vectors import LINE_BYTES, aligned, matches
 from graphens.engine import edge_set
 from graphens.engine.edge_set import EdgeSet, new_edge_set, pair_key
+from graphens.engine.pair_index import pair_index
 
 _WIDTH = LINE_BYTES // 4
 _SPILLED = _WIDTH - 1  # the lane that counts, downwards from _NONE so that it is never a tag
@@ -33,7 +32,7 @@ _KEYS_PER_BUCKET = 6
 _ODD = 0x9E3779B97F4A7C15 - 2**64
 
 
-@with_methods
+@pair_index
 class TagTable(NamedTuple):
     """Has the methods of `EdgeSet`."""
 
@@ -71,12 +70,6 @@ class TagTable(NamedTuple):
 
     def fetch(self, u: int, v: int, directed: bool) -> None:
         prefetch(self.tags, _place(self, u, v, directed)[1])
-
-    def row(self, u: int, v: int, directed: bool) -> int:
-        return -1
-
-    def set_row(self, u: int, v: int, directed: bool, row: int) -> None:
-        pass
 
 
 def _bits(capacity: int) -> int:

@@ -7,7 +7,7 @@ changes only once an edit is accepted, so the indexes can always be rebuilt from
 
 from typing import Any
 
-from graphens.compiler.intrinsics import at
+from graphens.compiler.intrinsics import at, unlikely
 from graphens.compiler.jit import inline
 from graphens.engine import neighbors
 from graphens.engine.edit import Edit
@@ -66,7 +66,23 @@ def has_room(state: State, edit: Edit) -> bool:
     growth = edit.n_added() - edit.n_removed()
     if growth > 0 and 2 * (state.counters[EDGES] + growth) > len(state.ends):
         return False
-    return not state.keeps & NEIGHBORS or neighbors.pool_has_room(state.adjacency, edit.n_added())
+    if state.keeps & NEIGHBORS and not neighbors.pool_has_room(state.adjacency, edit.n_added()):
+        return False
+    return state.pairs.has_room(edit.n_added())
+
+
+@inline
+def exchange_at_once(state: State, edit: Edit) -> bool:
+    """A short cut for `relink` where a-b and c-d become a-d and c-b, and nothing is on trial."""
+    if edit.n_removed() != 2 or edit.n_added() != 2:
+        return False
+    (a, d), (c, b) = edit.added(0), edit.added(1)
+    (p, q), (r, s) = edit.removed(0), edit.removed(1)
+    if unlikely(a + b != p + q or c + d != r + s or a == c or b == d):
+        return False
+    if unlikely(a != p or c != r if state.directed else (a - p) * (a - q) | (c - r) * (c - s) != 0):
+        return False
+    return state.pairs.exchange(a, b, c, d, state.directed)
 
 
 @inline
