@@ -54,7 +54,9 @@ def _emit_matches(context: Any, builder: Any, signature: Any, values: Any) -> An
 def matches(array: Array, start: int, value: int) -> int:
     """A bit for each item of the line from `array[start]` on that equals `value`."""
     line = array[start : start + _lanes(array.itemsize)]
-    return sum(1 << int(lane) for lane in np.flatnonzero(line == value))
+    return sum(
+        1 << int(lane) for lane in np.flatnonzero(line == np.int64(value).astype(array.dtype))
+    )
 
 
 def _emit_replace(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -69,7 +71,7 @@ def _emit_replace(context: Any, builder: Any, signature: Any, values: Any) -> An
 def replace(array: Array, start: int, old: int, new: int) -> None:
     """Put `new` wherever the line holds `old`."""
     line = array[start : start + _lanes(array.itemsize)]
-    line[line == old] = new
+    line[line == np.int64(old).astype(array.dtype)] = new
 
 
 def _sum_of_hits(builder: Any, line: Any, others: Any) -> Any:

@@ -17,7 +17,7 @@ class Edit(NamedTuple):
     The k-th added edge takes the row of the k-th removed one.
     """
 
-    sizes: Array
+    sizes: Array  # how many edges go, how many come, and whether this is an exchange
     rows: Array
     old: Array  # the ends of the removed edges, which the engine looks up
     new: Array
@@ -38,6 +38,18 @@ class Edit(NamedTuple):
             raise ValueError("a move may add at most 16 edges in one proposal")
         self.new[at(2 * k)], self.new[at(2 * k + 1)] = u, v
         self.sizes[1] = k + 1
+
+    def declare_exchange(self) -> None:
+        """Promise that it turns a-b and c-d into a-d and c-b, where a ≠ c and b ≠ d.
+
+        That spares the engine some work, and changes no result.
+        """
+        self.old[0], self.old[1] = self.new[0], self.new[3]
+        self.old[2], self.old[3] = self.new[2], self.new[1]
+        self.sizes[2] = 1
+
+    def is_exchange(self) -> bool:
+        return self.sizes[2] != 0
 
     def removes(self, edge: int) -> bool:
         found = False

@@ -14,7 +14,7 @@ from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.plugin import edge_words_of
 from graphens.engine.rules import look_up_removed
 from graphens.engine.state import DEGREES, NEIGHBORS, State
-from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
+from graphens.rng.generator import LIMIT, MODE, NO_WORDS, PEEKING, POSITION, RING, Rng, generate
 
 _NEAR, _FAR = 8, 16  # steps ahead
 
@@ -46,15 +46,12 @@ def fetch_edges(state: State, move: Any, spent: int, stride: int, rng: Rng) -> N
 def look_ahead(state: State, move: Any, spent: int, stride: int, rng: Rng) -> None:
     position = rng.cursor[POSITION]
     peek = reference(Rng(rng.words, rng.core, scratch(3), rng.script))
-    peek.cursor[POSITION], peek.cursor[LIMIT] = (
-        position + _NEAR * stride + spent,
-        position + _FAR * stride,
-    )
-    peek.cursor[MODE] = PEEKING
+    peek.cursor[POSITION] = position + _NEAR * stride + spent
+    peek.cursor[LIMIT], peek.cursor[MODE] = NO_WORDS, PEEKING
     edit = reference(
-        Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
+        Edit(scratch(3), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
     )
-    edit.sizes[0] = edit.sizes[1] = 0
+    edit.sizes[0] = edit.sizes[1] = edit.sizes[2] = 0
     if move.propose(state, peek, edit) > 0 and look_up_removed(state, edit):
         for k in range(edit.n_removed()):
             u, v = edit.removed(k)

@@ -44,9 +44,9 @@ class Rules(NamedTuple):
 def step(state: State, move: Any, weight: Any, rng: Rng, tape: Tape) -> int:
     """Propose, price, decide. An impossible or rejected proposal is a step like any other."""
     edit = reference(
-        Edit(scratch(2), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
+        Edit(scratch(3), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
     )
-    edit.sizes[0] = edit.sizes[1] = 0
+    edit.sizes[0] = edit.sizes[1] = edit.sizes[2] = 0
     ratio = move.propose(state, rng, edit)
     if state.narrating:
         note_proposal(tape, edit)

@@ -4,7 +4,7 @@ from graphens.compiler.intrinsics import at, unlikely
 from graphens.compiler.jit import inline
 from graphens.engine.edge_set import pair_key
 from graphens.engine.edit import Edit
-from graphens.engine.state import EDGES, State
+from graphens.engine.state import EDGES, LINES, State
 
 
 @inline
@@ -17,8 +17,9 @@ def look_up_removed(state: State, edit: Edit) -> bool:
         for earlier in range(k):
             if unlikely(edit.rows[at(earlier)] == row):
                 return False
-        edit.old[at(2 * k)] = state.ends[at(2 * row)]
-        edit.old[at(2 * k + 1)] = state.ends[at(2 * row + 1)]
+        if not edit.is_exchange():
+            edit.old[at(2 * k)] = state.ends[at(2 * row)]
+            edit.old[at(2 * k + 1)] = state.ends[at(2 * row + 1)]
     return True
 
 
@@ -27,22 +28,30 @@ def stays_in_space(state: State, edit: Edit) -> bool:
     growth = edit.n_added() - edit.n_removed()
     if growth > 0 and state.counters[EDGES] + growth > state.max_edges:
         return False
-    if not (state.multi or state.prefetching):  # so that these do not wait for the lookups below
+    for k in range(edit.n_added()):
+        u, v = edit.added(k)
+        if unlikely(u == v and not state.loops):
+            return False
+    if state.multi:
+        return True
+    if not (state.prefetching or state.keeps & LINES):  # lest these wait for the lookups below
         for k in range(edit.n_removed()):
             u, v = edit.removed(k)
             state.pairs.fetch(u, v, state.directed)
-    is_out = is_taken = False  # no branch for each edge: in a dense graph none can be predicted
+    is_taken = False  # no branch for each edge: in a dense graph none can be predicted
     for k in range(edit.n_added()):
         u, v = edit.added(k)
-        is_out |= (u == v) & (not state.loops)
-        if not state.multi:
-            is_out |= gain(edit, pair_key(u, v, state.directed), state.directed, 0, k) > 0
-            is_taken |= state.pairs.copies(u, v, state.directed, state.multi) > 0
-    if is_taken:  # which is no harm if the edit frees that pair
-        for k in range(edit.n_added()):
-            u, v = edit.added(k)
-            freed = gain(edit, pair_key(u, v, state.directed), state.directed, edit.n_removed(), 0)
-            is_out |= state.pairs.copies(u, v, state.directed, state.multi) + freed > 0
+        is_taken |= state.pairs.copies(u, v, state.directed, False) > 0
+    if edit.is_exchange() and not state.loops:  # its four pairs differ
+        return not is_taken
+    is_out = False
+    for k in range(edit.n_added()):
+        u, v = edit.added(k)
+        key = pair_key(u, v, state.directed)
+        is_out |= gain(edit, key, state.directed, 0, k) > 0
+        if is_taken:  # which is no harm if the edit frees that pair
+            freed = gain(edit, key, state.directed, edit.n_removed(), 0)
+            is_out |= state.pairs.copies(u, v, state.directed, False) + freed > 0
     return not is_out
 
 

@@ -19,14 +19,14 @@ from graphens.compiler.intrinsics import (
     wrap_multiply,
 )
 from graphens.compiler.jit import inline, rare
-from graphens.compiler.vectors import LINE_BYTES, aligned, matches
+from graphens.compiler.vectors import LINE_BYTES, aligned, matches, replace
 from graphens.engine import edge_set
 from graphens.engine.edge_set import EdgeSet, new_edge_set, pair_key
 from graphens.engine.pair_index import pair_index
 
 _WIDTH = LINE_BYTES // 4
 _SPILLED = _WIDTH - 1  # the lane that counts, downwards from _NONE so that it is never a tag
-_EMPTY, _NONE = -1, -2
+_EMPTY, _NONE = -1, -3
 # At most. One edge in two thousand then finds its bucket full.
 _KEYS_PER_BUCKET = 6
 _ODD = 0x9E3779B97F4A7C15 - 2**64
@@ -37,8 +37,9 @@ class TagTable(NamedTuple):
     """Has the methods of `EdgeSet`."""
 
     tags: Array
-    bits: int  # there are 2^bits buckets
-    stride: int  # how many values the high bits take
+    stride: int
+    shift: int
+    factor: int
     spill: EdgeSet
 
     def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
@@ -53,19 +54,20 @@ class TagTable(NamedTuple):
         free = matches(self.tags, bucket, _EMPTY)
         if unlikely(free == 0):
             _spill(self.spill.keys, self.spill.values, pair_key(u, v, directed), True)
-            self.tags[at(bucket + _SPILLED)] -= 1
+            self.tags[at(bucket + _SPILLED)] -= 2
         else:
             self.tags[at(bucket + lowest_bit(free))] = tag
         return True
 
     def remove(self, u: int, v: int, directed: bool, multi: bool) -> bool:
         tag, bucket = _place(self, u, v, directed)
-        found = matches(self.tags, bucket, tag)
-        if unlikely(found == 0):
+        if unlikely(self.tags[at(bucket + _SPILLED)] != _NONE) and not matches(
+            self.tags, bucket, tag
+        ):
             _spill(self.spill.keys, self.spill.values, pair_key(u, v, directed), False)
-            self.tags[at(bucket + _SPILLED)] += 1
+            self.tags[at(bucket + _SPILLED)] += 2
         else:
-            self.tags[at(bucket + lowest_bit(found))] = _EMPTY
+            replace(self.tags, bucket, tag, _EMPTY)
         return True
 
     def fetch(self, u: int, v: int, directed: bool) -> None:
@@ -76,13 +78,13 @@ def _bits(capacity: int) -> int:
     return (capacity // _KEYS_PER_BUCKET).bit_length()
 
 
-def _stride(n: int, capacity: int) -> int:
-    return (n >> _bits(capacity)) + 1
+def _key_bits(n: int) -> int:
+    return max((2 * n * (n | 1)).bit_length(), 32)
 
 
 def suits(n: int, capacity: int) -> bool:
-    """Whether a tag fits in 31 bits. It does unless nearly all of very many nodes are isolated."""
-    return n * _stride(n, capacity) < 2**31
+    """Whether a tag fits in 32 bits. It does unless nearly all of very many nodes are isolated."""
+    return _key_bits(n) - _bits(capacity) <= 32
 
 
 def new_tag_table(n: int, capacity: int) -> TagTable:
@@ -90,15 +92,20 @@ def new_tag_table(n: int, capacity: int) -> TagTable:
     tags[_SPILLED::_WIDTH] = _NONE
     # The spill has four slots for each of these: over a hundred times what it holds.
     spill = new_edge_set(min(capacity, capacity // 64 + 256), with_values=False)
-    return TagTable(tags, _bits(capacity), _stride(n, capacity), spill)
+    return TagTable(
+        tags,
+        n | 1,
+        _key_bits(n) - _bits(capacity) - 4,
+        shift_right(_ODD, 64 - _key_bits(n)) & -4 | 2,
+        spill,
+    )
 
 
 @inline
 def _place(table: TagTable, u: int, v: int, directed: bool) -> tuple[int, int]:
-    first, second = (u, v) if directed else (min(u, v), max(u, v))
-    square = wrap_multiply(wrap_multiply(first, _ODD), first)  # unlike a line, it suits lattices
-    bucket = (shift_right(square, 32) + second) * _WIDTH & len(table.tags) - 1
-    return first * table.stride + shift_right(second, table.bits), bucket
+    key = u * table.stride + v if directed else min(u, v) * table.stride + (u + v)
+    mixed = wrap_multiply(key, table.factor)
+    return mixed, shift_right(mixed, table.shift) & len(table.tags) - _WIDTH
 
 
 @rare

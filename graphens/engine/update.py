@@ -7,7 +7,7 @@ changes only once an edit is accepted, so the indexes can always be rebuilt from
 
 from typing import Any
 
-from graphens.compiler.intrinsics import at, unlikely
+from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import inline
 from graphens.engine import neighbors
 from graphens.engine.edit import Edit
@@ -73,15 +73,10 @@ def has_room(state: State, edit: Edit) -> bool:
 
 @inline
 def exchange_at_once(state: State, edit: Edit) -> bool:
-    """A short cut for `relink` where a-b and c-d become a-d and c-b, and nothing is on trial."""
-    if edit.n_removed() != 2 or edit.n_added() != 2:
+    """A short cut for `relink`, if the edit and the index allow it."""
+    if not edit.is_exchange():
         return False
     (a, d), (c, b) = edit.added(0), edit.added(1)
-    (p, q), (r, s) = edit.removed(0), edit.removed(1)
-    if unlikely(a + b != p + q or c + d != r + s or a == c or b == d):
-        return False
-    if unlikely(a != p or c != r if state.directed else (a - p) * (a - q) | (c - r) * (c - s) != 0):
-        return False
     return state.pairs.exchange(a, b, c, d, state.directed)
 
 
@@ -109,7 +104,8 @@ def undo(state: State, edit: Edit) -> None:
     for k in range(edit.n_removed() - 1, -1, -1):
         u, v = edit.removed(k)
         link(state, u, v, edit.places[at(2 * k)], edit.places[at(2 * k + 1)])
-        write_row(state, edit.rows[at(k)], u, v)
+        if state.keeps & ROWS:
+            state.pairs.set_row(u, v, state.directed, edit.rows[at(k)])
 
 
 @inline

@@ -20,7 +20,10 @@ class XMove(Move):
         edit.remove(second)
         edit.add(a, d)
         edit.add(c, b)
-        return 0.0 if a == c or b == d else 1.0
+        if a == c or b == d:
+            return 0.0
+        edit.declare_exchange()
+        return 1.0
 
 
 class Rotation(Move):

@@ -26,6 +26,7 @@ _SEEDED, GENERATED = 4, 8
 # `cursor` holds the next word to read, the first that cannot be read yet, and the mode.
 POSITION, LIMIT, MODE = range(3)
 LIVE, PEEKING, SCRIPTED = range(3)
+NO_WORDS = -(2**63)  # a LIMIT that the compiler knows to be passed
 
 _GOLDEN = 0x9E3779B97F4A7C15 - 2**64
 
@@ -41,8 +42,11 @@ class Rng(NamedTuple):
 
     def below(self, k: int) -> int:
         """A uniform integer from 0 to k - 1, with no modulo bias (Lemire's method)."""
-        if unlikely(self.cursor[POSITION] >= self.cursor[LIMIT]) and is_scripted(self):
-            return scripted_below(self.script, k)
+        if unlikely(self.cursor[POSITION] >= self.cursor[LIMIT]):
+            if is_scripted(self):
+                return scripted_below(self.script, k)
+            if self.cursor[MODE] == PEEKING:
+                return multiply_high(next_word(self), k)
         word = next_word(self)
         while unlikely(unsigned_less(wrap_multiply(word, k), k)):
             if wrap_multiply(word, k) >= unsigned_remainder(-k, k):
@@ -93,9 +97,7 @@ def mix(word: int) -> int:
 def next_word(rng: Rng) -> int:
     position = rng.cursor[POSITION]
     rng.cursor[POSITION] = position + 1
-    if unlikely(position >= rng.cursor[LIMIT]):
-        if rng.cursor[MODE] == PEEKING:
-            return scramble(position)  # a peek must not advance the generator
+    if unlikely(position >= rng.cursor[LIMIT]) and rng.cursor[MODE] != PEEKING:
         rng.cursor[LIMIT] = generate(rng.words, rng.core, position)
     return rng.words[at(position & (RING - 1))]
 
