@@ -63,7 +63,10 @@ def _emit_replace(context: Any, builder: Any, signature: Any, values: Any) -> An
     pointer = _line_pointer(context, builder, signature, *values[:2])
     line = builder.load(pointer, align=1)
     old, new = (_spread(builder, word, line.type) for word in values[2:])
-    builder.store(builder.select(builder.icmp_signed("==", line, old), new, line), pointer, align=1)
+    # Not a `select`, which would become a masked store: those are slow on many processors.
+    hits = builder.sext(builder.icmp_signed("==", line, old), line.type)
+    flips = builder.and_(hits, builder.xor(old, new))
+    builder.store(builder.xor(line, flips), pointer, align=1)
     return context.get_dummy_value()
 
 

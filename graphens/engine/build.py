@@ -6,39 +6,31 @@ import numpy as np
 
 from graphens.arguments import Array, require_memory
 from graphens.compiler.facts import Facts
-from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import kernel
 from graphens.compiler.reference import reference
-from graphens.engine import node_lines, tag_table
-from graphens.engine.bit_matrix import BitMatrix, new_bit_matrix
+from graphens.engine.bit_matrix import BitMatrix
 from graphens.engine.edge_set import EMPTY, EdgeSet, new_edge_set
 from graphens.engine.edit import MAX_EDIT
+from graphens.engine.indexing import BYTES_PER_EDGE, filled, index_for, lines_for
 from graphens.engine.listed_pairs import ListedPairs
 from graphens.engine.lookahead import MIN_BYTES
-from graphens.engine.neighbors import LARGEST, Neighbors, append, compacted, new_neighbors
-from graphens.engine.node_lines import NodeLines
+from graphens.engine.neighbors import Neighbors, append, compacted, new_neighbors
 from graphens.engine.state import (
     COMMON,
     DEGREES,
     EDGES,
-    LINES,
     NEIGHBORS,
     ON_TRIAL,
-    ORDER,
     PAIRS,
     ROWS,
-    TRIAL,
     State,
 )
-from graphens.graph.graph import pair_keys
+from graphens.graph.graph import count_nodes, pair_keys
 from graphens.space import Space
 
-_BYTES_PER_EDGE, _COMPACT_BYTES_PER_EDGE = 60, 24
-_AHEAD, _ROWS_AT_ONCE = 16, 2**22
-# A bit matrix this large is still faster than hashing, and so are lists of this capacity.
-_SMALL_MATRIX, _SHORT_LIST = 2_000_000, 64
+_BYTES_PER_EDGE_AT_MOST = 60
 # Smaller graphs share one loop for all spaces, which saves compiling.
-_MIN_EDGES_TO_SPECIALISE, _MIN_EDGES_FOR_OWN_INDEX = 80, 80
+_MIN_EDGES_TO_SPECIALISE = 80
 _ALWAYS_FIXED = ("keeps", "fetches_edges", "prefetching")
 _FIXED_IF_LARGE = (
     *("directed", "oriented", "loops", "multi", "relabels", "has_index"),
@@ -96,7 +88,7 @@ def new_state(
     )
     if pinned and space.multi:
         bare = bare._replace(
-            pinned_pairs=_filled(new_edge_set(pinned, with_values=True), bare, pinned)
+            pinned_pairs=filled(new_edge_set(pinned, with_values=True), bare, pinned)
         )
     return reindexed(_with_capacity(bare, _roomy(bare) if grows else len(edges)))
 
@@ -133,14 +125,15 @@ def reindexed(state: State) -> State:
     edges = edges_of(state)
     state.counters[ON_TRIAL] = 0
     if state.keeps & (DEGREES | NEIGHBORS | COMMON):
-        degrees = np.bincount(edges.ravel(), minlength=max(state.n, 1))
-        in_degrees = np.bincount(edges[:, 1], minlength=state.n) if state.directed else degrees[:0]
+        degrees = count_nodes(edges.ravel(), max(state.n, 1))
+        in_degrees = count_nodes(edges[:, 1], state.n) if state.directed else degrees[:0]
         state = state._replace(
             degrees=degrees.astype(np.int32), in_degrees=in_degrees.astype(np.int32)
         )
-    if (lines := _new_lines(state)) is not None:
-        return state._replace(keeps=state.keeps | LINES, pairs=_filled(lines, state, len(edges)))
-    state = state._replace(keeps=state.keeps & ~LINES | NEIGHBORS * bool(state.keeps & COMMON))
+    if (lines := lines_for(state)) is not None:
+        return state._replace(pairs=lines)
+    if state.keeps & COMMON:
+        state = state._replace(keeps=state.keeps | NEIGHBORS)
     if not state.keeps & NEIGHBORS:
         return _with_pairs(state)
     state = state._replace(adjacency=new_neighbors(np.minimum(degrees, state.n), MAX_EDIT))
@@ -159,7 +152,8 @@ def enlarged(state: State) -> State:
     state = _with_capacity(state, _roomy(state)) if is_full else state
     if not state.keeps & NEIGHBORS:
         return reindexed(state)
-    return _with_pairs(state) if is_full or isinstance(state.pairs, ListedPairs) else state
+    is_stale = is_full or isinstance(state.pairs, ListedPairs) or not state.pairs.has_room(MAX_EDIT)
+    return _with_pairs(state) if is_stale else state
 
 
 def _roomy(state: State) -> int:
@@ -167,8 +161,8 @@ def _roomy(state: State) -> int:
 
 
 def _with_capacity(state: State, capacity: int) -> State:
-    is_compact = not (state.multi or state.keeps & (ROWS | NEIGHBORS))
-    need = (_COMPACT_BYTES_PER_EDGE if is_compact else _BYTES_PER_EDGE) * capacity
+    is_compact = not (state.multi or state.keeps & (ROWS | NEIGHBORS | COMMON))
+    need = (BYTES_PER_EDGE if is_compact else _BYTES_PER_EDGE_AT_MOST) * capacity
     require_memory(need, f"a chain with {capacity} edges")
     ends = np.zeros(2 * max(capacity, 1), np.int32)  # a spare row for reads when there is no edge
     ends[: 2 * state.counters[EDGES]] = edges_of(state).ravel()
@@ -178,62 +172,7 @@ def _with_capacity(state: State, capacity: int) -> State:
 def _with_pairs(state: State) -> State:
     if not state.has_index:
         return state
-    return state._replace(pairs=_filled(_new_index(state), state, state.counters[EDGES]))
-
-
-def _new_lines(state: State) -> NodeLines | None:
-    """Where they beat the other indexes: in exchanging ends, and in counting common neighbours."""
-    is_small = len(state.ends) < 2 * _MIN_EDGES_FOR_OWN_INDEX
-    if state.multi or state.loops or state.keeps & (ROWS | NEIGHBORS) or is_small:
-        return None
-    if state.keeps & COMMON:
-        if state.directed:
-            return None
-    elif not state.fixed_degrees or state.keeps & TRIAL or state.n < 2000:
-        return None
-    edges = edges_of(state)
-    sizes = np.bincount(edges[:, 0] if state.directed else edges.ravel(), minlength=state.n)
-    return node_lines.new_node_lines(sizes, state.n) if node_lines.suits(sizes) else None
-
-
-def _new_index(state: State) -> Any:
-    """The fastest index of pairs that can do what this chain needs. All give the same chain."""
-    n, capacity = state.n, len(state.ends) // 2
-    if not (state.multi or state.keeps & (ROWS | ORDER) or capacity < _MIN_EDGES_FOR_OWN_INDEX):
-        if _suits_matrix(state):
-            return new_bit_matrix(state.n_sources, n)
-        lists_tell_all = state.keeps & NEIGHBORS and not (state.directed or state.loops)
-        if lists_tell_all and state.adjacency.totals[LARGEST] <= _SHORT_LIST:
-            return ListedPairs(state.adjacency)
-        if tag_table.suits(n, capacity):
-            return tag_table.new_tag_table(n, capacity)
-    return new_edge_set(capacity, with_values=state.multi or bool(state.keeps & ROWS))
-
-
-def _suits_matrix(state: State) -> bool:
-    touched = state.n_sources * state.n // (8 if state.oriented else 16)
-    return touched <= max(_SMALL_MATRIX, _COMPACT_BYTES_PER_EDGE * len(state.ends) // 2)
-
-
-def _filled(index: Any, state: State, rows: int) -> Any:
-    keeps_rows = bool(state.keeps & ROWS)
-    for start in range(0, rows, _ROWS_AT_ONCE):
-        stop = min(start + _ROWS_AT_ONCE, rows)
-        _fill_pairs(index, state.ends, start, stop, state.directed, state.multi, keeps_rows)
-    return index
-
-
-@kernel
-def _fill_pairs(
-    index: Any, ends: Array, start: int, stop: int, directed: bool, multi: bool, keeps_rows: bool
-) -> None:
-    table = reference(index)
-    for row in range(start, stop):
-        later = row + _AHEAD if row + _AHEAD < stop else row
-        table.fetch(ends[at(2 * later)], ends[at(2 * later + 1)], directed)
-        table.add(ends[at(2 * row)], ends[at(2 * row + 1)], directed, multi)
-        if keeps_rows:
-            table.set_row(ends[at(2 * row)], ends[at(2 * row + 1)], directed, row)
+    return state._replace(pairs=index_for(state))
 
 
 @kernel

@@ -40,7 +40,7 @@ class Edit(NamedTuple):
         self.sizes[1] = k + 1
 
     def declare_exchange(self) -> None:
-        """Promise that it turns a-b and c-d into a-d and c-b, where a ≠ c and b ≠ d.
+        """Promise that it turns a-b and c-d into a-d and c-b, and has ratio 0 if a = c or b = d.
 
         That spares the engine some work, and changes no result.
         """

@@ -52,7 +52,8 @@ def look_ahead(state: State, move: Any, spent: int, stride: int, rng: Rng) -> No
         Edit(scratch(3), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
     )
     edit.sizes[0] = edit.sizes[1] = edit.sizes[2] = 0
-    if move.propose(state, peek, edit) > 0 and look_up_removed(state, edit):
+    ratio = move.propose(state, peek, edit)
+    if edit.is_exchange() or (ratio > 0 and look_up_removed(state, edit)):
         for k in range(edit.n_removed()):
             u, v = edit.removed(k)
             _fetch_pair(state, u, v)

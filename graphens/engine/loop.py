@@ -13,7 +13,7 @@ from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.lookahead import fetch_edges, look_ahead, start_step
 from graphens.engine.plugin import stride_of
 from graphens.engine.rules import labeling_ratio, look_up_removed, stays_in_space
-from graphens.engine.state import ACCEPTED, EDGES, LINES, PRICED, STEPS, TRIAL, State
+from graphens.engine.state import ACCEPTED, EDGES, PRICED, STEPS, TRIAL, State
 from graphens.engine.tape import (
     COUNTDOWN,
     THIN,
@@ -72,7 +72,7 @@ def step(state: State, move: Any, weight: Any, rng: Rng, tape: Tape) -> int:
         if state.keeps & PRICED
         else ratio >= 1 or uniform(rng) < ratio
     ):
-        if not (state.keeps & TRIAL or (state.keeps & LINES and exchange_at_once(state, edit))):
+        if not (state.keeps & TRIAL or exchange_at_once(state, edit)):
             relink(state, edit, weight)
         weight._on_accept(state)
         commit(state, edit)

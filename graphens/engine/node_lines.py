@@ -21,6 +21,7 @@ _LINK = LANES - 1
 _HOLE, _END = -1, -2
 # Up to this mean number of spare lines at an end of an edge, lines are faster than hashing.
 _MAX_SPARE_LINES = 0.05
+_FEW_NODES = 2**15
 
 
 @pair_index
@@ -77,15 +78,21 @@ def _spare_lines(sizes: Array) -> Array:
     return np.maximum(sizes - 1, 0) // _LINK
 
 
+def may_suit(n: int, entries: int, capacity: int) -> bool:
+    """A quick look at the sizes: lines must be neither full on average, nor nearly all empty."""
+    return entries <= _LINK * n and n <= max(capacity, _FEW_NODES)
+
+
 def suits(sizes: Array) -> bool:
     """For nodes with these numbers of neighbours."""
     return bool(sizes @ _spare_lines(sizes) <= _MAX_SPARE_LINES * sizes.sum())
 
 
-def new_node_lines(sizes: Array, n: int) -> NodeLines:
+def new_node_lines(sizes: Array) -> NodeLines:
+    n = len(sizes)
     spare = int(_spare_lines(sizes).sum()) + n // 16 + 2 * MAX_ENDS
     kind = np.int16 if max(n, spare) < 2**15 + _END else np.int32
-    lanes = aligned((len(sizes) + spare) * LANES, kind, _HOLE)
+    lanes = aligned((n + spare) * LANES, kind, _HOLE)
     lanes[_LINK::LANES] = _END
     return NodeLines(lanes, np.append(spare, _END - 1 - np.arange(spare)))
 

@@ -4,7 +4,7 @@ from graphens.compiler.intrinsics import at, unlikely
 from graphens.compiler.jit import inline
 from graphens.engine.edge_set import pair_key
 from graphens.engine.edit import Edit
-from graphens.engine.state import EDGES, LINES, State
+from graphens.engine.state import EDGES, State
 
 
 @inline
@@ -34,7 +34,7 @@ def stays_in_space(state: State, edit: Edit) -> bool:
             return False
     if state.multi:
         return True
-    if not (state.prefetching or state.keeps & LINES):  # lest these wait for the lookups below
+    if not (state.prefetching or edit.is_exchange()):  # lest these wait for the lookups below
         for k in range(edit.n_removed()):
             u, v = edit.removed(k)
             state.pairs.fetch(u, v, state.directed)

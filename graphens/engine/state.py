@@ -27,7 +27,7 @@ PRICED = 32
 # Some move picks from the neighbour lists, so their order is part of the chain.
 ORDER = 64
 # Some plug-in counts common neighbours. That takes NEIGHBORS, unless the index is `NodeLines`.
-COMMON, LINES = 128, 256
+COMMON = 128
 
 # Naming one of these in a plug-in's code is what asks for the structure behind it.
 NEEDS_OF_NAME = {

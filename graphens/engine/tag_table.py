@@ -1,8 +1,9 @@
 """Which pairs are joined, in 32 bits an edge: for large sparse graphs without multi-edges.
 
-The bucket of u-v is a hash of u plus the low bits of v. It stores a tag of u and the high bits of
-v, so the two together tell the pair exactly. The few edges that find their bucket full go to a
-small `EdgeSet`, and the bucket's last lane counts them.
+A pair's number is multiplied by a factor, which loses nothing. The high bits of the product pick
+a bucket and the low ones are stored there as a tag, so the two together tell the pair exactly.
+The few edges that find their bucket full go to a small `EdgeSet`. So cheap a hash can crowd the
+buckets on a regular pattern of edges; the table then has no room, and another factor is tried.
 """
 
 from typing import NamedTuple
@@ -19,28 +20,27 @@ from graphens.compiler.intrinsics import (
     wrap_multiply,
 )
 from graphens.compiler.jit import inline, rare
-from graphens.compiler.vectors import LINE_BYTES, aligned, matches, replace
+from graphens.compiler.vectors import LANES, aligned, matches, replace
 from graphens.engine import edge_set
 from graphens.engine.edge_set import EdgeSet, new_edge_set, pair_key
 from graphens.engine.pair_index import pair_index
+from graphens.rng.generator import mix
 
-_WIDTH = LINE_BYTES // 4
-_SPILLED = _WIDTH - 1  # the lane that counts, downwards from _NONE so that it is never a tag
+# Tags are even. The last lane of a bucket counts its spilled edges, in twos down from _NONE.
+_SPILLED = LANES - 1
 _EMPTY, _NONE = -1, -3
 # At most. One edge in two thousand then finds its bucket full.
 _KEYS_PER_BUCKET = 6
-_ODD = 0x9E3779B97F4A7C15 - 2**64
 
 
 @pair_index
 class TagTable(NamedTuple):
-    """Has the methods of `EdgeSet`."""
-
     tags: Array
     stride: int
-    shift: int
     factor: int
+    shift: int
     spill: EdgeSet
+    room: Array  # for how many more edges in the spill
 
     def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
         tag, bucket = _place(self, u, v, directed)
@@ -53,19 +53,16 @@ class TagTable(NamedTuple):
         tag, bucket = _place(self, u, v, directed)
         free = matches(self.tags, bucket, _EMPTY)
         if unlikely(free == 0):
-            _spill(self.spill.keys, self.spill.values, pair_key(u, v, directed), True)
-            self.tags[at(bucket + _SPILLED)] -= 2
+            _count_spilled(self, bucket, pair_key(u, v, directed), 1)
         else:
             self.tags[at(bucket + lowest_bit(free))] = tag
         return True
 
     def remove(self, u: int, v: int, directed: bool, multi: bool) -> bool:
         tag, bucket = _place(self, u, v, directed)
-        if unlikely(self.tags[at(bucket + _SPILLED)] != _NONE) and not matches(
-            self.tags, bucket, tag
-        ):
-            _spill(self.spill.keys, self.spill.values, pair_key(u, v, directed), False)
-            self.tags[at(bucket + _SPILLED)] += 2
+        has_spilled = self.tags[at(bucket + _SPILLED)] != _NONE
+        if unlikely(has_spilled) and matches(self.tags, bucket, tag) == 0:
+            _count_spilled(self, bucket, pair_key(u, v, directed), -1)
         else:
             replace(self.tags, bucket, tag, _EMPTY)
         return True
@@ -73,39 +70,66 @@ class TagTable(NamedTuple):
     def fetch(self, u: int, v: int, directed: bool) -> None:
         prefetch(self.tags, _place(self, u, v, directed)[1])
 
+    def exchange(self, a: int, b: int, c: int, d: int, directed: bool) -> bool:
+        """All reads come before the first write, so that none waits for one."""
+        tags = self.tags
+        (ad, to_ad), (cb, to_cb) = _place(self, a, d, directed), _place(self, c, b, directed)
+        free_ad, free_cb = matches(tags, to_ad, _EMPTY), matches(tags, to_cb, _EMPTY)
+        if unlikely(free_ad == 0 or free_cb == 0 or to_ad == to_cb):
+            return False
+        (ab, from_ab), (cd, from_cd) = _place(self, a, b, directed), _place(self, c, d, directed)
+        if unlikely(tags[at(from_ab + _SPILLED)] & tags[at(from_cd + _SPILLED)] != _NONE):
+            return False
+        replace(tags, from_ab, ab, _EMPTY)
+        replace(tags, from_cd, cd, _EMPTY)
+        tags[at(to_ad + lowest_bit(free_ad))] = ad
+        tags[at(to_cb + lowest_bit(free_cb))] = cb
+        return True
 
-def _bits(capacity: int) -> int:
+    def has_room(self, added: int) -> bool:
+        return self.room[0] >= added
+
+
+def _bucket_bits(capacity: int) -> int:
     return (capacity // _KEYS_PER_BUCKET).bit_length()
 
 
-def _key_bits(n: int) -> int:
-    return max((2 * n * (n | 1)).bit_length(), 32)
+def _product_bits(n: int) -> int:
+    return max((2 * n * (n + 2)).bit_length(), 32)
 
 
 def suits(n: int, capacity: int) -> bool:
     """Whether a tag fits in 32 bits. It does unless nearly all of very many nodes are isolated."""
-    return _key_bits(n) - _bits(capacity) <= 32
+    return _product_bits(n) - _bucket_bits(capacity) <= 32
 
 
-def new_tag_table(n: int, capacity: int) -> TagTable:
-    tags = aligned(_WIDTH << _bits(capacity), np.int32, _EMPTY)
-    tags[_SPILLED::_WIDTH] = _NONE
-    # The spill has four slots for each of these: over a hundred times what it holds.
-    spill = new_edge_set(min(capacity, capacity // 64 + 256), with_values=False)
-    return TagTable(
-        tags,
-        n | 1,
-        _key_bits(n) - _bits(capacity) - 4,
-        shift_right(_ODD, 64 - _key_bits(n)) & -4 | 2,
-        spill,
-    )
+def spill_capacity(capacity: int) -> int:
+    """Thirty times what random edges need."""
+    return capacity // 64 + 256
+
+
+def new_tag_table(n: int, capacity: int, attempt: int) -> TagTable:
+    tags = aligned(LANES << _bucket_bits(capacity), np.int32, _EMPTY)
+    tags[_SPILLED::LANES] = _NONE
+    shift = _product_bits(n) - (len(tags) - 1).bit_length()
+    room = spill_capacity(capacity)
+    spill = new_edge_set(room, with_values=False)
+    return TagTable(tags, n, mix(attempt) & -4 | 2, shift, spill, np.array([room]))
 
 
 @inline
 def _place(table: TagTable, u: int, v: int, directed: bool) -> tuple[int, int]:
-    key = u * table.stride + v if directed else min(u, v) * table.stride + (u + v)
-    mixed = wrap_multiply(key, table.factor)
-    return mixed, shift_right(mixed, table.shift) & len(table.tags) - _WIDTH
+    """The tag, which is cut to 32 bits where it is used, and the start of the bucket."""
+    number = u * table.stride + v if directed else min(u, v) * table.stride + (u + v)
+    product = wrap_multiply(number, table.factor)
+    return product, shift_right(product, table.shift) & len(table.tags) - LANES
+
+
+@inline
+def _count_spilled(table: TagTable, bucket: int, key: int, change: int) -> None:
+    _spill(table.spill.keys, table.spill.values, key, change > 0)
+    table.tags[at(bucket + _SPILLED)] -= 2 * change
+    table.room[0] -= change
 
 
 @rare

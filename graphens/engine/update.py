@@ -74,7 +74,7 @@ def has_room(state: State, edit: Edit) -> bool:
 @inline
 def exchange_at_once(state: State, edit: Edit) -> bool:
     """A short cut for `relink`, if the edit and the index allow it."""
-    if not edit.is_exchange():
+    if state.keeps & NEIGHBORS or not edit.is_exchange():
         return False
     (a, d), (c, b) = edit.added(0), edit.added(1)
     return state.pairs.exchange(a, b, c, d, state.directed)

@@ -126,7 +126,7 @@ class Graph:
     @cached_property
     def degrees(self) -> Array:
         """The number of edge ends at each node, so a loop adds 2."""
-        return self._count(self.edges[:, 0], self.edges[:, 1])
+        return self._count(self.edges.ravel())
 
     @cached_property
     def out_degrees(self) -> Array:
@@ -136,8 +136,8 @@ class Graph:
     def in_degrees(self) -> Array:
         return self._count(self.edges[:, 1]) if self.directed else self.degrees
 
-    def _count(self, *columns: Array) -> Array:
-        return read_only(np.sum([np.bincount(ends, minlength=self.n) for ends in columns], axis=0))
+    def _count(self, ends: Array) -> Array:
+        return read_only(count_nodes(ends, self.n))
 
     @cached_property
     def _has_loops(self) -> bool:
@@ -205,6 +205,11 @@ class Graph:
         kind = ", directed=True" if self.directed else ""
         kind += "" if self.bipartite is None else f", bipartite={self.bipartite}"
         return f"Graph(n={self.n}, m={self.m}{kind})"
+
+
+def count_nodes(ends: Array, n: int) -> Array:
+    """How often each node occurs."""
+    return np.bincount(ends, minlength=n)
 
 
 def pair_keys(edges: Array, directed: bool) -> Array:

@@ -18,6 +18,18 @@ def _mark(u: int, v: int, directed: bool) -> int:
     return wrap_add(wrap_multiply(u, u + _ODD), wrap_multiply(v, v + _ODD * (1 - 2 * directed)))
 
 
+@inline
+def _is_exchange(graph: State, edit: Edit) -> bool:
+    if edit.n_removed() != 2 or edit.n_added() != 2:
+        return False
+    (a, d), (c, b) = edit.added(0), edit.added(1)
+    (p, q), (r, s) = graph.edge(edit.rows[0]), graph.edge(edit.rows[1])
+    if graph.oriented:
+        return a == p and b == q and c == r and d == s and a != c and b != d
+    keeps_ends = a + b == p + q and c + d == r + s and a * b == p * q and c * d == r * s
+    return keeps_ends and a != c and b != d
+
+
 class Guard(Move):
     _edge_words = 0
     move: Move
@@ -45,6 +57,8 @@ class Guard(Move):
                     "that does not run from the first side to the second"
                 )
             marks = wrap_add(marks, _mark(u, v, graph.directed))
+        if _is_exchange(graph, edit):
+            edit.declare_exchange()
         if unlikely(self.must_keep >= EDGE_COUNT and edit.n_added() != edit.n_removed()):
             raise ValueError("a move changed the number of edges, which this ensemble fixes")
         if unlikely(self.must_keep == DEGREES and marks != 0):

@@ -20,10 +20,8 @@ class XMove(Move):
         edit.remove(second)
         edit.add(a, d)
         edit.add(c, b)
-        if a == c or b == d:
-            return 0.0
         edit.declare_exchange()
-        return 1.0
+        return 0.0 if a == c or b == d else 1.0
 
 
 class Rotation(Move):

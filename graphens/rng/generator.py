@@ -48,11 +48,13 @@ class Rng(NamedTuple):
             if self.cursor[MODE] == PEEKING:
                 return multiply_high(next_word(self), k)
         word = next_word(self)
+        drawn = multiply_high(word, k)  # here, so that one product gives both halves
         while unlikely(unsigned_less(wrap_multiply(word, k), k)):
             if wrap_multiply(word, k) >= unsigned_remainder(-k, k):
                 break
             word = next_word(self)
-        return multiply_high(word, k)
+            drawn = multiply_high(word, k)
+        return drawn
 
     def chance(self, p: float) -> bool:
         """True with probability p."""

@@ -1,0 +1,102 @@
+"""Choosing a chain's index of pairs, and filling it. The choice changes the speed alone."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from graphens.arguments import Array
+from graphens.compiler.intrinsics import at
+from graphens.compiler.jit import kernel
+from graphens.compiler.reference import reference
+from graphens.engine import node_lines, tag_table
+from graphens.engine.bit_matrix import new_bit_matrix
+from graphens.engine.edge_set import new_edge_set
+from graphens.engine.edit import MAX_EDIT
+from graphens.engine.listed_pairs import ListedPairs
+from graphens.engine.neighbors import LARGEST
+from graphens.engine.node_lines import NodeLines
+from graphens.engine.state import COMMON, EDGES, NEIGHBORS, ORDER, ROWS, TRIAL, State
+from graphens.graph.graph import count_nodes
+
+BYTES_PER_EDGE = 24
+_AHEAD, _ROWS_AT_ONCE = 32, 2**22
+# In bytes: a bit matrix this small beats any other index, and one this large still beats hashing.
+_TINY_MATRIX, _SMALL_MATRIX = 250_000, 2_000_000
+_SHORT_LIST = 64
+# Smaller graphs share one loop for all spaces, which saves compiling.
+_MIN_EDGES_FOR_OWN_INDEX = 80
+_FACTORS_TO_TRY = 8
+
+
+def lines_for(state: State) -> NodeLines | None:
+    """Where they beat the other indexes: in exchanging ends, and in counting common neighbours."""
+    if _needs_edge_set(state) or state.loops or state.keeps & NEIGHBORS:
+        return None
+    is_plain = state.fixed_degrees and not state.keeps & TRIAL
+    for_exchanges = is_plain and _matrix_bytes(state) > _TINY_MATRIX
+    if not (not state.directed if state.keeps & COMMON else for_exchanges):
+        return None
+    m = int(state.counters[EDGES])
+    if not node_lines.may_suit(state.n, m if state.directed else 2 * m, _capacity(state)):
+        return None
+    sizes = count_nodes(state.ends[: 2 * m : 2 if state.directed else 1], state.n)
+    return filled(node_lines.new_node_lines(sizes), state, m) if node_lines.suits(sizes) else None
+
+
+def index_for(state: State) -> Any:
+    """The fastest of the others that can do what this chain needs."""
+    tries = (filled(index, state, state.counters[EDGES]) for index in _candidates(state))
+    return next(index for index in tries if index is not None)
+
+
+def _candidates(state: State) -> Iterator[Any]:
+    n, capacity = state.n, _capacity(state)
+    if not _needs_edge_set(state):
+        if _suits_matrix(state):
+            yield new_bit_matrix(state.n_sources, n)
+        lists_tell_all = state.keeps & NEIGHBORS and not (state.directed or state.loops)
+        if lists_tell_all and state.adjacency.totals[LARGEST] <= _SHORT_LIST:
+            yield ListedPairs(state.adjacency)
+        for attempt in range(_FACTORS_TO_TRY * tag_table.suits(n, capacity)):
+            yield tag_table.new_tag_table(n, capacity, attempt)
+    yield new_edge_set(capacity, with_values=state.multi or bool(state.keeps & ROWS))
+
+
+def _capacity(state: State) -> int:
+    return len(state.ends) // 2
+
+
+def _needs_edge_set(state: State) -> bool:
+    is_small = _capacity(state) < _MIN_EDGES_FOR_OWN_INDEX
+    return bool(state.multi or state.keeps & (ROWS | ORDER) or is_small)
+
+
+def _matrix_bytes(state: State) -> int:
+    """Without direction, half of a bit matrix is never touched."""
+    return state.n_sources * state.n // (8 if state.oriented else 16)
+
+
+def _suits_matrix(state: State) -> bool:
+    return _matrix_bytes(state) <= max(_SMALL_MATRIX, BYTES_PER_EDGE * _capacity(state))
+
+
+def filled(index: Any, state: State, rows: int) -> Any:
+    """The index with the first `rows` edges; None if that leaves it without room for an edit."""
+    flags = state.directed, state.multi, bool(state.keeps & ROWS)
+    for start in range(0, rows, _ROWS_AT_ONCE):
+        _fill(index, state.ends, start, min(start + _ROWS_AT_ONCE, rows), *flags)
+    return index if index.has_room(MAX_EDIT) else None
+
+
+@kernel
+def _fill(
+    index: Any, ends: Array, start: int, stop: int, directed: bool, multi: bool, keeps_rows: bool
+) -> None:
+    table = reference(index)
+    for row in range(start, stop):
+        if not table.has_room(MAX_EDIT):
+            return
+        later = row + _AHEAD if row + _AHEAD < stop else row
+        table.fetch(ends[at(2 * later)], ends[at(2 * later + 1)], directed)
+        table.add(ends[at(2 * row)], ends[at(2 * row + 1)], directed, multi)
+        if keeps_rows:
+            table.set_row(ends[at(2 * row)], ends[at(2 * row + 1)], directed, row)
