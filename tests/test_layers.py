@@ -17,8 +17,9 @@ LAYERS = [
     {"io", "construct"},
     {"engine"},
     {"rng"},
+    {"graph", "space", "autocorrelation", "formatting"},
     {"compiler"},
-    {"graph", "space", "errors", "arguments", "autocorrelation", "formatting"},
+    {"errors", "arguments"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 MODULES = {

@@ -30,7 +30,7 @@ def why_outside(setting: Setting, graph: Graph) -> str | None:
     if not space.multi and graph._has_multi_edges:
         return "it has repeated edges"
     u, v = graph.edges.T
-    if (u >= space.n_sources).any() or (v < space.first_target).any():
+    if space.bipartite is not None and ((u >= space.n_sources) | (v < space.first_target)).any():
         return "it has an edge within one side"
     if not setting.min_edges <= graph.m <= setting.max_edges:
         return f"it has {graph.m} edges"

@@ -28,6 +28,8 @@ def why_infeasible(space: Space, degrees: FixedDegrees) -> str | None:
             f"node {q.argmax()} has degree {q.max()}, but with {space.n} nodes none can exceed "
             f"{most}; allow multi=True"
         )
+    if _are_far_from_full(q, q):
+        return None
     return _first_failure(*_erdos_gallai(q, space.loops), "Erdős–Gallai", "degrees")
 
 
@@ -40,12 +42,24 @@ def _why_oriented(space: Space, sources: Array, targets: Array) -> str | None:
         return f"the {first} sum to {m} and the {second} to {targets.sum()}; make the sums equal"
     loopless = space.directed and not space.loops
     if not space.multi:
+        if _are_far_from_full(sources, targets):
+            return None
         name = "Fulkerson" if loopless else "Gale–Ryser"
         return _first_failure(*_gale_ryser(sources, targets, loopless), name, first)
     if loopless and (sources + targets).max(initial=0) > m:
         node = (sources + targets).argmax()
         return f"node {node} has more than the {m} edges there are; allow loops=True"
     return None
+
+
+def _are_far_from_full(sources: Array, targets: Array) -> bool:
+    """Then no condition is tight, which spares the sorting.
+
+    With a and b the largest of each, k ≤ b sources need at most k a of the m places, and have room
+    for at least k m / b - k.
+    """
+    a, b = int(sources.max(initial=0)), int(targets.max(initial=0))
+    return (a + 1) * b < sources.sum()
 
 
 def _first_failure(needed: Array, room: Array, name: str, what: str) -> str | None:
@@ -93,7 +107,8 @@ def is_surely_unique(space: Space, degrees: FixedDegrees) -> bool:
         sources, targets = sides(space, degrees)
         if space.multi:
             return bool(min(np.count_nonzero(sources), np.count_nonzero(targets)) <= 1)
-        return np.array_equal(*_gale_ryser(sources, targets, loopless))
+        is_roomy = _are_far_from_full(sources, targets)
+        return not is_roomy and np.array_equal(*_gale_ryser(sources, targets, loopless))
     if space.multi:
         return bool(np.count_nonzero(q) <= 3 if loopless else q.sum() - q.max(initial=0) <= 1)
     return _peels_away(np.sort(q), space.loops)

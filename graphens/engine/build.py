@@ -25,7 +25,8 @@ from graphens.engine.state import (
     ROWS,
     State,
 )
-from graphens.graph.graph import count_nodes, pair_keys
+from graphens.graph.graph import pair_keys
+from graphens.graph.scans import count_nodes
 from graphens.space import Space
 
 _BYTES_PER_EDGE_AT_MOST = 60

@@ -15,7 +15,7 @@ from graphens.engine.listed_pairs import ListedPairs
 from graphens.engine.neighbors import LARGEST
 from graphens.engine.node_lines import NodeLines
 from graphens.engine.state import COMMON, EDGES, NEIGHBORS, ORDER, ROWS, TRIAL, State
-from graphens.graph.graph import count_nodes
+from graphens.graph.scans import count_nodes
 
 BYTES_PER_EDGE = 24
 _AHEAD, _ROWS_AT_ONCE = 32, 2**22

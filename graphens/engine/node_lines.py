@@ -21,7 +21,7 @@ _LINK = LANES - 1
 _HOLE, _END = -1, -2
 # Up to this mean number of spare lines at an end of an edge, lines are faster than hashing.
 _MAX_SPARE_LINES = 0.05
-_FEW_NODES = 2**15
+_FEW_NODES, _MAX_NODES = 2**15, 2**23
 
 
 @pair_index
@@ -79,8 +79,9 @@ def _spare_lines(sizes: Array) -> Array:
 
 
 def may_suit(n: int, entries: int, capacity: int) -> bool:
-    """A quick look at the sizes: lines must be neither full on average, nor nearly all empty."""
-    return entries <= _LINK * n and n <= max(capacity, _FEW_NODES)
+    """Before any counting. Memory is wasted where lines are nearly all empty."""
+    is_small = n <= _FEW_NODES
+    return entries <= _LINK * n and (is_small or n <= min(capacity, _MAX_NODES))
 
 
 def suits(sizes: Array) -> bool:

@@ -18,6 +18,7 @@ from graphens.arguments import (
 from graphens.graph import export, matrices
 from graphens.graph.columns import checked_columns
 from graphens.graph.labelled_matrix import frame_adjacency
+from graphens.graph.scans import count_nodes, maybe_repeated
 
 
 class Graph:
@@ -145,10 +146,11 @@ class Graph:
 
     @cached_property
     def _has_multi_edges(self) -> bool:
-        keys = np.empty(self.m, np.int64)
-        for start in range(0, self.m, 2**16):  # in pieces that stay in the cache
+        edges = maybe_repeated(self.edges, self.directed)
+        keys = np.empty(len(edges), np.int64)
+        for start in range(0, len(edges), 2**16):  # in pieces that stay in the cache
             rows = slice(start, start + 2**16)
-            keys[rows] = pair_keys(self.edges[rows], self.directed)
+            keys[rows] = pair_keys(edges[rows], self.directed)
         keys.sort()
         return bool((keys[1:] == keys[:-1]).any())
 
@@ -205,11 +207,6 @@ class Graph:
         kind = ", directed=True" if self.directed else ""
         kind += "" if self.bipartite is None else f", bipartite={self.bipartite}"
         return f"Graph(n={self.n}, m={self.m}{kind})"
-
-
-def count_nodes(ends: Array, n: int) -> Array:
-    """How often each node occurs."""
-    return np.bincount(ends, minlength=n)
 
 
 def pair_keys(edges: Array, directed: bool) -> Array:
