@@ -18,7 +18,11 @@ from numba.core.ir_utils import build_definitions, guard
 from numba.core.registry import cpu_target
 from numba.core.untyped_passes import IRProcessing
 
-_IDLE_PASSES = {"inline_closure_likes", "inline_inlinables", "nopython_rewrites", "with_lifting"}
+_IDLE_PASSES = {
+    *("inline_closure_likes", "inline_inlinables", "inline_overloads", "with_lifting"),
+    *("nopython_rewrites", "find_literally", "literal_unroll", "LiteralPropagation"),
+    *("make_function_op_code_to_jit_function", "dump_parfor_diagnostics"),
+}
 
 
 def _tidy_up(module: Any, engine: Any) -> None:

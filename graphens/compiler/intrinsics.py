@@ -107,10 +107,25 @@ def count_bits(a: int) -> int:
     return (int(a) & _MASK).bit_count()
 
 
-@_on_words(types.int64, lambda _builder, a: a)
-def wide(value: int) -> int:
-    """Any integer as a word. Compiled, `int()` would leave a 32-bit one as it is."""
+@_on_words(lambda _: types.int64(types.int64), lambda _builder, a: a)
+def wide(value: float) -> int:
+    """Any number as a word. Compiled, `int()` would leave a 32-bit one as it is."""
     return int(value)
+
+
+def _emit_choice(comparison: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(builder.icmp_signed(comparison, a, b), a, b)
+
+
+@_on_words(types.int64, _emit_choice("<"))
+def lesser(a: int, b: int) -> int:
+    """Like `wide` and `greater`, it spares compiling a built-in, which delays a first sample."""
+    return int(min(a, b))
+
+
+@_on_words(types.int64, _emit_choice(">"))
+def greater(a: int, b: int) -> int:
+    return int(max(a, b))
 
 
 @_on_words(types.uint64, lambda _builder, a: a)

@@ -23,8 +23,15 @@ def accepts(rng: Rng, ratio: float, log_ratio: float) -> bool:
     draw = uniform(rng)
     rough = _rough_log(draw) - _rough_log(1.0 * ratio)  # a move may return any kind of number
     if unlikely(abs(log_ratio - rough) < _MARGIN):
-        return draw / ratio < capped_exp(log_ratio)
+        return draw / ratio < _capped_exp(log_ratio)
     return log_ratio > rough
+
+
+@inline
+def probability(ratio: float, log_ratio: float) -> float:
+    """That `accepts` is true."""
+    odds = ratio * _capped_exp(log_ratio)
+    return 1.0 if odds > 1 else odds
 
 
 @inline
@@ -34,5 +41,5 @@ def _rough_log(x: float) -> float:
 
 
 @inline
-def capped_exp(x: float) -> float:
+def _capped_exp(x: float) -> float:
     return math.exp(700.0 if x > 700 else x)  # unlike min(), this keeps a NaN

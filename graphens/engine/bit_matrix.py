@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, prefetch
+from graphens.compiler.intrinsics import at, greater, lesser, prefetch
 from graphens.compiler.jit import inline
 from graphens.engine.pair_index import pair_index
 
@@ -39,4 +39,4 @@ def new_bit_matrix(rows: int, n: int) -> BitMatrix:
 
 @inline
 def _number(u: int, v: int, n: int, directed: bool) -> int:
-    return u * n + v if directed else min(u, v) * n + max(u, v)
+    return u * n + v if directed else lesser(u, v) * n + greater(u, v)

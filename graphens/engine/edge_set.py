@@ -9,7 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, lowest_bit, multiply_high, prefetch, unlikely, wide
+from graphens.compiler.intrinsics import (
+    at,
+    greater,
+    lesser,
+    lowest_bit,
+    multiply_high,
+    prefetch,
+    unlikely,
+    wide,
+)
 from graphens.compiler.jit import inline, rare
 from graphens.compiler.vectors import LINE_BYTES, aligned, matches
 from graphens.engine.pair_index import pair_index
@@ -31,7 +40,7 @@ class EdgeSet(NamedTuple):
     def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
         bucket, hits = _search(self.keys, pair_key(u, v, directed))
         return (
-            wide(self.values[at(bucket + lowest_bit(hits))]) if multi and hits else int(hits != 0)
+            wide(self.values[at(bucket + lowest_bit(hits))]) if multi and hits else wide(hits != 0)
         )
 
     def add(self, u: int, v: int, directed: bool, multi: bool) -> bool:
@@ -80,7 +89,7 @@ def new_edge_set(capacity: int, *, with_values: bool) -> EdgeSet:
 
 @inline
 def pair_key(u: int, v: int, directed: bool) -> int:
-    first, second = (u, v) if directed else (min(u, v), max(u, v))
+    first, second = (u, v) if directed else (lesser(u, v), greater(u, v))
     return wide(first) << 32 | wide(second)
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, unlikely
+from graphens.compiler.intrinsics import at, unlikely, wide
 from graphens.compiler.jit import with_methods
 
 MAX_EDIT = 16
@@ -91,8 +91,8 @@ class Edit(NamedTuple):
         as_first = as_second = 0
         for k in range(self.n_removed()):
             a, b = self.removed(k)
-            as_first, as_second = as_first - int(a == u), as_second - int(b == u)
+            as_first, as_second = as_first - wide(a == u), as_second - wide(b == u)
         for k in range(self.n_added()):
             a, b = self.added(k)
-            as_first, as_second = as_first + int(a == u), as_second + int(b == u)
+            as_first, as_second = as_first + wide(a == u), as_second + wide(b == u)
         return as_first, as_second

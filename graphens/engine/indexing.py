@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at
-from graphens.compiler.jit import kernel
+from graphens.compiler.intrinsics import at, lesser, wide
+from graphens.compiler.jit import compiled_if_worthwhile, kernel
 from graphens.compiler.reference import reference
 from graphens.engine import node_lines, tag_table
 from graphens.engine.bit_matrix import new_bit_matrix
@@ -18,7 +18,7 @@ from graphens.engine.state import COMMON, EDGES, NEIGHBORS, ORDER, ROWS, TRIAL, 
 from graphens.graph.scans import count_nodes
 
 BYTES_PER_EDGE = 24
-_AHEAD, _ROWS_AT_ONCE = 32, 2**22
+_AHEAD, _ROWS_AT_ONCE, _STEPS_PER_ROW = 32, 2**22, 10
 # In bytes: a bit matrix this small beats any other index, and one this large still beats hashing.
 _TINY_MATRIX, _SMALL_MATRIX = 250_000, 2_000_000
 _SHORT_LIST = 64
@@ -82,8 +82,9 @@ def _suits_matrix(state: State) -> bool:
 def filled(index: Any, state: State, rows: int) -> Any:
     """The index with the first `rows` edges; None if that leaves it without room for an edit."""
     flags = state.directed, state.multi, bool(state.keeps & ROWS)
+    fill = compiled_if_worthwhile(_fill, _STEPS_PER_ROW * rows)
     for start in range(0, rows, _ROWS_AT_ONCE):
-        _fill(index, state.ends, start, min(start + _ROWS_AT_ONCE, rows), *flags)
+        fill(index, state.ends, start, min(start + _ROWS_AT_ONCE, rows), *flags)
     return index if index.has_room(MAX_EDIT) else None
 
 
@@ -95,8 +96,9 @@ def _fill(
     for row in range(start, stop):
         if not table.has_room(MAX_EDIT):
             return
-        later = row + _AHEAD if row + _AHEAD < stop else row
-        table.fetch(ends[at(2 * later)], ends[at(2 * later + 1)], directed)
-        table.add(ends[at(2 * row)], ends[at(2 * row + 1)], directed, multi)
+        later = lesser(row + _AHEAD, stop - 1)
+        table.fetch(wide(ends[at(2 * later)]), wide(ends[at(2 * later + 1)]), directed)
+        u, v = wide(ends[at(2 * row)]), wide(ends[at(2 * row + 1)])
+        table.add(u, v, directed, multi)
         if keeps_rows:
-            table.set_row(ends[at(2 * row)], ends[at(2 * row + 1)], directed, row)
+            table.set_row(u, v, directed, row)

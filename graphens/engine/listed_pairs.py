@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from graphens.compiler.intrinsics import at, prefetch
+from graphens.compiler.intrinsics import at, prefetch, wide
 from graphens.compiler.vectors import LANES
 from graphens.engine import neighbors
 from graphens.engine.neighbors import START, Neighbors
@@ -16,7 +16,7 @@ class ListedPairs(NamedTuple):
     adjacency: Neighbors
 
     def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
-        return int(neighbors.holds(self.adjacency, u, v))
+        return wide(neighbors.holds(self.adjacency, u, v))
 
     def add(self, u: int, v: int, directed: bool, multi: bool) -> bool:
         return True

@@ -8,7 +8,7 @@ from graphens.compiler.intrinsics import scratch, unlikely
 from graphens.compiler.jit import inline, kernel
 from graphens.compiler.reference import reference
 from graphens.engine import detour
-from graphens.engine.acceptance import accepts, capped_exp
+from graphens.engine.acceptance import accepts, probability
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.lookahead import fetch_edges, look_ahead, start_step
 from graphens.engine.plugin import stride_of
@@ -63,10 +63,10 @@ def step(state: State, move: Any, weight: Any, rng: Rng, tape: Tape) -> int:
         log_ratio += weight.after_edit(state, edit)
 
     if state.narrating:
-        tape.probabilities[0] = min(ratio * capped_exp(log_ratio), 1.0)
+        tape.probabilities[0] = probability(ratio, log_ratio)
     if state.rehearsing:
         if not math.isnan(log_ratio):
-            note_edit(tape, edit, state.directed, rng.script, ratio * capped_exp(log_ratio))
+            note_edit(tape, edit, state.directed, rng.script, probability(ratio, log_ratio))
     elif (
         accepts(rng, ratio, log_ratio)
         if state.keeps & PRICED

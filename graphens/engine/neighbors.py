@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, lowest_bit, unlikely
+from graphens.compiler.intrinsics import at, greater, lesser, lowest_bit, unlikely
 from graphens.compiler.jit import inline, kernel, rare
 from graphens.compiler.vectors import LANES, matches
 
@@ -64,7 +64,7 @@ def holds(neighbors: Neighbors, u: int, v: int) -> bool:
     start, left = neighbors.lists[at(u), START], neighbors.lists[at(u), SIZE]
     while unlikely(left > LANES) and matches(neighbors.pool, start, v) == 0:
         start, left = start + LANES, left - LANES
-    return matches(neighbors.pool, start, v) & (1 << min(left, LANES)) - 1 != 0
+    return matches(neighbors.pool, start, v) & (1 << lesser(left, LANES)) - 1 != 0
 
 
 @inline
@@ -102,4 +102,4 @@ def _move_to_end(lists: Array, pool: Array, totals: Array, u: int) -> None:
     lists[u, START] = totals[USED]
     lists[u, CAPACITY] *= 2
     totals[USED] += lists[u, CAPACITY]
-    totals[LARGEST] = max(totals[LARGEST], lists[u, CAPACITY])
+    totals[LARGEST] = greater(totals[LARGEST], lists[u, CAPACITY])

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, count_bits, lowest_bit, prefetch, unlikely, wide
+from graphens.compiler.intrinsics import (
+    at,
+    count_bits,
+    lowest_bit,
+    prefetch,
+    unlikely,
+    wide,
+)
 from graphens.compiler.jit import inline, rare
 from graphens.compiler.vectors import LANES, aligned, count_shared, matches, replace
 from graphens.engine.edit import MAX_ENDS
@@ -33,8 +40,8 @@ class NodeLines(NamedTuple):
 
     def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
         if unlikely(_link(self.lanes, u) != _END):
-            return int(matches(self.lanes, _search(self.lanes, u, v), v) != 0)
-        return int(matches(self.lanes, u * LANES, v) != 0)
+            return wide(matches(self.lanes, _search(self.lanes, u, v), v) != 0)
+        return wide(matches(self.lanes, u * LANES, v) != 0)
 
     def add(self, u: int, v: int, directed: bool, multi: bool) -> bool:
         _put(self, u, v)

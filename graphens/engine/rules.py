@@ -1,6 +1,6 @@
 """What the space says about an edit: whether it is allowed, and how labels weigh it."""
 
-from graphens.compiler.intrinsics import at, unlikely
+from graphens.compiler.intrinsics import at, lesser, unlikely, wide
 from graphens.compiler.jit import inline
 from graphens.engine.edge_set import pair_key
 from graphens.engine.edit import Edit
@@ -61,10 +61,10 @@ def gain(edit: Edit, key: int, directed: bool, removed: int, added: int) -> int:
     total = 0
     for k in range(removed):
         u, v = edit.removed(k)
-        total -= int(pair_key(u, v, directed) == key)
+        total -= wide(pair_key(u, v, directed) == key)
     for k in range(added):
         u, v = edit.added(k)
-        total += int(pair_key(u, v, directed) == key)
+        total += wide(pair_key(u, v, directed) == key)
     return total
 
 
@@ -83,7 +83,7 @@ def labeling_ratio(state: State, edit: Edit) -> float:
         key = pair_key(u, v, state.directed)
         copies = free = 1  # on this pair, counting this edge
         if state.multi:
-            gained = gain(edit, key, state.directed, min(k + 1, removed), k - removed)
+            gained = gain(edit, key, state.directed, lesser(k + 1, removed), k - removed)
             copies = state.pairs.copies(u, v, state.directed, state.multi) + gained + 1
             free = copies - state.pinned_pairs.copies(u, v, state.directed, state.multi)
         if state.vertex_labeled:

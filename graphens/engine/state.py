@@ -6,6 +6,7 @@ from graphens.arguments import Array
 from graphens.compiler.intrinsics import (
     at,
     count_bits,
+    greater,
     shift_right,
     unlikely,
     unsigned_less,
@@ -91,7 +92,7 @@ class State(NamedTuple):
     def random_edge(self, rng: Rng) -> tuple[int, int, int]:
         """A uniform (row, u, v). An edge that has no direction comes either way round."""
         row, side = self.random_end(rng)
-        first = 2 * max(row, 0) + (0 if self.oriented else side)
+        first = 2 * greater(row, 0) + (0 if self.oriented else side)
         return row, wide(self.ends[at(first)]), wide(self.ends[at(first ^ 1)])
 
     def random_node(self, rng: Rng, side: int) -> int:
@@ -103,7 +104,7 @@ class State(NamedTuple):
         """The ends of an edge. Row -1, which stands for no edge, gives an arbitrary pair."""
         if unlikely(row >= self.counters[EDGES]):
             raise IndexError("graph.edge(row) was asked for a row beyond the last edge")
-        first = 2 * max(row, 0)
+        first = 2 * greater(row, 0)
         return wide(self.ends[at(first)]), wide(self.ends[at(first + 1)])
 
     def degree(self, u: int) -> int:

@@ -13,10 +13,12 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import (
     at,
+    lesser,
     lowest_bit,
     prefetch,
     shift_right,
     unlikely,
+    wide,
     wrap_multiply,
 )
 from graphens.compiler.jit import inline, rare
@@ -47,7 +49,7 @@ class TagTable(NamedTuple):
         has_spilled = self.tags[at(bucket + _SPILLED)] != _NONE
         if unlikely(has_spilled) and _is_spilled(self.spill.keys, pair_key(u, v, directed)):
             return 1
-        return int(matches(self.tags, bucket, tag) != 0)
+        return wide(matches(self.tags, bucket, tag) != 0)
 
     def add(self, u: int, v: int, directed: bool, multi: bool) -> bool:
         tag, bucket = _place(self, u, v, directed)
@@ -120,7 +122,7 @@ def new_tag_table(n: int, capacity: int, attempt: int) -> TagTable:
 @inline
 def _place(table: TagTable, u: int, v: int, directed: bool) -> tuple[int, int]:
     """The tag, which is cut to 32 bits where it is used, and the start of the bucket."""
-    number = u * table.stride + v if directed else min(u, v) * table.stride + (u + v)
+    number = u * table.stride + v if directed else lesser(u, v) * table.stride + (u + v)
     product = wrap_multiply(number, table.factor)
     return product, shift_right(product, table.shift) & len(table.tags) - LANES
 

@@ -82,10 +82,10 @@ def edit_fingerprint(edit: Edit, directed: bool) -> int:
 
 
 @inline
-def note_edit(tape: Tape, edit: Edit, directed: bool, script: Array, ratio: float) -> None:
+def note_edit(tape: Tape, edit: Edit, directed: bool, script: Array, accepted: float) -> None:
     entry = tape.control[ENTRIES]
     tape.marks[at(entry)] = edit_fingerprint(edit, directed)
-    tape.probabilities[at(entry)] = script[PROBABILITY] * min(ratio, 1.0)
+    tape.probabilities[at(entry)] = script[PROBABILITY] * accepted
     tape.control[ENTRIES] = entry + 1
 
 

@@ -7,7 +7,7 @@ changes only once an edit is accepted, so the indexes can always be rebuilt from
 
 from typing import Any
 
-from graphens.compiler.intrinsics import at
+from graphens.compiler.intrinsics import at, wide
 from graphens.compiler.jit import inline
 from graphens.engine import neighbors
 from graphens.engine.edit import Edit
@@ -129,7 +129,7 @@ def commit(state: State, edit: Edit) -> None:
             if edit.rows[at(later)] == last:
                 edit.rows[at(later)], doomed = hole, True
         if not doomed:
-            u, v = int(state.ends[at(2 * last)]), int(state.ends[at(2 * last + 1)])
+            u, v = wide(state.ends[at(2 * last)]), wide(state.ends[at(2 * last + 1)])
             write_row(state, hole, u, v)
     if added != removed:
         state.counters[EDGES] = m + added - removed

@@ -7,6 +7,7 @@ probability of the choices so far, and then a (digit, base) pair for each choice
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.compiler.intrinsics import wide
 from graphens.compiler.jit import rare
 
 MAX_CHOICES = 64
@@ -21,7 +22,7 @@ def new_script() -> Array:
 
 @rare
 def _digit(script: Array, base: int) -> int:
-    depth = int(script[_DEPTH])
+    depth = wide(script[_DEPTH])
     if depth == MAX_CHOICES:
         raise ValueError(
             "a move made more than 64 random choices in one proposal, too many to walk through. "
@@ -32,7 +33,7 @@ def _digit(script: Array, base: int) -> int:
         script[place], script[place + 1] = 0, base
         script[_DIGITS] += 1
     script[_DEPTH] += 1
-    return int(script[place])
+    return wide(script[place])
 
 
 @rare
@@ -62,7 +63,7 @@ def next_walk(script: Array) -> bool:
     """Turn to the next sequence of choices; False after the last."""
     repeat_walk(script)
     while script[_DIGITS] > 0:
-        place = _FIRST + 2 * (int(script[_DIGITS]) - 1)
+        place = _FIRST + 2 * (wide(script[_DIGITS]) - 1)
         script[place] += 1
         if script[place] < script[place + 1]:
             return True
