@@ -33,7 +33,7 @@ def networks():
 def shared_loop(monkeypatch):
     """Saves compiling a loop for each space. test_modes.py shows that the chains are the same."""
     monkeypatch.setattr("graphens.engine.build._MIN_EDGES_TO_SPECIALISE", 10**9)
-    monkeypatch.setattr("graphens.engine.build._MIN_EDGES_FOR_OWN_INDEX", 10**9)
+    monkeypatch.setattr("graphens.engine.indexing._MIN_EDGES_FOR_OWN_INDEX", 10**9)
 
 
 @pytest.fixture

@@ -2,27 +2,19 @@
 
 Numba would optimise each small helper in full and make machine code for it that nothing runs.
 Helpers are compiled only as far as LLVM code, for kernels to link in. That halves the time that
-the first sample takes.
+the first sample takes. `lean` shortens the way to that code.
 """
 
 import inspect
-import operator
 from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba.core import codegen, compiler, ir
+from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.ir_utils import build_definitions, guard
 from numba.core.registry import cpu_target
-from numba.core.untyped_passes import IRProcessing
 
-_IDLE_PASSES = {
-    *("inline_closure_likes", "inline_inlinables", "inline_overloads", "with_lifting"),
-    *("nopython_rewrites", "find_literally", "literal_unroll", "LiteralPropagation"),
-    *("make_function_op_code_to_jit_function", "dump_parfor_diagnostics"),
-}
+from graphens.compiler import lean
 
 
 def _tidy_up(module: Any, engine: Any) -> None:
@@ -43,6 +35,7 @@ def _tidy_up(module: Any, engine: Any) -> None:
 
 
 def check() -> None:
+    lean.check()
     hooks = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
     for name in (*hooks, "_finalize_dynamic_globals", "add_ir_module", "enable_object_caching"):
         getattr(codegen.JITCodeLibrary, name)
@@ -95,50 +88,6 @@ class _Fragment(_Library):
         self._finalized = True
 
 
-@register_pass(mutates_CFG=False, analysis_only=False)
-class _PutInKnownFields(FunctionPass):
-    """Make constants of `state.field` and `state.field & FLAG`, for the pruning of branches."""
-
-    _name = "graphens_known_fields"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        code = state.func_ir
-        known = [dict(getattr(kind, "known", ())) for kind in state.args]
-
-        def constant(value: Any) -> Any:
-            if isinstance(value, ir.Const | ir.Global):
-                return value.value
-            if getattr(value, "op", None) == "getattr":
-                owner = guard(code.get_definition, value.value)
-                return known[owner.index].get(value.attr) if isinstance(owner, ir.Arg) else None
-            if getattr(value, "op", None) == "binop" and value.fn is operator.and_:
-                a, b = (constant(guard(code.get_definition, x)) for x in (value.lhs, value.rhs))
-                return a & b if isinstance(a, int) and isinstance(b, int) else None
-            return None
-
-        for block in code.blocks.values() if any(known) else ():
-            for line in block.find_insts(ir.Assign):
-                if isinstance(line.value, ir.Expr) and (value := constant(line.value)) is not None:
-                    line.value = ir.Const(value, line.loc)
-        code._definitions = build_definitions(code.blocks)
-        return True
-
-
-class _LeanCompiler(compiler.Compiler):
-    """For functions without inner ones and without arrays of their own."""
-
-    def define_pipelines(self) -> Any:
-        pipelines = super().define_pipelines()
-        for pipeline in pipelines:
-            pipeline.passes[:] = (p for p in pipeline.passes if p[0].name() not in _IDLE_PASSES)
-            pipeline.add_pass_after(_PutInKnownFields, IRProcessing)
-            pipeline.finalize()
-        return pipelines
-
-
 def _flags(options: dict[str, Any]) -> Any:
     flags = compiler.Flags()
     cpu_target.options.parse_as_flags(flags, options)
@@ -155,7 +104,7 @@ def compile_fragment(
     library = _Fragment(target.codegen(), function.__qualname__)
     library.out_of_line = not flags.forceinline and not flags.nrt
     is_lean = not (flags.nrt or any(map(inspect.iscode, function.__code__.co_consts)))
-    pipeline = _LeanCompiler if is_lean else compiler.Compiler
+    pipeline = lean.Compiler if is_lean else compiler.Compiler
     return compiler.compile_extra(
         typing, target, function, arguments, None, flags, {}, library, pipeline
     )

@@ -1,8 +1,8 @@
 """Which of Numba's internals may be used.
 
-Three modules of this folder build on them: `cache`, `fragment` and `calls`. Each is used only if
-it imports and passes its own `check`. Otherwise the public interface does the job, more slowly
-and with the same graphs. `GRAPHENS_PUBLIC_NUMBA=1` forces that.
+Three modules of this folder build on them: `cache`, `fragment` (with `lean`) and `calls`. Each
+is used only if it imports and passes its own `check`. Otherwise the public interface does the job,
+more slowly and with the same graphs. `GRAPHENS_PUBLIC_NUMBA=1` forces that.
 """
 
 import importlib
