@@ -10,7 +10,7 @@ from graphens.chains.membership import why_outside
 from graphens.engine.build import edges_of
 from graphens.engine.neighbors import SIZE, START
 from graphens.engine.setting import Setting
-from graphens.engine.state import ACCEPTED, NEIGHBORS, STEPS, State
+from graphens.engine.state import ACCEPTED, NEIGHBORS, ORDER, STEPS, State
 from graphens.graph.graph import Graph
 from graphens.io import archive
 from graphens.io.atomic import replacing
@@ -59,7 +59,8 @@ def restore(saved: Mapping[str, Array], state: State, rng: Rng) -> None:
     """`state` has just been built from the saved edges."""
     state.counters[[ACCEPTED, STEPS]] = saved["moves"]
     restore_random_state(saved, rng)
-    if state.keeps & NEIGHBORS:
+    was_listed = len(saved["neighbors"]) or state.keeps & ORDER  # `NodeLines` need no lists
+    if state.keeps & NEIGHBORS and was_listed:
         places = _neighbor_places(state)
         owners = np.repeat(np.arange(state.n), state.adjacency.lists[:, SIZE]) << 32
         built, stored = owners | state.adjacency.pool[places], owners | saved["neighbors"]

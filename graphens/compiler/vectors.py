@@ -54,9 +54,7 @@ def _emit_matches(context: Any, builder: Any, signature: Any, values: Any) -> An
 def matches(array: Array, start: int, value: int) -> int:
     """A bit for each item of the line from `array[start]` on that equals `value`."""
     line = array[start : start + _lanes(array.itemsize)]
-    return sum(
-        1 << int(lane) for lane in np.flatnonzero(line == np.int64(value).astype(array.dtype))
-    )
+    return sum(1 << int(lane) for lane in np.flatnonzero(line == value))
 
 
 def _emit_replace(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -74,7 +72,7 @@ def _emit_replace(context: Any, builder: Any, signature: Any, values: Any) -> An
 def replace(array: Array, start: int, old: int, new: int) -> None:
     """Put `new` wherever the line holds `old`."""
     line = array[start : start + _lanes(array.itemsize)]
-    line[line == np.int64(old).astype(array.dtype)] = new
+    line[line == old] = new
 
 
 def _sum_of_hits(builder: Any, line: Any, others: Any) -> Any:

@@ -39,14 +39,15 @@ class Edit(NamedTuple):
         self.new[at(2 * k)], self.new[at(2 * k + 1)] = u, v
         self.sizes[1] = k + 1
 
-    def declare_exchange(self) -> None:
-        """Promise that it turns a-b and c-d into a-d and c-b, and has ratio 0 if a = c or b = d.
+    def declare_exchange(self, is_one: bool) -> None:
+        """Say whether a-b and c-d become a-d and c-b, which spares the engine some work.
 
-        That spares the engine some work, and changes no result.
+        An exchange with a = c or b = d must have the ratio 0.
         """
-        self.old[0], self.old[1] = self.new[0], self.new[3]
-        self.old[2], self.old[3] = self.new[2], self.new[1]
-        self.sizes[2] = 1
+        self.sizes[2] = is_one
+        if is_one:
+            self.old[0], self.old[1] = self.new[0], self.new[3]
+            self.old[2], self.old[3] = self.new[2], self.new[1]
 
     def is_exchange(self) -> bool:
         return self.sizes[2] != 0

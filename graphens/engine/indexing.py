@@ -18,7 +18,7 @@ from graphens.engine.state import COMMON, EDGES, NEIGHBORS, ORDER, ROWS, TRIAL, 
 from graphens.graph.scans import count_nodes
 
 BYTES_PER_EDGE = 24
-_AHEAD, _ROWS_AT_ONCE, _STEPS_PER_ROW = 32, 2**22, 10
+_AHEAD, _ROWS_AT_ONCE, _STEPS_PER_ROW = 32, 2**22, 20
 # In bytes: a bit matrix this small beats any other index, and one this large still beats hashing.
 _TINY_MATRIX, _SMALL_MATRIX = 250_000, 2_000_000
 _SHORT_LIST = 64

@@ -14,7 +14,7 @@ from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
 from graphens.engine.plugin import edge_words_of
 from graphens.engine.rules import look_up_removed
 from graphens.engine.state import DEGREES, NEIGHBORS, State
-from graphens.rng.generator import LIMIT, MODE, NO_WORDS, PEEKING, POSITION, RING, Rng, generate
+from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
 
 _NEAR, _FAR = 8, 16  # steps ahead
 
@@ -46,8 +46,8 @@ def fetch_edges(state: State, move: Any, spent: int, stride: int, rng: Rng) -> N
 def look_ahead(state: State, move: Any, spent: int, stride: int, rng: Rng) -> None:
     position = rng.cursor[POSITION]
     peek = reference(Rng(rng.words, rng.core, scratch(3), rng.script))
-    peek.cursor[POSITION] = position + _NEAR * stride + spent
-    peek.cursor[LIMIT], peek.cursor[MODE] = NO_WORDS, PEEKING
+    peek.cursor[POSITION] = peek.cursor[LIMIT] = position + _NEAR * stride + spent
+    peek.cursor[MODE] = PEEKING
     edit = reference(
         Edit(scratch(3), scratch(MAX_EDIT), scratch(MAX_ENDS), scratch(MAX_ENDS), scratch(MAX_ENDS))
     )

@@ -121,10 +121,11 @@ def new_tag_table(n: int, capacity: int, attempt: int) -> TagTable:
 
 @inline
 def _place(table: TagTable, u: int, v: int, directed: bool) -> tuple[int, int]:
-    """The tag, which is cut to 32 bits where it is used, and the start of the bucket."""
+    """The tag, and the start of the bucket."""
     number = u * table.stride + v if directed else lesser(u, v) * table.stride + (u + v)
     product = wrap_multiply(number, table.factor)
-    return product, shift_right(product, table.shift) & len(table.tags) - LANES
+    tag = wrap_multiply(product, 1 << 32) >> 32
+    return tag, shift_right(product, table.shift) & len(table.tags) - LANES
 
 
 @inline

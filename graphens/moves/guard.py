@@ -26,7 +26,7 @@ def _is_exchange(graph: State, edit: Edit) -> bool:
     (p, q), (r, s) = graph.edge(edit.rows[0]), graph.edge(edit.rows[1])
     if graph.oriented:
         return a == p and b == q and c == r and d == s and a != c and b != d
-    keeps_ends = a + b == p + q and c + d == r + s and a * b == p * q and c * d == r * s
+    keeps_ends = a + b == p + q and c + d == r + s and (a - p) * (a - q) | (c - r) * (c - s) == 0
     return keeps_ends and a != c and b != d
 
 
@@ -41,6 +41,7 @@ class Guard(Move):
         ratio = float(self.move.propose(graph, rng, edit))
         if unlikely(not 0 <= ratio < math.inf):
             raise ValueError("a move's Hastings ratio must be finite and not negative or NaN")
+        edit.declare_exchange(ratio > 0 and _is_exchange(graph, edit))
         if ratio == 0:
             return 0.0
         marks = 0
@@ -57,8 +58,6 @@ class Guard(Move):
                     "that does not run from the first side to the second"
                 )
             marks = wrap_add(marks, _mark(u, v, graph.directed))
-        if _is_exchange(graph, edit):
-            edit.declare_exchange()
         if unlikely(self.must_keep >= EDGE_COUNT and edit.n_added() != edit.n_removed()):
             raise ValueError("a move changed the number of edges, which this ensemble fixes")
         if unlikely(self.must_keep == DEGREES and marks != 0):

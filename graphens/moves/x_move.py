@@ -20,7 +20,7 @@ class XMove(Move):
         edit.remove(second)
         edit.add(a, d)
         edit.add(c, b)
-        edit.declare_exchange()
+        edit.declare_exchange(True)
         return 0.0 if a == c or b == d else 1.0
 
 

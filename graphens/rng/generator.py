@@ -26,7 +26,6 @@ _SEEDED, GENERATED = 4, 8
 # `cursor` holds the next word to read, the first that cannot be read yet, and the mode.
 POSITION, LIMIT, MODE = range(3)
 LIVE, PEEKING, SCRIPTED = range(3)
-NO_WORDS = -(2**63)  # a LIMIT that the compiler knows to be passed
 
 _GOLDEN = 0x9E3779B97F4A7C15 - 2**64
 
@@ -99,7 +98,10 @@ def mix(word: int) -> int:
 def next_word(rng: Rng) -> int:
     position = rng.cursor[POSITION]
     rng.cursor[POSITION] = position + 1
-    if unlikely(position >= rng.cursor[LIMIT]) and rng.cursor[MODE] != PEEKING:
+    if unlikely(position >= rng.cursor[LIMIT]):
+        if rng.cursor[MODE] == PEEKING:  # from LIMIT on: the ring's words, then made-up ones
+            beyond = position - rng.cursor[LIMIT] >> 4
+            return rng.words[at(position & (RING - 1))] ^ scramble(beyond)
         rng.cursor[LIMIT] = generate(rng.words, rng.core, position)
     return rng.words[at(position & (RING - 1))]
 
