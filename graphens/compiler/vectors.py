@@ -13,6 +13,7 @@ from graphens.arguments import Array
 from graphens.compiler.intrinsics import item_address, lowered
 
 LINE_BYTES, LANES = 64, 16
+_HUGE_PAGE = 2**21
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
@@ -123,7 +124,10 @@ def count_shared(array: Array, first: int, second: int) -> int:
 
 
 def aligned(size: int, kind: Any, fill: int) -> Array:
-    """For Python: a new array that starts on a cache line."""
-    memory = np.full(size + LINE_BYTES, fill, kind)
-    start = -memory.ctypes.data % LINE_BYTES // memory.itemsize
+    """For Python: a new array that starts on a cache line, or on a huge page if it gets those."""
+    item = np.dtype(kind).itemsize
+    boundary = _HUGE_PAGE if size * item >= 2 * _HUGE_PAGE else LINE_BYTES
+    memory = np.empty(size + 2 * boundary // item, kind)
+    start = -memory.ctypes.data % boundary // item
+    memory[start : start + size] = fill
     return memory[start : start + size]

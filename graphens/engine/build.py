@@ -8,6 +8,7 @@ from graphens.arguments import Array, require_memory
 from graphens.compiler.facts import Facts
 from graphens.compiler.jit import kernel
 from graphens.compiler.reference import reference
+from graphens.compiler.vectors import aligned
 from graphens.engine.bit_matrix import BitMatrix
 from graphens.engine.edge_set import EMPTY, EdgeSet, new_edge_set
 from graphens.engine.edit import MAX_EDIT
@@ -165,7 +166,8 @@ def _with_capacity(state: State, capacity: int) -> State:
     is_compact = not (state.multi or state.keeps & (ROWS | NEIGHBORS | COMMON))
     need = (BYTES_PER_EDGE if is_compact else _BYTES_PER_EDGE_AT_MOST) * capacity
     require_memory(need, f"a chain with {capacity} edges")
-    ends = np.zeros(2 * max(capacity, 1), np.int32)  # a spare row for reads when there is no edge
+    # With a spare row for reads when there is no edge.
+    ends = aligned(2 * max(capacity, 1), np.int32, 0)
     ends[: 2 * state.counters[EDGES]] = edges_of(state).ravel()
     return state._replace(ends=ends)
 

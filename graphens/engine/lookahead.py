@@ -16,7 +16,7 @@ from graphens.engine.rules import look_up_removed
 from graphens.engine.state import DEGREES, NEIGHBORS, State
 from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
 
-_NEAR, _FAR = 8, 16  # steps ahead
+_NEAR, _FAR = 10, 22  # steps ahead
 
 # A state that fits the fastest caches gains nothing.
 MIN_BYTES = 1_000_000

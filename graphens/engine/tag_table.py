@@ -46,10 +46,11 @@ class TagTable(NamedTuple):
 
     def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
         tag, bucket = _place(self, u, v, directed)
-        has_spilled = self.tags[at(bucket + _SPILLED)] != _NONE
-        if unlikely(has_spilled) and _is_spilled(self.spill.keys, pair_key(u, v, directed)):
+        if unlikely(matches(self.tags, bucket, tag) != 0):
             return 1
-        return wide(matches(self.tags, bucket, tag) != 0)
+        if unlikely(self.tags[at(bucket + _SPILLED)] != _NONE):
+            return wide(_is_spilled(self.spill.keys, pair_key(u, v, directed)))
+        return 0
 
     def add(self, u: int, v: int, directed: bool, multi: bool) -> bool:
         tag, bucket = _place(self, u, v, directed)
