@@ -19,7 +19,7 @@ from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, ge
 _NEAR, _FAR = 10, 22  # steps ahead
 
 # A state that fits the fastest caches gains nothing.
-MIN_BYTES = 1_000_000
+MIN_BYTES = 640_000
 
 
 @inline
