@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, greater, lesser, prefetch
+from graphens.compiler.intrinsics import at, count_bits, greater, lesser, prefetch
 from graphens.compiler.jit import inline
 from graphens.engine.pair_index import pair_index
 
@@ -31,6 +31,40 @@ class BitMatrix(NamedTuple):
 
     def fetch(self, u: int, v: int, directed: bool) -> None:
         prefetch(self.words, _number(u, v, self.n, directed) >> 6)
+
+
+@pair_index
+class BitRows(NamedTuple):
+    """Both halves of the matrix of a simple graph, so that two rows tell the common neighbours."""
+
+    words: Array
+    width: int  # of a row, in words
+
+    def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
+        return self.words[at(u * self.width + (v >> 6))] >> (v & 63) & 1
+
+    def add(self, u: int, v: int, directed: bool, multi: bool) -> bool:
+        self.words[at(u * self.width + (v >> 6))] ^= np.int64(1) << (v & 63)
+        self.words[at(v * self.width + (u >> 6))] ^= np.int64(1) << (u & 63)
+        return True
+
+    def remove(self, u: int, v: int, directed: bool, multi: bool) -> bool:
+        return self.add(u, v, directed, multi)
+
+    def fetch(self, u: int, v: int, directed: bool) -> None:
+        prefetch(self.words, u * self.width + (v >> 6))
+        prefetch(self.words, v * self.width + (u >> 6))
+
+    def common(self, u: int, v: int) -> int:
+        words, common = self.words, 0
+        for i in range(self.width):
+            common += count_bits(words[at(u * self.width + i)] & words[at(v * self.width + i)])
+        return common
+
+
+def new_bit_rows(n: int) -> BitRows:
+    width = n // 64 + 1
+    return BitRows(np.zeros(n * width, np.int64), width)
 
 
 def new_bit_matrix(rows: int, n: int) -> BitMatrix:

@@ -12,7 +12,13 @@ from graphens.compiler.vectors import aligned
 from graphens.engine.bit_matrix import BitMatrix
 from graphens.engine.edge_set import EMPTY, EdgeSet, new_edge_set
 from graphens.engine.edit import MAX_EDIT
-from graphens.engine.indexing import BYTES_PER_EDGE, filled, index_for, lines_for
+from graphens.engine.indexing import (
+    BYTES_PER_EDGE,
+    MOST_BYTES_PER_EDGE,
+    filled,
+    index_for,
+    index_without_lists,
+)
 from graphens.engine.listed_pairs import ListedPairs
 from graphens.engine.lookahead import MIN_BYTES
 from graphens.engine.neighbors import Neighbors, append, compacted, new_neighbors
@@ -30,7 +36,6 @@ from graphens.graph.graph import pair_keys
 from graphens.graph.scans import count_nodes
 from graphens.space import Space
 
-_BYTES_PER_EDGE_AT_MOST = 60
 # Smaller graphs share one loop for all spaces, which saves compiling.
 _MIN_EDGES_TO_SPECIALISE = 80
 _ALWAYS_FIXED = ("keeps", "fetches_edges", "prefetching")
@@ -132,8 +137,8 @@ def reindexed(state: State) -> State:
         state = state._replace(
             degrees=degrees.astype(np.int32), in_degrees=in_degrees.astype(np.int32)
         )
-    if (lines := lines_for(state)) is not None:
-        return state._replace(pairs=lines)
+    if (index := index_without_lists(state)) is not None:
+        return state._replace(pairs=index)
     if state.keeps & COMMON:
         state = state._replace(keeps=state.keeps | NEIGHBORS)
     if not state.keeps & NEIGHBORS:
@@ -164,7 +169,7 @@ def _roomy(state: State) -> int:
 
 def _with_capacity(state: State, capacity: int) -> State:
     is_compact = not (state.multi or state.keeps & (ROWS | NEIGHBORS | COMMON))
-    need = (BYTES_PER_EDGE if is_compact else _BYTES_PER_EDGE_AT_MOST) * capacity
+    need = (BYTES_PER_EDGE if is_compact else MOST_BYTES_PER_EDGE) * capacity
     require_memory(need, f"a chain with {capacity} edges")
     # With a spare row for reads when there is no edge.
     ends = aligned(2 * max(capacity, 1), np.int32, 0)

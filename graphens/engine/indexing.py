@@ -8,7 +8,7 @@ from graphens.compiler.intrinsics import at, lesser, wide
 from graphens.compiler.jit import compiled_if_worthwhile, kernel
 from graphens.compiler.reference import reference
 from graphens.engine import node_lines, tag_table
-from graphens.engine.bit_matrix import new_bit_matrix
+from graphens.engine.bit_matrix import new_bit_matrix, new_bit_rows
 from graphens.engine.edge_set import new_edge_set
 from graphens.engine.edit import MAX_EDIT
 from graphens.engine.listed_pairs import ListedPairs
@@ -17,28 +17,39 @@ from graphens.engine.node_lines import NodeLines
 from graphens.engine.state import COMMON, EDGES, NEIGHBORS, ORDER, ROWS, TRIAL, State
 from graphens.graph.scans import count_nodes
 
-BYTES_PER_EDGE = 24
+BYTES_PER_EDGE, MOST_BYTES_PER_EDGE = 24, 60
 _AHEAD, _ROWS_AT_ONCE, _STEPS_PER_ROW = 32, 2**22, 20
-# In bytes: a bit matrix this small beats any other index, and one this large still beats hashing.
-_TINY_MATRIX, _SMALL_MATRIX = 250_000, 2_000_000
+# Up to these sizes in bytes a bit matrix beats any other index, beats hashing, and beats
+# neighbour lists in counting common neighbours.
+_TINY_MATRIX, _SMALL_MATRIX, _LARGE_MATRIX = 250_000, 2_000_000, 13_000_000
 _SHORT_LIST = 64
 # Smaller graphs share one loop for all spaces, which saves compiling.
 _MIN_EDGES_FOR_OWN_INDEX = 80
 _FACTORS_TO_TRY = 8
 
 
-def lines_for(state: State) -> NodeLines | None:
-    """Where they beat the other indexes: in exchanging ends, and in counting common neighbours."""
+def index_without_lists(state: State) -> Any:
+    """One that needs no `Neighbors` to count common ones, or `NodeLines` for exchanges; or None."""
+    m = int(state.counters[EDGES])
     if _needs_edge_set(state) or state.loops or state.keeps & NEIGHBORS:
         return None
-    is_plain = state.fixed_degrees and not state.keeps & TRIAL
-    for_exchanges = is_plain and _matrix_bytes(state) > _TINY_MATRIX
-    if not (not state.directed if state.keeps & COMMON else for_exchanges):
+    if not state.keeps & COMMON:
+        is_plain = state.fixed_degrees and not state.keeps & TRIAL
+        return _lines(state, m) if is_plain and _matrix_bytes(state) > _TINY_MATRIX else None
+    if state.directed:
         return None
-    m = int(state.counters[EDGES])
-    if not node_lines.may_suit(state.n, m if state.directed else 2 * m, _capacity(state)):
+    size = state.n**2 // 8
+    if size > _TINY_MATRIX and (lines := _lines(state, m)) is not None:
+        return lines
+    is_affordable = size <= max(_LARGE_MATRIX, MOST_BYTES_PER_EDGE * _capacity(state))
+    return filled(new_bit_rows(state.n), state, m) if is_affordable else None
+
+
+def _lines(state: State, m: int) -> NodeLines | None:
+    owners = state.ends[: 2 * m : 2 if state.directed else 1]
+    if not node_lines.may_suit(state.n, len(owners), _capacity(state)):
         return None
-    sizes = count_nodes(state.ends[: 2 * m : 2 if state.directed else 1], state.n)
+    sizes = count_nodes(owners, state.n)
     return filled(node_lines.new_node_lines(sizes), state, m) if node_lines.suits(sizes) else None
 
 
