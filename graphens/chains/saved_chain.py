@@ -59,7 +59,7 @@ def restore(saved: Mapping[str, Array], state: State, rng: Rng) -> None:
     """`state` has just been built from the saved edges."""
     state.counters[[ACCEPTED, STEPS]] = saved["moves"]
     restore_random_state(saved, rng)
-    was_listed = len(saved["neighbors"]) or state.keeps & ORDER  # `NodeLines` need no lists
+    was_listed = len(saved["neighbors"]) or state.keeps & ORDER  # some indexes need no lists
     if state.keeps & NEIGHBORS and was_listed:
         places = _neighbor_places(state)
         owners = np.repeat(np.arange(state.n), state.adjacency.lists[:, SIZE]) << 32

@@ -32,6 +32,9 @@ class BitMatrix(NamedTuple):
     def fetch(self, u: int, v: int, directed: bool) -> None:
         prefetch(self.words, _number(u, v, self.n, directed) >> 6)
 
+    def longest_scan(self) -> int:
+        return 16
+
 
 @pair_index
 class BitRows(NamedTuple):

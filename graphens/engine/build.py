@@ -83,6 +83,7 @@ def new_state(
         prefetching=False,
         rehearsing=False,
         narrating=False,
+        needs=needs,
         keeps=needs,
         has_index=bool(needs & PAIRS or relabels or not space.multi),
         counters=np.array([len(edges), 0, 0, 0], np.int64),
@@ -131,6 +132,7 @@ def reindexed(state: State) -> State:
     """The state with every index built afresh from the edge array."""
     edges = edges_of(state)
     state.counters[ON_TRIAL] = 0
+    state = state._replace(keeps=state.needs, adjacency=_NO_NEIGHBORS)
     if state.keeps & (DEGREES | NEIGHBORS | COMMON):
         degrees = count_nodes(edges.ravel(), max(state.n, 1))
         in_degrees = count_nodes(edges[:, 1], state.n) if state.directed else degrees[:0]
@@ -153,14 +155,15 @@ def reindexed(state: State) -> State:
 
 def enlarged(state: State) -> State:
     """The same state with room for any edit."""
-    if state.keeps & NEIGHBORS:
-        state = state._replace(adjacency=compacted(state.adjacency, MAX_EDIT))
     is_full = len(state.ends) // 2 < min(state.counters[EDGES] + MAX_EDIT, state.max_edges)
-    state = _with_capacity(state, _roomy(state)) if is_full else state
-    if not state.keeps & NEIGHBORS:
+    if is_full:
+        state = _with_capacity(state, _roomy(state))
+    is_stale = is_full or not state.pairs.has_room(MAX_EDIT)
+    if is_stale and not state.needs & NEIGHBORS:
         return reindexed(state)
-    is_stale = is_full or isinstance(state.pairs, ListedPairs) or not state.pairs.has_room(MAX_EDIT)
-    return _with_pairs(state) if is_stale else state
+    if state.keeps & NEIGHBORS:  # in their order
+        state = state._replace(adjacency=compacted(state.adjacency, MAX_EDIT))
+    return _with_pairs(state) if is_stale or isinstance(state.pairs, ListedPairs) else state
 
 
 def _roomy(state: State) -> int:

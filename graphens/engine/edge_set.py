@@ -32,7 +32,7 @@ _KEYS_PER_BUCKET = 2
 
 @pair_index
 class EdgeSet(NamedTuple):
-    """The index of pairs that serves every space. Faster ones have the same methods."""
+    """The index of pairs that serves every space."""
 
     keys: Array
     values: Array  # beside each key: its multiplicity, or its row; empty if neither is needed

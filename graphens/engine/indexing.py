@@ -56,7 +56,8 @@ def _lines(state: State, m: int) -> NodeLines | None:
 def index_for(state: State) -> Any:
     """The fastest of the others that can do what this chain needs."""
     tries = (filled(index, state, state.counters[EDGES]) for index in _candidates(state))
-    return next(index for index in tries if index is not None)
+    margin = tag_table.spill_capacity(_capacity(state)) // 2
+    return next(index for index in tries if index is not None and index.has_room(margin))
 
 
 def _candidates(state: State) -> Iterator[Any]:

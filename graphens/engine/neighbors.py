@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, greater, lesser, lowest_bit, unlikely
+from graphens.compiler.intrinsics import at, count_bits, greater, lesser, lowest_bit, unlikely
 from graphens.compiler.jit import inline, kernel, rare
-from graphens.compiler.vectors import LANES, matches
+from graphens.compiler.vectors import LANES, matches, matches_any
 
 START, SIZE, CAPACITY = range(3)
 USED, LARGEST = range(2)
@@ -65,6 +65,23 @@ def holds(neighbors: Neighbors, u: int, v: int) -> bool:
     while unlikely(left > LANES) and matches(neighbors.pool, start, v) == 0:
         start, left = start + LANES, left - LANES
     return matches(neighbors.pool, start, v) & (1 << lesser(left, LANES)) - 1 != 0
+
+
+@inline
+def count_in_both(pool: Array, start: int, size: int, first: int, count: int) -> int:
+    """Of two lists, the second of which is no longer."""
+    if size <= LANES:  # one vector, and the shorter mostly half of one
+        shared = matches_any(pool, start, first, count)
+        if unlikely(count > LANES // 2):
+            shared |= matches_any(pool, start, first + LANES // 2, count - LANES // 2)
+        return count_bits(shared & (1 << size) - 1)
+    common = 0
+    for done in range(0, size, LANES):
+        shared = 0
+        for seen in range(0, count, LANES // 2):
+            shared |= matches_any(pool, start + done, first + seen, count - seen)
+        common += count_bits(shared & (1 << lesser(size - done, LANES)) - 1)
+    return common
 
 
 @inline

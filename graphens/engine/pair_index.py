@@ -23,6 +23,10 @@ class _Defaults:
         """The number of nodes adjacent to both."""
         return 0
 
+    def longest_scan(self) -> int:
+        """Up to this length, reading a neighbour list beats looking up each candidate."""
+        return 384
+
     def has_room(self, added: int) -> bool:
         return True
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import (
     at,
-    count_bits,
     greater,
     shift_right,
     unlikely,
@@ -14,9 +13,8 @@ from graphens.compiler.intrinsics import (
     window,
 )
 from graphens.compiler.jit import ALLOCATING, INLINE, attach_method, inline, with_methods
-from graphens.compiler.vectors import LANES, matches_any
 from graphens.engine.edge_set import EdgeSet
-from graphens.engine.neighbors import SIZE, START, Neighbors
+from graphens.engine.neighbors import SIZE, START, Neighbors, count_in_both
 from graphens.rng.generator import Rng
 
 # What a chain keeps up to date beside its edges. It keeps only what its plug-ins ask for.
@@ -27,7 +25,7 @@ TRIAL = 16
 PRICED = 32
 # Some move picks from the neighbour lists, so their order is part of the chain.
 ORDER = 64
-# Some plug-in counts common neighbours. That takes NEIGHBORS, unless the index is `NodeLines`.
+# Some plug-in counts common neighbours.
 COMMON = 128
 
 # Naming one of these in a plug-in's code is what asks for the structure behind it.
@@ -69,7 +67,8 @@ class State(NamedTuple):
     prefetching: bool
     rehearsing: bool  # walking all choices of a step instead of taking it
     narrating: bool  # writing down what a step proposes
-    keeps: int
+    needs: int
+    keeps: int  # the needs, and NEIGHBORS where only they can serve COMMON
     has_index: bool  # of pairs, which the space may need even if no plug-in does
     counters: Array
     ends: Array  # row e of the edge array is (ends[2e], ends[2e + 1])
@@ -158,11 +157,8 @@ class State(NamedTuple):
         few, many = (v, u) if swap else (u, v)
         start, size = lists[at(many), START], lists[at(many), SIZE]
         first, count = lists[at(few), START], lists[at(few), SIZE]
-        if size <= LANES:  # the longer list is one vector, and the shorter mostly half of one
-            shared = matches_any(pool, start, first, count)
-            if unlikely(count > LANES // 2):
-                shared |= matches_any(pool, start, first + LANES // 2, count - LANES // 2)
-            return count_bits(shared & (1 << size) - 1)
+        if size <= self.pairs.longest_scan():
+            return count_in_both(pool, start, size, first, count)
         common = 0
         for i in range(first, first + count):
             w = wide(pool[at(i)])

@@ -76,7 +76,7 @@ def _trade(first: Chain, second: Chain) -> None:
     states = first._state, second._state
     moves = [state.counters[[ACCEPTED, STEPS]] for state in states]
     kinds = {
-        (c._state.keeps, c._state.max_edges, type(c._dynamics.moves[0][0])) for c in (first, second)
+        (c._state.needs, c._state.max_edges, type(c._dynamics.moves[0][0])) for c in (first, second)
     }
     for chain, state, own_moves in zip((first, second), states[::-1], moves):
         if len(kinds) == 1:
