@@ -38,11 +38,9 @@ def index_without_lists(state: State) -> Any:
         return _lines(state, m) if is_plain and _matrix_bytes(state) > _TINY_MATRIX else None
     if state.directed:
         return None
-    size = state.n**2 // 8
-    if size > _TINY_MATRIX and (lines := _lines(state, m)) is not None:
+    if _rows_bytes(state) > _TINY_MATRIX and (lines := _lines(state, m)) is not None:
         return lines
-    is_affordable = size <= max(_LARGE_MATRIX, MOST_BYTES_PER_EDGE * _capacity(state))
-    return filled(new_bit_rows(state.n), state, m) if is_affordable else None
+    return filled(new_bit_rows(state.n), state, m) if _suits_rows(state) else None
 
 
 def _lines(state: State, m: int) -> NodeLines | None:
@@ -89,6 +87,14 @@ def _matrix_bytes(state: State) -> int:
 
 def _suits_matrix(state: State) -> bool:
     return _matrix_bytes(state) <= max(_SMALL_MATRIX, BYTES_PER_EDGE * _capacity(state))
+
+
+def _rows_bytes(state: State) -> int:
+    return state.n**2 // 8
+
+
+def _suits_rows(state: State) -> bool:
+    return _rows_bytes(state) <= max(_LARGE_MATRIX, MOST_BYTES_PER_EDGE * _capacity(state))
 
 
 def filled(index: Any, state: State, rows: int) -> Any:

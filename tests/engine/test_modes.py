@@ -92,3 +92,18 @@ def test_an_observable_answers_an_interrupt_before_it_ends():
     finally:
         signal.signal(signal.SIGALRM, previous)
     assert threading.active_count() > threads
+
+
+class Stubborn(ge.moves.Move):
+    """It draws until a rare event, which takes more words than are ever buffered."""
+
+    def propose(self, graph, rng, edit):
+        while rng.below(5000):
+            pass
+        return 0.0
+
+
+@pytest.mark.slow
+def test_looking_ahead_ends_for_a_move_that_draws_without_bound(monkeypatch):
+    monkeypatch.setattr(build, "MIN_BYTES", 0)
+    assert ge.Microcanonical([4] * 60, moves=Stubborn()).chain(seed=1).step(200).steps == 200

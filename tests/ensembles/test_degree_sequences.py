@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphens as ge
+from graphens.construct import feasibility
 from tests import laws
 from tests.chains.test_curveball import by_trades
 
@@ -132,3 +133,14 @@ def test_sampled_degrees_follow_the_sampler_given_that_they_are_feasible():
     assert laws.p_value(drawn, dict.fromkeys(feasible, 1 / len(feasible))) > laws.LEVEL
     with pytest.raises(ValueError, match="no feasible degrees"):
         ge.Microcanonical.from_sampler(3, lambda rng, n: [1] * n)
+
+
+@given(st.lists(st.integers(0, 4), min_size=3, max_size=16))
+def test_the_short_cut_passes_only_what_the_full_conditions_do(degrees):
+    sources = np.array(degrees)
+    targets = np.random.default_rng(len(degrees)).permutation(sources)
+    if feasibility._are_far_from_full(sources, targets):
+        for flag in False, True:
+            needed, room = feasibility._gale_ryser(sources, targets, flag)
+            assert (needed <= room).all() and needed[0] < room[0]
+            assert np.less_equal(*feasibility._erdos_gallai(sources, flag)).all()
