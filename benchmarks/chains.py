@@ -116,7 +116,9 @@ def _weighted() -> Iterator[Race]:
     graph, triangles = small(), ge.weights.Triangles(_THETA)
     network, mu, steps = graph.to_igraph(), ge.GrandCanonical.like(graph).mu, 10**6
 
-    def peer(formula: str, coefficients: list[float], **options: Any) -> dict[str, Contestant]:
+    def peer(
+        formula: str, coefficients: list[float], network: Any = network, **options: Any
+    ) -> dict[str, Contestant]:
         options |= {"seed": 1, "output": "stats", "burnin": steps, "interval": 1}
         return {
             "ergmx": timed(
@@ -139,6 +141,10 @@ def _weighted() -> Iterator[Race]:
     )
     ours = stepping(ge.Canonical.like(graph, weight=triangles), steps)
     yield Race("triangle weight, m fixed", ours, peer("triangle", [_THETA], constraints="edges"))
+    if hubs := real("CA-GrQc.txt"):
+        ours = stepping(ge.Microcanonical.like(hubs, weight=triangles), steps)
+        theirs = peer("triangle", [_THETA], hubs.to_igraph(), constraints="degrees")
+        yield Race("triangle weight, degrees fixed, CA-GrQc", ours, theirs)
 
     large = ge.Gnm(2 * 10**6, 10**7).sample(seed=1)
     ours = stepping(ge.Canonical.like(large, weight=gwdegree))
