@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, count_bits, greater, lesser, prefetch
+from graphens.compiler.intrinsics import at, count_bits, lesser, prefetch
 from graphens.compiler.jit import inline
 from graphens.engine.pair_index import pair_index
 
@@ -76,4 +76,4 @@ def new_bit_matrix(rows: int, n: int) -> BitMatrix:
 
 @inline
 def _number(u: int, v: int, n: int, directed: bool) -> int:
-    return u * n + v if directed else lesser(u, v) * n + greater(u, v)
+    return u * n + v if directed else lesser(u, v) * (n - 1) + (u + v)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, shift_right
+from graphens.compiler.intrinsics import at, greater, lesser, lowest_bit, shift_right, wide
 from graphens.compiler.jit import helper
+from graphens.compiler.vectors import LANES, matches_any
 from graphens.engine.state import State
 from graphens.observables.snapshot import Snapshot, accumulate, zeros
 from graphens.observables.statistic import Statistic, observable
@@ -15,26 +16,26 @@ from graphens.observables.statistic import Statistic, observable
 @helper
 def upward_arcs(graph: Snapshot) -> tuple[Array, Array]:
     """Each adjacent pair once, from its poorer end so that no hub has many, sorted by that end."""
-    poorer, places = (
-        zeros(graph.arena, graph.m, np.int32),
-        zeros(graph.arena, graph.n + 1, np.int64),
-    )
-    for e in range(graph.m):
-        u, v = graph.edges[e, 0], graph.edges[e, 1]
-        poorer[e] = min(graph.degrees[at(u)] << 31 | u, graph.degrees[at(v)] << 31 | v) & 2**31 - 1
-        places[at(poorer[e] + 1)] += 1
+    m, ends, degrees = graph.m, graph.edges, graph.degrees
+    poorer, places = zeros(graph.arena, m, np.int32), zeros(graph.arena, graph.n + 1, np.int32)
+    for e in range(m):
+        u, v = ends[at(e), 0], ends[at(e), 1]
+        tail = lesser(degrees[at(u)] << 31 | u, degrees[at(v)] << 31 | v) & 2**31 - 1
+        poorer[at(e)] = tail
+        places[at(tail + 1)] += 1
     accumulate(places)
 
-    tails, heads = zeros(graph.arena, graph.m, np.int32), zeros(graph.arena, graph.m, np.int32)
-    for e in range(graph.m):
-        u = poorer[e]
+    # With room to read a whole vector from any head.
+    tails, heads = zeros(graph.arena, m, np.int32), zeros(graph.arena, m + LANES, np.int32)
+    for e in range(m):
+        u = poorer[at(e)]
         place = at(places[at(u)])
-        tails[place], heads[place] = u, graph.edges[e, 0] ^ graph.edges[e, 1] ^ u
+        tails[place], heads[place] = u, ends[at(e), 0] ^ ends[at(e), 1] ^ u
         places[at(u)] += 1
 
     seen_from, kept = zeros(graph.arena, graph.n, np.int32), 0
-    for i in range(graph.m):
-        u, v = tails[i], heads[i]
+    for i in range(m):
+        u, v = tails[at(i)], heads[at(i)]
         if u != v and seen_from[at(v)] != u + 1:
             seen_from[at(v)] = u + 1
             tails[at(kept)], heads[at(kept)] = u, v
@@ -43,42 +44,60 @@ def upward_arcs(graph: Snapshot) -> tuple[Array, Array]:
 
 
 @helper
+def _closing_arcs(graph: Snapshot, tails: Array, heads: Array) -> Array:
+    """The numbers of all arcs whose two ends point to a common node, and of some others."""
+    # A bit for each head: no bit shared, no head shared.
+    sketches, sketch, last = zeros(graph.arena, graph.n, np.int64), 0, -1
+    for i in range(len(tails)):
+        sketch &= -wide(tails[at(i)] == last)
+        sketch |= shift_right(-(2**63), heads[at(i)] & 63)
+        last = tails[at(i)]
+        sketches[at(last)] = sketch
+    found, count = zeros(graph.arena, len(tails), np.int32), 0
+    for i in range(len(tails)):
+        found[at(count)] = i
+        count += wide(sketches[at(tails[at(i)])] & sketches[at(heads[at(i)])] != 0)
+    return found[:count]
+
+
+@helper
 def corners(graph: Snapshot) -> tuple[Array, Array]:
     """For each node, its triangles and its pairs of neighbours, in O(m^1.5) at worst."""
+    n = graph.n
     tails, heads = upward_arcs(graph)
-    starts, wedges = (
-        zeros(graph.arena, graph.n + 1, np.int64),
-        zeros(graph.arena, graph.n, np.int64),
-    )
-    # A bit for each head: no bit shared, no head shared.
-    sketches = zeros(graph.arena, graph.n, np.int64)
+    starts, wedges = zeros(graph.arena, n + 1, np.int32), zeros(graph.arena, n, np.int64)
     for i in range(len(tails)):
-        starts[at(tails[i] + 1)] += 1
-        wedges[at(heads[i])] += 1
-        sketches[at(tails[i])] |= shift_right(-(2**63), heads[i] & 63)
-    for u in range(graph.n):
-        q = wedges[u] + starts[u + 1]
-        wedges[u] = q * (q - 1) // 2
-    accumulate(starts)
+        starts[at(tails[at(i)] + 1)] = i + 1
+        wedges[at(heads[at(i)])] += 1
+    end = 0
+    for u in range(n):
+        start, end = end, greater(end, starts[at(u + 1)])
+        starts[at(u + 1)] = end
+        q = wedges[at(u)] + end - start
+        wedges[at(u)] = q * (q - 1) >> 1
 
-    closed, marked_by, marked = (
-        zeros(graph.arena, graph.n, np.int64),
-        zeros(graph.arena, graph.n, np.int32),
-        -1,
-    )
-    for i in range(len(tails)):
-        u, v = tails[i], heads[i]
-        if sketches[at(u)] & sketches[at(v)]:
+    closed, marked_by, marked = zeros(graph.arena, n, np.int64), zeros(graph.arena, n, np.int32), -1
+    for i in _closing_arcs(graph, tails, heads):
+        u, v = tails[at(i)], heads[at(i)]
+        of_u, of_v = wide(starts[at(u)]), wide(starts[at(v)])
+        size_u, size_v, common = starts[at(u + 1)] - of_u, starts[at(v + 1)] - of_v, 0
+        if size_v <= LANES and size_u <= LANES // 2:
+            shared = matches_any(heads, of_v, of_u, size_u) & (1 << size_v) - 1
+            while shared:
+                closed[at(heads[at(of_v + lowest_bit(shared))])] += 1
+                shared, common = shared & shared - 1, common + 1
+        else:
             if u != marked:
                 marked = u
-                for j in range(starts[at(u)], starts[at(u + 1)]):
+                for j in range(of_u, of_u + size_u):
                     marked_by[at(heads[at(j)])] = u + 1
-            for j in range(starts[at(v)], starts[at(v + 1)]):
-                w = heads[at(j)]
-                if marked_by[at(w)] == u + 1:
-                    closed[at(u)] += 1
-                    closed[at(v)] += 1
-                    closed[at(w)] += 1
+            for j in range(of_v, of_v + size_v):
+                w = at(heads[at(j)])
+                is_common = wide(marked_by[w] == u + 1)
+                closed[w] += is_common
+                common += is_common
+        closed[at(u)] += common
+        closed[at(v)] += common
     return closed, wedges
 
 
