@@ -7,7 +7,7 @@ from typing import Any
 from numba import types
 from numba.core import compiler, ir, lowering
 from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.ir_utils import build_definitions, guard
+from numba.core.ir_utils import build_definitions, get_definition, guard
 from numba.core.typed_passes import NativeLowering
 from numba.core.untyped_passes import IRProcessing
 
@@ -42,10 +42,10 @@ class _PutInKnownFields(FunctionPass):
             if isinstance(value, ir.Const | ir.Global):
                 return value.value
             if getattr(value, "op", None) == "getattr":
-                owner = guard(code.get_definition, value.value)
+                owner = guard(get_definition, code, value.value)
                 return known[owner.index].get(value.attr) if isinstance(owner, ir.Arg) else None
             if getattr(value, "op", None) == "binop" and value.fn is operator.and_:
-                a, b = (constant(guard(code.get_definition, x)) for x in (value.lhs, value.rhs))
+                a, b = (constant(guard(get_definition, code, x)) for x in (value.lhs, value.rhs))
                 return a & b if isinstance(a, int) and isinstance(b, int) else None
             return None
 
