@@ -102,6 +102,7 @@ class _TradeWalk(Walk):
             counters=np.zeros(2, np.int64),
             marks=np.zeros(n, np.uint8),
             pool=np.zeros(2 * sizes.max(), np.uint32),
+            picks=np.zeros(2 * sizes.max(), np.uint32),
         )
 
     @property

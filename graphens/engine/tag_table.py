@@ -18,10 +18,10 @@ from graphens.compiler.intrinsics import (
     prefetch,
     shift_right,
     unlikely,
-    wide,
     wrap_multiply,
 )
 from graphens.compiler.jit import inline, rare
+from graphens.compiler.reference import reference
 from graphens.compiler.vectors import LANES, aligned, matches, replace
 from graphens.engine import edge_set
 from graphens.engine.edge_set import EdgeSet, new_edge_set, pair_key
@@ -38,7 +38,7 @@ _KEYS_PER_BUCKET = 6
 @pair_index
 class TagTable(NamedTuple):
     tags: Array
-    stride: int
+    node_bits: int
     factor: int
     shift: int
     spill: EdgeSet
@@ -46,11 +46,10 @@ class TagTable(NamedTuple):
 
     def copies(self, u: int, v: int, directed: bool, multi: bool) -> int:
         tag, bucket = _place(self, u, v, directed)
-        if unlikely(matches(self.tags, bucket, tag) != 0):
+        has_spilled = self.tags[at(bucket + _SPILLED)] != _NONE
+        if unlikely(has_spilled) and _is_spilled(self.spill.keys, u, v, directed):
             return 1
-        if unlikely(self.tags[at(bucket + _SPILLED)] != _NONE):
-            return wide(_is_spilled(self.spill.keys, pair_key(u, v, directed)))
-        return 0
+        return 1 if unlikely(matches(self.tags, bucket, tag) != 0) else 0
 
     def add(self, u: int, v: int, directed: bool, multi: bool) -> bool:
         tag, bucket = _place(self, u, v, directed)
@@ -79,10 +78,10 @@ class TagTable(NamedTuple):
         (ad, to_ad), (cb, to_cb) = _place(self, a, d, directed), _place(self, c, b, directed)
         free_ad, free_cb = matches(tags, to_ad, _EMPTY), matches(tags, to_cb, _EMPTY)
         if unlikely(free_ad == 0 or free_cb == 0 or to_ad == to_cb):
-            return False
+            return _exchange_aside(self, a, b, c, d, directed)
         (ab, from_ab), (cd, from_cd) = _place(self, a, b, directed), _place(self, c, d, directed)
         if unlikely(tags[at(from_ab + _SPILLED)] & tags[at(from_cd + _SPILLED)] != _NONE):
-            return False
+            return _exchange_aside(self, a, b, c, d, directed)
         replace(tags, from_ab, ab, _EMPTY)
         replace(tags, from_cd, cd, _EMPTY)
         tags[at(to_ad + lowest_bit(free_ad))] = ad
@@ -98,7 +97,7 @@ def _bucket_bits(capacity: int) -> int:
 
 
 def _product_bits(n: int) -> int:
-    return max((2 * n * (n + 2)).bit_length(), 32)
+    return max((2 * n * ((1 << n.bit_length()) + 2)).bit_length(), 32)
 
 
 def suits(n: int, capacity: int) -> bool:
@@ -117,13 +116,14 @@ def new_tag_table(n: int, capacity: int, attempt: int) -> TagTable:
     shift = _product_bits(n) - (len(tags) - 1).bit_length()
     room = spill_capacity(capacity)
     spill = new_edge_set(room, with_values=False)
-    return TagTable(tags, n, mix(attempt) & -4 | 2, shift, spill, np.array([room]))
+    return TagTable(tags, n.bit_length(), mix(attempt) & -4 | 2, shift, spill, np.array([room]))
 
 
 @inline
 def _place(table: TagTable, u: int, v: int, directed: bool) -> tuple[int, int]:
     """The tag, and the start of the bucket."""
-    number = u * table.stride + v if directed else lesser(u, v) * table.stride + (u + v)
+    bits = table.node_bits
+    number = (u << bits) + v if directed else (lesser(u, v) << bits) + (u + v)
     product = wrap_multiply(number, table.factor)
     tag = wrap_multiply(product, 1 << 32) >> 32
     return tag, shift_right(product, table.shift) & len(table.tags) - LANES
@@ -136,9 +136,26 @@ def _count_spilled(table: TagTable, bucket: int, key: int, change: int) -> None:
     table.room[0] -= change
 
 
+@inline
+def _exchange_aside(table: TagTable, a: int, b: int, c: int, d: int, directed: bool) -> bool:
+    """Out of line and through a copy, so that the loop keeps its registers."""
+    spill = EdgeSet(table.spill.keys, table.spill.values)
+    copy = TagTable(table.tags, table.node_bits, table.factor, table.shift, spill, table.room)
+    _exchange_in_turn(reference(copy), a, b, c, d, directed)
+    return True
+
+
 @rare
-def _is_spilled(keys: Array, key: int) -> bool:
-    return edge_set.contains(keys, key)
+def _exchange_in_turn(table: TagTable, a: int, b: int, c: int, d: int, directed: bool) -> None:
+    table.remove(a, b, directed, False)
+    table.remove(c, d, directed, False)
+    table.add(a, d, directed, False)
+    table.add(c, b, directed, False)
+
+
+@rare
+def _is_spilled(keys: Array, u: int, v: int, directed: bool) -> bool:
+    return edge_set.contains(keys, pair_key(u, v, directed))
 
 
 @rare

@@ -25,6 +25,7 @@ class Hands(NamedTuple):
     counters: Array  # steps spent on trades that changed the graph, and all steps
     marks: Array  # zeros between trades
     pool: Array
+    picks: Array  # as long as the pool
 
 
 @inline
@@ -50,9 +51,11 @@ def _trade(hands: Hands, u: int, v: int, rng: Rng) -> bool:
     for slot in range(hands.starts[at(u)], hands.starts[at(u + 1)]):
         hands.marks[at(_far_end(hands, slot))] = 1
     of_v = _pool_edges(hands, v, u, 0, 0)
-    changed = False
-    for k in range(_pool_edges(hands, u, v, 1, of_v) - 1, of_v - 1, -1):
-        pick = rng.below(k + 1)
+    changed, last = False, _pool_edges(hands, u, v, 1, of_v) - 1
+    for k in range(last, of_v - 1, -1):  # apart, since one loop would run out of registers
+        hands.picks[at(k)] = rng.below(k + 1)
+    for k in range(last, of_v - 1, -1):
+        pick = wide(hands.picks[at(k)])
         mine, theirs = at(pool[at(k)]), at(pool[at(pick)])
         given, taken = held[mine], held[theirs]
         held[mine], held[theirs] = taken, given

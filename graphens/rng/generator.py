@@ -41,14 +41,11 @@ class Rng(NamedTuple):
 
     def below(self, k: int) -> int:
         """A uniform integer from 0 to k - 1, with no modulo bias (Lemire's method)."""
-        if unlikely(self.cursor[POSITION] >= self.cursor[LIMIT]):
-            if is_scripted(self):
-                return scripted_below(self.script, k)
-            if self.cursor[MODE] == PEEKING:
-                return multiply_high(next_word(self), k)
+        if unlikely(self.cursor[POSITION] >= self.cursor[LIMIT]) and is_scripted(self):
+            return scripted_below(self.script, k)
         word = next_word(self)
         drawn = multiply_high(word, k)  # here, so that one product gives both halves
-        while unlikely(unsigned_less(wrap_multiply(word, k), k)):
+        while unlikely(unsigned_less(wrap_multiply(word, k), k)) and self.cursor[MODE] != PEEKING:
             if wrap_multiply(word, k) >= unsigned_remainder(-k, k):
                 break
             word = next_word(self)
