@@ -1,4 +1,4 @@
-"""What an index of pairs offers the engine. `build` picks one, and all give the same chain.
+"""What an index of pairs offers the engine. `indexing` picks one, and all give the same chain.
 
 Each has `copies`, `add`, `remove` and `fetch`, as `EdgeSet` describes them. The methods here are
 for those that can do more.

@@ -24,7 +24,7 @@ class Edges(Weight):
 class Triangles(Tilt):
     """W = exp(theta × triangles). Direction, loops and repeated edges are ignored in the count.
 
-    An edge costs the smaller of its two degrees to price.
+    An edge costs the smaller of its two degrees to price, or n/64 in a small or dense graph.
     """
 
     def __init__(self, theta: float) -> None:
