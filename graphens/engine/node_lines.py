@@ -113,7 +113,7 @@ def _link(lanes: Array, u: int) -> int:
 @inline
 def _following(lanes: Array, line: int) -> int:
     """The start of the next line of the same node; after its last, the length of the array."""
-    return len(lanes) + (lanes[at(line + _LINK)] - _END) * LANES
+    return len(lanes) + (wide(lanes[at(line + _LINK)]) - _END) * LANES
 
 
 @inline

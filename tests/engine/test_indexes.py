@@ -126,8 +126,9 @@ def test_a_saved_chain_goes_on_with_another_index(first, second, monkeypatch, tm
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_it_agrees_with_a_set_even_when_lines_overflow(index, random, directed):
     n, present = 45, set()
-    crowded = tag_table.new_tag_table(n, 11, 0)
-    table = crowded if index is TagTable else node_lines.new_node_lines(np.full(n, n))
+    # So many lines that a place among them does not fit the 16 bits of a lane.
+    crowded, sizes = tag_table.new_tag_table(n, 11, 0), np.full(3000, n)
+    table = crowded if index is TagTable else node_lines.new_node_lines(sizes)
 
     def pair(u, v):
         return (u, v) if directed else (min(u, v), max(u, v))
