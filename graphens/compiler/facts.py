@@ -57,4 +57,5 @@ def _store_constants(context: Any, builder: Any, signature: Any, values: Any) ->
     for name, value in getattr(record, "known", ()):
         constant = context.get_constant(record.field_type(name), value)
         builder.store(constant, field_address(builder, record, values[0], name))
+    context.nrt.incref(builder, record, values[0])  # a result is owned, and may be a whole tuple
     return values[0]
