@@ -56,9 +56,9 @@ def rehearse_on(tape: Tape, script: Array) -> bool:
 
 @rare
 def record_graph(tape: Tape, ends: Array, m: int) -> None:
-    start = tape.marks[tape.control[ENTRIES]]
+    start, recorded = tape.marks[tape.control[ENTRIES]], tape.ends
     for i in range(2 * m):
-        tape.ends[at(start + i)] = ends[at(i)]
+        recorded[at(start + i)] = ends[at(i)]
     tape.control[ENTRIES] += 1
     tape.marks[tape.control[ENTRIES]] = start + 2 * m
 

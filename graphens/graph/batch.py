@@ -72,9 +72,14 @@ class Batch(Sequence[Graph]):
         return Batch(self.template, self.edges[rows], offsets, edge_data=data)
 
     def weights(self, *, checked: bool) -> Array:
-        """For each edge; 1 where there are none. One that is no number is an error, or NaN."""
+        """For each edge; 1 where there are none. One that is no number is an error, or NaN.
+
+        Where no graph has any, there are only as many as the largest graph needs.
+        """
         if WEIGHT in self.edge_data:
             return self.edge_data[WEIGHT]
+        if not self.whole:
+            return np.ones(self.sizes.max(initial=0))
         weights = np.ones(len(self.edges))
         for graph, start in zip(self.whole, self.offsets):
             if (column := graph.edge_data.get(WEIGHT)) is not None:

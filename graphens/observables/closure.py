@@ -10,7 +10,10 @@ from graphens.engine.state import State
 from graphens.observables.snapshot import Snapshot, accumulate, zeros
 from graphens.observables.statistic import Statistic, observable
 
-# The loops run over all edges at once: a short loop for each node mispredicts its end.
+# The loops run over all edges at once: a short loop for each node mispredicts its end. And each
+# does little: on many virtual machines no read may overtake a write whose address is not yet known.
+
+_TOP_BIT, _SCRAMBLER = -(2**63), 0x1E3779B9
 
 
 @helper
@@ -20,18 +23,21 @@ def upward_arcs(graph: Snapshot) -> tuple[Array, Array]:
     poorer, places = zeros(graph.arena, m, np.int32), zeros(graph.arena, graph.n + 1, np.int32)
     for e in range(m):
         u, v = ends[at(e), 0], ends[at(e), 1]
-        tail = lesser(degrees[at(u)] << 31 | u, degrees[at(v)] << 31 | v) & 2**31 - 1
-        poorer[at(e)] = tail
-        places[at(tail + 1)] += 1
+        poorer[at(e)] = lesser(degrees[at(u)] << 31 | u, degrees[at(v)] << 31 | v) & 2**31 - 1
+    for e in range(m):
+        places[at(poorer[at(e)] + 1)] += 1
     accumulate(places)
 
+    rows = zeros(graph.arena, m, np.int32)
     # With room to read a whole vector from any head.
     tails, heads = zeros(graph.arena, m, np.int32), zeros(graph.arena, m + LANES, np.int32)
     for e in range(m):
-        u = poorer[at(e)]
-        place = at(places[at(u)])
-        tails[place], heads[place] = u, ends[at(e), 0] ^ ends[at(e), 1] ^ u
-        places[at(u)] += 1
+        u = at(poorer[at(e)])
+        rows[at(e)] = places[u]
+        places[u] += 1
+    for e in range(m):
+        u, row = poorer[at(e)], at(rows[at(e)])
+        tails[row], heads[row] = u, ends[at(e), 0] ^ ends[at(e), 1] ^ u
 
     seen_from, kept = zeros(graph.arena, graph.n, np.int32), 0
     for i in range(m):
@@ -46,17 +52,24 @@ def upward_arcs(graph: Snapshot) -> tuple[Array, Array]:
 @helper
 def _closing_arcs(graph: Snapshot, tails: Array, heads: Array) -> Array:
     """The numbers of all arcs whose two ends point to a common node, and of some others."""
-    # A bit for each head: no bit shared, no head shared.
-    sketches, sketch, last = zeros(graph.arena, graph.n, np.int64), 0, -1
+    # Each head sets a bit in two words of its tail: no bit shared, no head shared.
+    sketches, first, second, last = zeros(graph.arena, 2 * graph.n, np.int64), 0, 0, -1
     for i in range(len(tails)):
-        sketch &= -wide(tails[at(i)] == last)
-        sketch |= shift_right(-(2**63), heads[at(i)] & 63)
-        last = tails[at(i)]
-        sketches[at(last)] = sketch
+        v, goes_on, last = wide(heads[at(i)]), -wide(tails[at(i)] == last), wide(tails[at(i)])
+        first = first & goes_on | shift_right(_TOP_BIT, v & 63)
+        second = second & goes_on | shift_right(_TOP_BIT, v * _SCRAMBLER >> 26 & 63)
+        sketches[at(2 * last)], sketches[at(2 * last + 1)] = first, second
     found, count = zeros(graph.arena, len(tails), np.int32), 0
-    for i in range(len(tails)):
-        found[at(count)] = i
-        count += wide(sketches[at(tails[at(i)])] & sketches[at(heads[at(i)])] != 0)
+    for start in range(0, len(tails), 64):
+        hits = 0
+        for i in range(lesser(start + 64, len(tails)) - 1, start - 1, -1):
+            u, v = 2 * wide(tails[at(i)]), 2 * wide(heads[at(i)])
+            first = sketches[at(u)] & sketches[at(v)]
+            second = sketches[at(u + 1)] & sketches[at(v + 1)]
+            hits = hits << 1 | wide((first != 0) & (second != 0))
+        while hits:
+            found[at(count)] = start + lowest_bit(hits)
+            hits, count = hits & hits - 1, count + 1
     return found[:count]
 
 
@@ -92,10 +105,9 @@ def corners(graph: Snapshot) -> tuple[Array, Array]:
                 for j in range(of_u, of_u + size_u):
                     marked_by[at(heads[at(j)])] = u + 1
             for j in range(of_v, of_v + size_v):
-                w = at(heads[at(j)])
-                is_common = wide(marked_by[w] == u + 1)
-                closed[w] += is_common
-                common += is_common
+                common += wide(marked_by[at(heads[at(j)])] == u + 1)
+            for j in range(of_v, of_v + size_v * (common > 0)):
+                closed[at(heads[at(j)])] += wide(marked_by[at(heads[at(j)])] == u + 1)
         closed[at(u)] += common
         closed[at(v)] += common
     return closed, wedges

@@ -20,12 +20,19 @@ def evaluate(
     weights: Array,
     offsets: Array,
     fill: float,
+    arena: Array,
 ) -> tuple[Array, Any]:
-    """A row for each graph, padded to the longest; and the last value as it came."""
+    """A row for each graph, padded to the longest; and the last value as it came.
+
+    If `weights` are fewer than `edges`, all graphs share them.
+    """
     table, no_arena = np.empty((len(offsets) - 1, 0)), np.zeros(1, np.int64)
     for i in range(len(table)):
-        rows = slice(offsets[i], offsets[i + 1])
-        value = statistic.value(new_snapshot(n, directed, edges[rows], weights[rows], no_arena))
+        start, stop = offsets[i], offsets[i + 1]
+        skipped = start if len(weights) < len(edges) else 0
+        rows = edges[start:stop], weights[start - skipped : stop - skipped]
+        memory = arena if i + 1 < len(table) else no_arena  # the last value outlives the call
+        value = statistic.value(new_snapshot(n, directed, rows[0], rows[1], memory))
         if _length(value) > table.shape[1]:
             table = _widened(table, i, _length(value), fill)
         for j in range(table.shape[1]):

@@ -8,6 +8,8 @@ from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, view_as
 from graphens.compiler.jit import ALLOCATING, attach_method, helper
 
+_WORDS_PER_ITEM = 16
+
 
 class Snapshot(NamedTuple):
     """The attributes that it shares with `Graph` mean the same."""
@@ -34,9 +36,14 @@ class Snapshot(NamedTuple):
 attach_method(Snapshot, "adjacency", options=ALLOCATING)
 
 
+def new_arena(items: int) -> Array:
+    """With room for any built-in statistic of a graph with so many nodes and edges."""
+    return np.zeros(_WORDS_PER_ITEM * (items + 8), np.int64)
+
+
 @helper
 def zeros(arena: Array, size: int, kind: Any) -> Array:
-    """As `np.zeros`, but without allocating while the arena has room. A chain gives it some."""
+    """As `np.zeros`, but without allocating while the arena has room."""
     start = arena[0]
     if start + size >= len(arena):
         return np.zeros(size, kind)

@@ -16,11 +16,13 @@ from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.observables.evaluation import evaluate
-from graphens.observables.snapshot import Snapshot
+from graphens.observables.snapshot import Snapshot, new_arena
 
 # What `change` may read of a graph and still not depend on its edges.
 _FIXED = {"n", "directed", "oriented", "loops", "multi", "n_sources", "first_target"}
 _VARYING = (set(dir(State)) - set(dir(tuple)) | set(NEEDS_OF_NAME)) - _FIXED
+# On so few nodes and edges, allocating costs more than clearing an arena.
+_FEW_ITEMS = 200
 
 
 class Statistic(Plugin):
@@ -71,7 +73,9 @@ class Statistic(Plugin):
     def _evaluate(self, batch: Batch) -> tuple[Array, Any]:
         graph, packed = batch.template, pack(self)
         rows = batch.edges, batch.weights(checked=self._reads_weights), batch.offsets
-        return evaluate(packed, graph.n, graph.directed, *rows, self.fill)
+        items = graph.n + int(batch.sizes.max())
+        arena = new_arena(items if items <= _FEW_ITEMS and len(batch) > 1 else 0)
+        return evaluate(packed, graph.n, graph.directed, *rows, self.fill, arena)
 
     def _check(self, directed: bool, bipartite: int | None) -> None:
         """Refuse a kind of graph on which this means nothing."""

@@ -10,13 +10,11 @@ from graphens.compiler.intrinsics import at, unlikely
 from graphens.engine.edit import MAX_EDIT, Edit
 from graphens.engine.state import EDGES, State
 from graphens.graph.batch import Batch
-from graphens.observables.snapshot import new_snapshot
+from graphens.observables.snapshot import new_arena, new_snapshot
 from graphens.observables.statistic import Statistic
 from graphens.weights.weight import Weight
 
 _NOW, _PROPOSED = range(2)
-# What the built-in statistics take from the arena at most, for each node and edge.
-_WORDS_PER_ITEM = 16
 
 
 class ByValue(Weight):
@@ -59,5 +57,5 @@ class ByValue(Weight):
             return False
         self.edited = np.zeros((2 * len(edges) + 4 * MAX_EDIT, 2), np.int32)
         self.ones = np.ones(len(self.edited))
-        self.arena = np.zeros(_WORDS_PER_ITEM * (self._n + len(self.edited) + 8), np.int64)
+        self.arena = new_arena(self._n + len(self.edited))
         return True
