@@ -91,6 +91,10 @@ class State(NamedTuple):
     def random_edge(self, rng: Rng) -> tuple[int, int, int]:
         """A uniform (row, u, v). An edge that has no direction comes either way round."""
         row, side = self.random_end(rng)
+        return self.turned_edge(row, side)
+
+    def turned_edge(self, row: int, side: int) -> tuple[int, int, int]:
+        """(row, u, v), with that side first if the edge has no direction."""
         first = 2 * greater(row, 0) + (0 if self.oriented else side)
         return row, wide(self.ends[at(first)]), wide(self.ends[at(first ^ 1)])
 

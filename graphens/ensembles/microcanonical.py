@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from graphens.arguments import MAX_EDGES, Array, counts, flag, read_only, whole_number
+from graphens.chains import in_turn
 from graphens.chains.complement import Complement
 from graphens.chains.curveball import Curveball
 from graphens.chains.planning import ChainPlan
@@ -25,7 +26,7 @@ from graphens.graph.graph import Graph
 from graphens.moves import TriangleReversal, XMove
 from graphens.moves.dyad_swap import DyadSwap, is_two_way
 from graphens.rng.seeds import Seed, seed_sequence
-from graphens.sampling import DirectModel, Model, Schedule
+from graphens.sampling import DirectModel, Identity, Model, Schedule
 from graphens.space import FixedDegrees, Space
 from graphens.weights.partners import TwoWayPartners
 from graphens.weights.weight import Weight, as_weight
@@ -207,7 +208,12 @@ class Microcanonical(Ensemble):
         space = self._setting.space
         if space.loops or space.multi or self._is_single_graph():
             return None
-        return self._through_complements() if self.m > _DENSE * space.n_pairs else self._by_trades()
+        if self.m > _DENSE * space.n_pairs:
+            return self._through_complements()
+        if len(self._default_moves) > 1:  # X-moves do not suffice
+            return None
+        trades = Curveball(self._setting, self._degrees, self._first_guess)
+        return trades if trades._beats_x_moves() else self._in_turn()
 
     @cached_property
     def _plan(self) -> ChainPlan:
@@ -224,10 +230,17 @@ class Microcanonical(Ensemble):
         is_free = not obstacles_of(dynamics, self._first_start)
         return ChainPlan(dynamics, is_assured=is_roomy and is_free)
 
-    def _by_trades(self) -> Model | None:
-        trades = Curveball(self._setting, self._degrees, self._first_guess)
-        x_moves_suffice = len(self._default_moves) == 1
-        return trades if x_moves_suffice and trades._beats_x_moves() else None
+    def _in_turn(self) -> Model | None:
+        if self._is_plain or self._weight or self.m < in_turn.MIN_EDGES:
+            return None
+        known = {"_direct": None, "_first_guess": self._first_guess}
+        by_turns = self._changed(_given_moves=((in_turn.XMoveInTurn(self.m), 1.0),), **known)
+        at_random = self._changed(_default_moves=self._default_moves, **known)
+        return in_turn.InTurn(by_turns, at_random, self.m)
+
+    def _identity(self) -> Identity:
+        direct = self._direct
+        return direct._identity() if isinstance(direct, in_turn.InTurn) else super()._identity()
 
     def _through_complements(self) -> Model:
         space = self._setting.space
@@ -239,7 +252,7 @@ class Microcanonical(Ensemble):
         incoming = full - self._degrees.incoming if space.directed else None
         sparse = Microcanonical.__new__(Microcanonical)
         sparse._define(space, fixed_degrees(full - self._degrees.outgoing, incoming), None, None)
-        return Complement(sparse, space, self._template)
+        return Complement(sparse._as_plain(), space, self._template)
 
     @cached_property
     def _has_unique_degrees(self) -> bool:

@@ -1,10 +1,22 @@
 """Moves that keep every degree by exchanging the ends of edges."""
 
 from graphens.arguments import whole_number
+from graphens.compiler.jit import inline
 from graphens.engine.edit import MAX_EDIT, Edit
 from graphens.engine.state import State
 from graphens.moves.move import DEGREES, Move
 from graphens.rng.generator import Rng
+
+
+@inline
+def exchange_ends(edit: Edit, first: tuple[int, int, int], second: tuple[int, int, int]) -> float:
+    (row, a, b), (other_row, c, d) = first, second
+    edit.remove(row)
+    edit.remove(other_row)
+    edit.add(a, d)
+    edit.add(c, b)
+    edit.declare_exchange(True)
+    return 0.0 if a == c or b == d else 1.0
 
 
 class XMove(Move):
@@ -14,14 +26,7 @@ class XMove(Move):
     _words = 2
 
     def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
-        first, a, b = graph.random_edge(rng)
-        second, c, d = graph.random_edge(rng)
-        edit.remove(first)
-        edit.remove(second)
-        edit.add(a, d)
-        edit.add(c, b)
-        edit.declare_exchange(True)
-        return 0.0 if a == c or b == d else 1.0
+        return exchange_ends(edit, graph.random_edge(rng), graph.random_edge(rng))
 
 
 class Rotation(Move):
