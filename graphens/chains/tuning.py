@@ -13,19 +13,15 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.autocorrelation import integrated_time
+from graphens.chains.probes import SCALARS, SKETCH, probes
 from graphens.chains.walk import Walk
-from graphens.compiler.intrinsics import at
-from graphens.engine.tape import edge_fingerprint
 from graphens.errors import ConvergenceWarning, warn
 from graphens.graph.batch import BATCH_ITEMS
-from graphens.observables.snapshot import Snapshot
-from graphens.observables.statistic import observable
 from graphens.sampling import Schedule
 from graphens.space import FixedDegrees
 
 PILOT_SEED = np.random.SeedSequence(20051215)
 
-_SCALARS, _SKETCH = 5, 32
 # A round records between 32 and 256 probes, as many as this many steps allow.
 _ROUND_STEPS = 2**21
 _SHORT_ENOUGH = 3.0
@@ -84,24 +80,6 @@ def sparse_mixing(degrees: FixedDegrees) -> Mixing | None:
     return Mixing(math.ceil((math.log(m) + 10 - _TIMES_PER_SAMPLE) * time), time, m, True, True)
 
 
-@observable
-def _probes(graph: Snapshot) -> Array:
-    """A few slow statistics, then a sketch of the edge set, which any move at all changes."""
-    values = np.zeros(_SCALARS + _SKETCH)
-    squares = products = 0.0
-    top = loops = 0
-    for q in graph.degrees:
-        squares, top = squares + float(q) * q, max(top, q)
-    for e in range(graph.m):
-        u, v = int(graph.edges[e, 0]), int(graph.edges[e, 1])
-        products += float(graph.out_degrees[at(u)]) * graph.in_degrees[at(v)]
-        loops += int(u == v)
-        mark = edge_fingerprint(u, v, graph.directed)
-        values[at(_SCALARS + (mark & _SKETCH - 1))] += (mark >> 8 & 0xFFFF) - 32767.5
-    values[0], values[1], values[2], values[3], values[4] = graph.m, squares, top, products, loops
-    return values
-
-
 def _series(chain: Walk, count: int, spacing: int) -> Array:
     """(count, probes), with the log of each factor of the weight last."""
     rows = []
@@ -109,7 +87,7 @@ def _series(chain: Walk, count: int, spacing: int) -> Array:
         size = min(count, max(BATCH_ITEMS // max(chain._capacity, chain._template.n), 1))
         batch = chain._record(size, spacing)
         logs = [factor._log_weights(batch).round(6) for factor in chain._factors]
-        rows.append(np.column_stack([_probes.on_batch(batch), *logs]))
+        rows.append(np.column_stack([probes(batch), *logs]))
         count -= size
     series = np.concatenate(rows)
     if not np.isfinite(series).all():
@@ -123,20 +101,20 @@ def _series(chain: Walk, count: int, spacing: int) -> Array:
 def _slowest_coordinates(chain: Walk, count: int, spacing: int) -> float:
     """As `_slowest`, from a sketch of each of the walk's own vectors, and from its square."""
     first, rng = chain._coordinates(), np.random.default_rng(PILOT_SEED)
-    folds = [(rng.integers(_SKETCH, size=len(x)), rng.standard_normal(len(x))) for x in first]
-    series = np.zeros((len(first), 1, count, _SCALARS + _SKETCH))
+    folds = [(rng.integers(SKETCH, size=len(x)), rng.standard_normal(len(x))) for x in first]
+    series = np.zeros((len(first), 1, count, SCALARS + SKETCH))
     for i in range(count):
         chain._advance(spacing)
         for rows, x, x0, (places, factors) in zip(series, chain._coordinates(), first, folds):
             rows[0, i, 0] = np.float32(np.square(x).sum())  # without the noise of its rounding
-            rows[0, i, _SCALARS:] = np.bincount(places, (x - x0) * factors, _SKETCH)
+            rows[0, i, SCALARS:] = np.bincount(places, (x - x0) * factors, SKETCH)
     return max((tau for tau in map(_slowest, series) if tau < math.inf), default=math.inf)
 
 
 def _slowest(series: Array) -> float:
     """The longest integrated time among the probes, in spacings."""
     series = series - series[0, 0]  # so that a constant is exactly 0
-    sketch = np.arange(_SCALARS, _SCALARS + _SKETCH)
+    sketch = np.arange(SCALARS, SCALARS + SKETCH)
     if not series[..., sketch].any():
         return math.inf
     scalars = integrated_time(np.delete(series, sketch, axis=2))

@@ -38,6 +38,8 @@ from graphens.space import Space
 
 # Smaller graphs share one loop for all spaces, which saves compiling.
 _MIN_EDGES_TO_SPECIALISE = 80
+# What a graph is expected to grow to, and a size beyond which the loop stays the same.
+_EDGES_PER_NODE, _LARGE = 4, 2**15
 _ALWAYS_FIXED = ("keeps", "fetches_edges", "prefetching")
 _FIXED_IF_LARGE = (
     *("directed", "oriented", "loops", "multi", "relabels", "has_index"),
@@ -98,7 +100,7 @@ def new_state(
         bare = bare._replace(
             pinned_pairs=filled(new_edge_set(pinned, with_values=True), bare, pinned)
         )
-    return reindexed(_with_capacity(bare, _roomy(bare) if grows else len(edges)))
+    return reindexed(_with_capacity(bare, _first_capacity(bare) if grows else len(edges)))
 
 
 _NO_PAIRS = new_edge_set(0, with_values=False)
@@ -164,6 +166,12 @@ def enlarged(state: State) -> State:
     if state.keeps & NEIGHBORS:  # in their order
         state = state._replace(adjacency=compacted(state.adjacency, MAX_EDIT))
     return _with_pairs(state) if is_stale or isinstance(state.pairs, ListedPairs) else state
+
+
+def _first_capacity(state: State) -> int:
+    """A chain that starts empty gets ample room, or it would compile anew at each size."""
+    expected = 0 if state.counters[EDGES] else min(_EDGES_PER_NODE * state.n, _LARGE)
+    return max(_roomy(state), min(expected, state.max_edges))
 
 
 def _roomy(state: State) -> int:

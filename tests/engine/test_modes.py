@@ -48,6 +48,15 @@ def test_prefetching_specialising_and_splitting_change_nothing(ensemble, monkeyp
         assert (other.steps, other.acceptance) == (20_000, whole.acceptance)
 
 
+@pytest.mark.parametrize("n", [60, 10_000])
+def test_a_chain_that_starts_empty_keeps_its_loop_as_it_grows(n):
+    chain = ge.GrandCanonical(n, np.log(n / 12), weight=lambda q: 1 + q).chain(seed=1)
+    first = chain._facts, type(chain._state.pairs)
+    assert chain.graph.m == 0
+    assert chain.step(100 * n).graph.m > 4 * n
+    assert (chain._facts, type(chain._state.pairs)) == first
+
+
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 def test_an_interrupt_leaves_the_chain_valid():
     ensemble = ge.Microcanonical([4] * 60)

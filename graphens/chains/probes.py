@@ -1,0 +1,65 @@
+"""What a pilot watches: a few slow statistics, then a sketch of the edges that any move changes.
+
+They are no `observable`, because that would take a first sample a second longer to compile.
+"""
+
+import numpy as np
+
+from graphens.arguments import Array
+from graphens.compiler.interrupts import interruptible
+from graphens.compiler.intrinsics import at, greater, wide
+from graphens.compiler.jit import inline, kernel
+from graphens.engine.tape import edge_fingerprint
+from graphens.graph.batch import Batch
+
+SCALARS, SKETCH = 5, 32
+_WIDTH = SCALARS + SKETCH
+
+
+def probes(batch: Batch) -> Array:
+    """A row for each graph."""
+    n, directed = batch.template.n, batch.template.directed
+    table, outs = np.zeros((len(batch), _WIDTH)), np.zeros(n, np.int64)
+    ins = np.zeros_like(outs) if directed else outs
+    arguments = batch.edges.ravel(), batch.offsets, directed, outs, ins, table.ravel()
+    interruptible(lambda: _probe_all(*arguments), n + len(batch.edges) / len(batch))
+    return table
+
+
+@kernel
+def _probe_all(
+    ends: Array, offsets: Array, directed: bool, outs: Array, ins: Array, table: Array
+) -> None:
+    for i in range(len(offsets) - 1):
+        _probe(ends, offsets[at(i)], offsets[at(i + 1)], directed, outs, ins, table, i * _WIDTH)
+
+
+@inline
+def _probe(
+    ends: Array,
+    start: int,
+    stop: int,
+    directed: bool,
+    outs: Array,
+    ins: Array,
+    table: Array,
+    row: int,
+) -> None:
+    """`outs` and `ins` count degrees, and are left at 0. Without direction they are one array."""
+    for e in range(start, stop):
+        outs[at(ends[at(2 * e)])] += 1
+        ins[at(ends[at(2 * e + 1)])] += 1
+    squares = products = 0.0
+    top = loops = 0
+    for e in range(start, stop):
+        u, v = wide(ends[at(2 * e)]), wide(ends[at(2 * e + 1)])
+        products += 1.0 * outs[at(u)] * ins[at(v)]
+        loops += wide(u == v)
+        mark = edge_fingerprint(u, v, directed)
+        table[at(row + SCALARS + (mark & SKETCH - 1))] += (mark >> 8 & 0xFFFF) - 32767.5
+    for u in range(len(outs)):
+        q = outs[at(u)] + directed * ins[at(u)]
+        squares, top = squares + 1.0 * q * q, greater(top, q)
+        outs[at(u)] = ins[at(u)] = 0
+    table[at(row)], table[at(row + 1)], table[at(row + 2)] = stop - start, squares, top
+    table[at(row + 3)], table[at(row + 4)] = products, loops
