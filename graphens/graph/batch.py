@@ -41,15 +41,18 @@ class Batch(Sequence[Graph]):
         if isinstance(i, slice):
             return [self[k] for k in range(len(self))[i]]
         i = range(len(self))[i]
-        if self.whole:
-            return self.whole[i]
-        rows = slice(self.offsets[i], self.offsets[i + 1])
-        edges = self.edges[rows] if len(self) == 1 else self.edges[rows].copy()
-        data = {key: read_only(column[rows].copy()) for key, column in self.edge_data.items()}
-        return self.template._with_edges(edges, edge_data=data)
+        return self.whole[i] if self.whole else self._graph(slice(*self.offsets[i : i + 2]))
 
     def __iter__(self) -> Iterator[Graph]:
-        return map(self.__getitem__, range(len(self)))
+        offsets = self.offsets.tolist()
+        return iter(self.whole or map(self._graph, map(slice, offsets, offsets[1:])))
+
+    def _graph(self, rows: slice) -> Graph:
+        edges = self.edges[rows]
+        graph = self.template._with_edges(edges if len(self.offsets) == 2 else edges.copy())
+        for key, column in self.edge_data.items():
+            graph.edge_data[key] = read_only(column[rows].copy())
+        return graph
 
     def __repr__(self) -> str:
         return f"<{len(self)} graphs on {self.template.n} nodes>"
