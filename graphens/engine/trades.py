@@ -7,11 +7,11 @@ deal is then allowed and equally likely, so a trade keeps the uniform law and no
 from typing import NamedTuple
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, scratch, wide
+from graphens.compiler.intrinsics import at, lesser, scratch, wide
 from graphens.compiler.jit import inline, kernel
 from graphens.compiler.reference import reference
 from graphens.engine.tape import COUNTDOWN, THIN, Tape, record_graph
-from graphens.rng.generator import Rng
+from graphens.rng.generator import LIVE, MODE, Rng
 
 CHANGED, ELAPSED = range(2)
 
@@ -39,7 +39,7 @@ def _pool_edges(hands: Hands, owner: int, other: int, mark: int, size: int) -> i
     for slot in range(hands.starts[at(owner)], hands.starts[at(owner + 1)]):
         node = _far_end(hands, slot)
         hands.pool[at(size)] = slot
-        size += int(hands.marks[at(node)] == mark) & int(node != other)
+        size += wide(hands.marks[at(node)] == mark) & wide(node != other)
         hands.marks[at(node)] = 0
     return size
 
@@ -76,9 +76,10 @@ def _run(hands: Hands, saved: Rng, tape: Tape, steps: int) -> None:
     rng = reference(Rng(saved.words, saved.core, scratch(3), saved.script))
     for i in range(3):
         rng.cursor[i] = saved.cursor[i]
+    rng.cursor[MODE] = LIVE  # known to the compiler, which drops the other modes
     starts, pairs = hands.starts, len(hands.traders) // 2
     while steps:
-        stretch = min(steps, tape.control[COUNTDOWN])
+        stretch = lesser(steps, tape.control[COUNTDOWN])
         before = hands.counters[ELAPSED] // hands.worth
         hands.counters[ELAPSED] += stretch
         pair = before % pairs
