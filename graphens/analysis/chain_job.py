@@ -11,8 +11,8 @@ from graphens.arguments import Array, require_memory, whole_number
 from graphens.control import Control, Saved
 from graphens.graph.batch import Batch, batch_size
 from graphens.observables.lookup import AnyObservable
+from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import checked_spacing
-from graphens.samplers.sampler import Report, Sampler
 
 # The saved tallies, the `Report`, and the last edges if a sweep will go on from them.
 ChainResult = tuple[list[Saved], Sequence[int], Array]

@@ -20,6 +20,7 @@ from graphens.jobs.workers import Runner
 from graphens.observables.lookup import Observables, look_up_all
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed, child
+from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import (
     Model,
     Start,
@@ -28,7 +29,6 @@ from graphens.samplers.model import (
     sampler_from,
     start_mark,
 )
-from graphens.samplers.sampler import Report, Sampler
 
 
 def measure(

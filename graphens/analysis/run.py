@@ -13,7 +13,7 @@ from graphens.graph.export import optional_module
 from graphens.hints import AnyResult
 from graphens.results.provenance import Result
 from graphens.results.saving import Savable
-from graphens.samplers.sampler import CHOSEN
+from graphens.samplers.kinds.sampler import CHOSEN
 
 
 def by_name(estimates: Mapping[str, Estimate], name: Any) -> Estimate:

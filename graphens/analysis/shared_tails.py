@@ -10,7 +10,7 @@ from graphens.compiler.interrupts import interruptible
 from graphens.compiler.jit import helper, kernel
 from graphens.ensembles.independent import IndependentEdges
 from graphens.laws.law import Law, mean_edges
-from graphens.samplers.margins import lone_margin
+from graphens.samplers.kinds.margins import lone_margin
 from graphens.samplers.model import Model
 
 

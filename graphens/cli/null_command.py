@@ -18,7 +18,7 @@ from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph
 from graphens.observables.edge_columns import columns_used
 from graphens.observables.lookup import NAMES, AnyObservable
-from graphens.samplers.margins import MARGINS
+from graphens.samplers.kinds.margins import MARGINS
 
 _CHAINS = 4
 UNWEIGHTED = {

@@ -26,8 +26,8 @@ from graphens.moves.mixture import Shares, checked_shares
 from graphens.moves.move import Moves
 from graphens.results.provenance import cited
 from graphens.rng.seeds import PILOT_SEED
+from graphens.samplers.kinds.quenched import in_order
 from graphens.samplers.model import Model, Start
-from graphens.samplers.quenched import in_order
 from graphens.space import Space
 from graphens.weights.spins import for_matter
 from graphens.weights.weight import WeightLike

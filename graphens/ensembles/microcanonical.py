@@ -21,7 +21,7 @@ from graphens.laws.words import in_words
 from graphens.moves.dyad_swap import is_two_way
 from graphens.moves.move import Moves
 from graphens.rng.seeds import Seed, seed_sequence
-from graphens.samplers.margins import MARGINS, FreeEndMove, Margin
+from graphens.samplers.kinds.margins import MARGINS, FreeEndMove, Margin
 from graphens.space import FixedDegrees, Space
 from graphens.weights.partners import TwoWayPartners
 from graphens.weights.weight import Weight, WeightLike, as_weight

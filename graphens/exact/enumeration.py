@@ -25,8 +25,8 @@ from graphens.hints import FloatOrArray
 from graphens.laws.law import Law
 from graphens.observables.lookup import ObservableLike, look_up
 from graphens.results.provenance import Result
+from graphens.samplers.kinds.quenched import in_order
 from graphens.samplers.model import provenance_of
-from graphens.samplers.quenched import in_order
 
 _SHOWN_EDGES = 12
 _SIGNS = {1: "(+)", -1: "(-)"}

@@ -24,7 +24,7 @@ from graphens.graph.graph import Graph
 from graphens.results.provenance import Result
 from graphens.rng.generator import scripted_rng
 from graphens.rng.script import is_finished, new_script, repeat_walk
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import provenance_of
 from graphens.weights.connected import Connected
 from graphens.weights.weight import product_of

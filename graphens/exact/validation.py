@@ -23,7 +23,7 @@ from graphens.jobs.workers import Runner
 from graphens.results.provenance import Result
 from graphens.rng.seeds import Seed, child
 from graphens.samplers.model import checked_spacing, provenance_of
-from graphens.samplers.streams import Stream
+from graphens.samplers.running.streams import Stream
 
 _CHAINS = 4
 _LEVEL = 1e-4

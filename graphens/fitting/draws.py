@@ -19,8 +19,8 @@ from graphens.graph.graph import Graph
 from graphens.jobs.workers import Runner
 from graphens.laws.law import Law
 from graphens.rng.seeds import child
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.survey import Survey, survey
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.phases.search import Survey, survey
 from graphens.weights.pairs import ClassTable
 from graphens.weights.weight import Weight, product_of
 

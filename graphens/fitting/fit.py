@@ -33,7 +33,7 @@ from graphens.observables.pairs import edges
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed
 from graphens.samplers.model import NullModel, provenance_of
-from graphens.samplers.planning import for_terms
+from graphens.samplers.planning.chain_plan import for_terms
 from graphens.weights.weight import product_of
 
 

@@ -11,10 +11,10 @@ from graphens.fitting.pseudo import Solution
 from graphens.fitting.terms import Terms
 from graphens.graph.graph import Graph
 from graphens.jobs.workers import Runner
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
-from graphens.samplers.planning import planned
-from graphens.samplers.sampler import Sampler
+from graphens.samplers.planning.chain_plan import planned
 from graphens.thermodynamics.partition import log_partition
 
 _LOG_Z_ERROR = 0.05

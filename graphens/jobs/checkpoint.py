@@ -15,11 +15,11 @@ from graphens.io.values import to_json
 from graphens.observables.lookup import AnyObservable
 from graphens.results import saving
 from graphens.results.provenance import recorded_seed, seed_record
-from graphens.samplers.identity import differences, identity
-from graphens.samplers.migration import old_checkpoint
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
-from graphens.samplers.sampler import Sampler
-from graphens.samplers.stored import rebuilt, record_of
+from graphens.samplers.storage.identity import differences, identity
+from graphens.samplers.storage.migration import old_checkpoint
+from graphens.samplers.storage.records import rebuilt, record_of
 
 KIND, VERSION = "a checkpoint", 2
 # Saving happens about this often, and takes at most this share of the time.

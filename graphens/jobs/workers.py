@@ -19,8 +19,8 @@ from graphens.jobs.checkpoint import Checkpoint, Planner
 from graphens.jobs.progress import Progress
 from graphens.observables.lookup import AnyObservable
 from graphens.rng.seeds import Seed, seed_sequence
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
-from graphens.samplers.sampler import Sampler
 
 _POLL_SECONDS, _LEG_SECONDS = 0.1, 1.0
 _BYTES_PER_SECOND = 2 * 10**7  # a larger job gets longer legs, to be worth sending

@@ -15,8 +15,8 @@ from graphens.observables.lookup import AnyObservable, look_up
 from graphens.plot.drawing import MAX_NODES
 from graphens.rng.seeds import child
 from graphens.samplers.model import Model, checked_model
-from graphens.samplers.planning import plain_sampler
-from graphens.samplers.quench import Starts
+from graphens.samplers.planning.chain_plan import plain_sampler
+from graphens.samplers.replica_starts import Starts
 
 DRAWS_A_FRAME, WINDOW = 10, 400
 _REMEMBERED = 100_000

@@ -17,11 +17,11 @@ from graphens.graph.graph import Graph
 from graphens.io.archive import version_of
 from graphens.io.source import BrokenFile, Path
 from graphens.results import saving
-from graphens.samplers.identity import differences, identity
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.migration import old_chain
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model
-from graphens.samplers.stored import rebuilt, record_of
+from graphens.samplers.storage.identity import differences, identity
+from graphens.samplers.storage.migration import old_chain
+from graphens.samplers.storage.records import rebuilt, record_of
 
 KIND, VERSION = "a chain", 2
 

@@ -22,11 +22,11 @@ from graphens.io.archive import digest
 from graphens.laws.law import Law
 from graphens.results.provenance import Provenance, cited, seed_record
 from graphens.rng.seeds import Seed, child, seed_sequence
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.planning import metropolis
-from graphens.samplers.rules import moving_weights, sampler_for
-from graphens.samplers.sampler import CHOSEN, ChainSampler, Report, Sampler
-from graphens.samplers.starts import NoStart
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.sampler import CHOSEN, ChainSampler, Report, Sampler
+from graphens.samplers.planning.chain_plan import metropolis
+from graphens.samplers.planning.routes import moving_weights, sampler_for
+from graphens.samplers.planning.starts import NoStart
 
 
 class HasLaw:

@@ -21,10 +21,10 @@ from graphens.observables.statistic import Statistic
 from graphens.results.provenance import cited
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED, Seed, child
-from graphens.samplers.equilibrium import choice
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model, Start, chain_from, provenance_of, start_mark
-from graphens.samplers.survey import Survey
+from graphens.samplers.phases.choice import choice
+from graphens.samplers.phases.search import Survey
 from graphens.thermodynamics import windows
 from graphens.thermodynamics.density_table import DensityOfStates, normalized
 from graphens.thermodynamics.flat_histogram import BLOCKS_PER_CHAIN, Budget, FlatHistogram, Table

@@ -27,10 +27,10 @@ from graphens.observables.lookup import AnyObservable, Observables, PlainFunctio
 from graphens.observables.overlap import Overlap, overlap_kind, overlaps
 from graphens.results.provenance import Provenance
 from graphens.rng.seeds import PILOT_SEED, Seed, child
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model, Start, provenance_of, start_mark
-from graphens.samplers.planning import plain_sampler
-from graphens.samplers.quench import Starts
+from graphens.samplers.planning.chain_plan import plain_sampler
+from graphens.samplers.replica_starts import Starts
 from graphens.thermodynamics.evolution_table import Evolution
 from graphens.weights.within import Watch, Within
 

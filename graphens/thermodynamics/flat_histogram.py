@@ -12,7 +12,7 @@ from graphens.control import Control, Variables
 from graphens.graph.batch import Batch
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import child
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.thermodynamics.flattening import DEPTH, RATE, TOP, Axis, Bias
 
 # A stage is flat once every value has this share of the mean number of visits.

@@ -12,9 +12,9 @@ from graphens.graph.batch import Batch
 from graphens.jobs.workers import Runner
 from graphens.moves import XMove
 from graphens.rng.seeds import child
-from graphens.samplers.default_moves import default_moves
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.planning import dynamics_for
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.planning.chain_plan import dynamics_for
+from graphens.samplers.planning.default_moves import default_moves
 from graphens.thermodynamics.annealing import Defects, VertexLabels
 from graphens.thermodynamics.stepping_stones import Path
 from graphens.weights.weight import Weight, product_of

@@ -25,7 +25,7 @@ from graphens.laws.law import Law
 from graphens.laws.symmetry import Shape, node_classes, relabelled, shape_of
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import child
-from graphens.samplers.streams import trace
+from graphens.samplers.running.streams import trace
 from graphens.thermodynamics.stepping_stones import (
     SPREAD,
     Stone,

@@ -10,8 +10,8 @@ from graphens.arguments import Array
 from graphens.control import Control
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
-from graphens.samplers.rivals import OUT_OF_RANGE, rivals
-from graphens.samplers.survey import Survey
+from graphens.samplers.phases.search import Survey
+from graphens.samplers.phases.trial_states import OUT_OF_RANGE, rivals
 from graphens.thermodynamics.flat_histogram import FlatHistogram, Table
 
 Known = dict[str, tuple[float, Array]]  # by name, the value and the edges

@@ -21,10 +21,10 @@ from graphens.jobs.workers import Runner
 from graphens.laws.closed_forms import log_unweighted
 from graphens.results.provenance import Provenance, cited
 from graphens.rng.seeds import Seed, child
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model, provenance_of
-from graphens.samplers.planning import planned
-from graphens.samplers.survey import FIRST, Phase, Survey, survey
+from graphens.samplers.phases.search import FIRST, Phase, Survey, survey
+from graphens.samplers.planning.chain_plan import planned
 from graphens.thermodynamics.counting import log_count
 from graphens.thermodynamics.from_disorder import path_from_disorder
 from graphens.thermodynamics.from_order import log_z_from_order

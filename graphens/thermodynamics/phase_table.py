@@ -26,8 +26,8 @@ from graphens.observables.lookup import Observables, look_up_all
 from graphens.results.provenance import Result
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed, child
-from graphens.samplers.equilibrium import ordered
-from graphens.samplers.sampler import Sampler
+from graphens.samplers.kinds.sampler import Sampler
+from graphens.samplers.phases.choice import ordered
 from graphens.thermodynamics.partition import Scales, checked_for_z, default_chain
 
 _ROUGHLY = 0.2  # the error in the ln Z of a phase that is shown to be negligible

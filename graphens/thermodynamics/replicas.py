@@ -9,9 +9,9 @@ from graphens.arguments import Array
 from graphens.control import Control, Saved, Variables
 from graphens.graph.batch import Batch
 from graphens.rng.seeds import KeptGenerator, child
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.sampler import Report
-from graphens.samplers.survey import Phase, nearest, signature
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.sampler import Report
+from graphens.samplers.phases.search import Phase, nearest, signature
 
 _MIN_BURN_IN, _MIN_BURN_IN_LIMIT = 32, 200  # rounds
 

@@ -12,8 +12,8 @@ from graphens.analysis.chain_job import ChainResult, Plan, chain_job
 from graphens.arguments import Array
 from graphens.jobs.workers import Runner
 from graphens.rng.seeds import child
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
-from graphens.samplers.sampler import Sampler
 from graphens.thermodynamics.reweighting import Line
 from graphens.thermodynamics.terms import Terms, terms_or_refusal
 

@@ -24,9 +24,9 @@ from graphens.laws.matter import are_valid
 from graphens.observables.lookup import Observables, look_up_all
 from graphens.results.provenance import Provenance, condensed
 from graphens.rng.seeds import Seed, child
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model, Start, chain_from, checked_model, start_mark
-from graphens.samplers.sampler import Sampler
 from graphens.thermodynamics.scan_lines import Lines
 from graphens.thermodynamics.scan_table import COLUMNS, Scan
 

@@ -15,8 +15,8 @@ from graphens.control import Control, Variables
 from graphens.jobs.workers import Runner
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import child
-from graphens.samplers.pilot import Mixing, measure_mixing
-from graphens.samplers.streams import ChainStream, trace
+from graphens.samplers.running.streams import ChainStream, trace
+from graphens.samplers.tuning.pilot import Mixing, measure_mixing
 from graphens.weights.weight import Weight
 
 _PILOT_DRAWS = 400

@@ -25,11 +25,11 @@ from graphens.observables.lookup import ObservableLike, Observables, look_up_all
 from graphens.results.provenance import Result, cited
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed, child
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model, Start, chain_from, start_mark
-from graphens.samplers.pilot import Mixing
-from graphens.samplers.sampler import Sampler
-from graphens.samplers.survey import Phase, Survey
+from graphens.samplers.phases.search import Phase, Survey
+from graphens.samplers.tuning.pilot import Mixing
 from graphens.thermodynamics.replicas import ladder_job, swap_chances
 from graphens.thermodynamics.reweighting import Line, checked_targets, reweighted, warn_of_gaps
 from graphens.thermodynamics.scanning import across

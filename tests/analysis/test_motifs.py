@@ -44,7 +44,7 @@ def test_small_graphs_reach_all_with_their_partners(n, edges):
 @pytest.mark.slow
 @pytest.mark.parametrize("loops", [False, True])
 def test_the_swaps_of_large_graphs_are_exact(loops, monkeypatch):
-    monkeypatch.setattr("graphens.samplers.planning._FEW_EDGES", 0)
+    monkeypatch.setattr("graphens.samplers.planning.chain_plan._FEW_EDGES", 0)
     ensemble = ge.Microcanonical.like(ge.Graph(5, ROOMY, directed=True), mutual=True, loops=loops)
     assert isinstance(ensemble.metropolis_sampler.dynamics.moves[0][0], DyadSwap)
     proof = ge.transition_matrix(ensemble)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphens as ge
-from graphens.samplers.trades import TradeSampler, best_side
+from graphens.samplers.kinds.trades import TradeSampler, best_side
 from tests import laws
 
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import graphens as ge
 from graphens.direct.given_degrees.matching import stubs_of
 from graphens.direct.given_degrees.switchings import Mending, Switchings
-from graphens.samplers import rules
-from graphens.samplers.starts import mended_matching
-from graphens.samplers.stored import rebuilt, record_of
+from graphens.samplers.planning import routes
+from graphens.samplers.planning.starts import mended_matching
+from graphens.samplers.storage.records import rebuilt, record_of
 from tests import laws
 
 KINDS = "undirected", "directed", "directed with loops", "bipartite"
@@ -181,7 +181,7 @@ def test_the_rule_and_what_it_leaves_to_a_chain():
 
 def test_hubs_get_a_chain_from_a_mended_matching():
     hubs = ge.Microcanonical([*[400] * 10, *[2] * 4000])
-    assert hubs.sampler.route != "direct" and hubs.sampler.start == rules.MENDED
+    assert hubs.sampler.route != "direct" and hubs.sampler.start == routes.MENDED
     assert hubs.law.allows(hubs.sampler.starts[0])
     tight = ge.Microcanonical(np.sort(np.r_[np.arange(1, 200), 100]))
     assert mended_matching(tight.law) is None

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import graphens as ge
 from graphens.construct import feasibility
-from graphens.samplers.default_moves import default_moves
+from graphens.samplers.planning.default_moves import default_moves
 from tests import laws
 from tests.chains.test_curveball import by_trades
 

@@ -95,7 +95,7 @@ def test_large_regular_graphs_have_their_number_of_triangles():
 def test_a_checkpoint_of_random_picks_goes_on_with_those(large, tmp_path, monkeypatch):
     ensemble, how = ge.Microcanonical.like(large), {"draws": 100, "seed": 1}
     with monkeypatch.context() as earlier:
-        earlier.setattr("graphens.samplers.rules._MIN_EDGES_IN_TURN", math.inf)
+        earlier.setattr("graphens.samplers.planning.routes._MIN_EDGES_IN_TURN", math.inf)
         old = ge.measure(
             ge.Microcanonical.like(large), "triangles", checkpoint=tmp_path / "run", **how
         )

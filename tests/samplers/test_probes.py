@@ -5,7 +5,7 @@ import pytest
 
 import graphens as ge
 from graphens.graph.batch import Batch
-from graphens.samplers.probes import SCALARS, probes
+from graphens.samplers.running.probes import SCALARS, probes
 
 
 @pytest.mark.parametrize("directed", [False, True])

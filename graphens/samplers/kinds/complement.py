@@ -8,7 +8,7 @@ from graphens.arguments import read_only
 from graphens.graph.batch import Batch
 from graphens.graph.graph import pair_keys
 from graphens.laws.law import Law
-from graphens.samplers.streams import MappedStream, Stream
+from graphens.samplers.running.streams import MappedStream, Stream
 from graphens.space import FixedDegrees
 
 

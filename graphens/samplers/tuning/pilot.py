@@ -17,8 +17,8 @@ from graphens.chains.markov import MarkovChain
 from graphens.control import Control, Variables
 from graphens.graph.batch import Batch
 from graphens.rng.seeds import PILOT_SEED
-from graphens.samplers.probes import SCALARS, SKETCH, order_parameters, probes
-from graphens.samplers.streams import trace
+from graphens.samplers.running.probes import SCALARS, SKETCH, order_parameters, probes
+from graphens.samplers.running.streams import trace
 from graphens.space import FixedDegrees
 
 # A round records at least 32 probes, as many as this many steps allow, and no more than the job.

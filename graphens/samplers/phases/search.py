@@ -24,10 +24,16 @@ from graphens.laws.law import Law
 from graphens.laws.symmetry import node_classes
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED, child
-from graphens.samplers import bounds
-from graphens.samplers.probes import SCALARS, order_parameters, probes
-from graphens.samplers.rivals import COMPLETE, OUT_OF_RANGE, price_of_complete, priced, rivals
-from graphens.samplers.streams import ChainStream
+from graphens.samplers.phases import bounds
+from graphens.samplers.phases.trial_states import (
+    COMPLETE,
+    OUT_OF_RANGE,
+    price_of_complete,
+    priced,
+    rivals,
+)
+from graphens.samplers.running.probes import SCALARS, order_parameters, probes
+from graphens.samplers.running.streams import ChainStream
 
 FIRST = "the disordered phase"
 NEGLIGIBLE = 10.0  # in ln Z

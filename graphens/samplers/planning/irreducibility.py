@@ -20,7 +20,7 @@ from graphens.graph.configuration import edges_in
 from graphens.moves import Rotation
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
-from graphens.samplers.detours import tuned_detours
+from graphens.samplers.planning.detours import tuned_detours
 from graphens.weights.pricing.remembered import Remembered
 from graphens.weights.weight import Forbids, Weight
 

@@ -22,14 +22,14 @@ from graphens.laws.law import Law
 from graphens.laws.words import kept_by_moves
 from graphens.observables.lookup import AnyObservable
 from graphens.rng.seeds import PILOT_SEED
-from graphens.samplers import rules
-from graphens.samplers.default_moves import default_moves
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.sampler import ChainSampler, Sampler
 from graphens.samplers.model import Model, graphs_from
-from graphens.samplers.planning import dynamics_for, planned
-from graphens.samplers.rivals import priced
-from graphens.samplers.sampler import ChainSampler, Sampler
-from graphens.samplers.starts import find_start
+from graphens.samplers.phases.trial_states import priced
+from graphens.samplers.planning import routes
+from graphens.samplers.planning.chain_plan import dynamics_for, planned
+from graphens.samplers.planning.default_moves import default_moves
+from graphens.samplers.planning.starts import find_start
 from graphens.weights.weight import Weight
 
 # A digest, the graphs behind it, the sampler of `measure`, and that of a raw chain or a sweep.
@@ -46,11 +46,13 @@ def _released(model: Model) -> Sampler:
     """Its sampler, without the rules that those releases lacked."""
 
     def of(law: Any, sampler: Sampler) -> Sampler:
-        if sampler.rule != "switchings" and getattr(sampler, "start", "") != rules.MENDED:
+        if sampler.rule != "switchings" and getattr(sampler, "start", "") != routes.MENDED:
             return sampler
         if sampler.maps:
-            return rules.mapped(sampler.maps[-1], lambda inner: of(inner, rules.sampler_for(inner)))
-        return rules.sampler_for(law, without=[rules.switchings, rules.mended_start])
+            return routes.mapped(
+                sampler.maps[-1], lambda inner: of(inner, routes.sampler_for(inner))
+            )
+        return routes.sampler_for(law, without=[routes.switchings, routes.mended_start])
 
     return of(model.law, model.sampler)
 

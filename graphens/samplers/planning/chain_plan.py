@@ -25,15 +25,15 @@ from graphens.moves.regraft import Regraft
 from graphens.observables.statistic import Statistic
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED, child
-from graphens.samplers.default_moves import default_moves
-from graphens.samplers.detours import far_starts
-from graphens.samplers.hubs import for_hubs
-from graphens.samplers.matter_moves import with_matter_moves, with_tuned_clusters
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.quenched import QuenchedSampler
-from graphens.samplers.reach import Reach, barring, obstacles_of, with_full_reach
-from graphens.samplers.starts import find_start
-from graphens.samplers.survey import couples_edges
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.quenched import QuenchedSampler
+from graphens.samplers.phases.search import couples_edges
+from graphens.samplers.planning.default_moves import default_moves
+from graphens.samplers.planning.detours import far_starts
+from graphens.samplers.planning.hubs import for_hubs
+from graphens.samplers.planning.irreducibility import Reach, barring, obstacles_of, with_full_reach
+from graphens.samplers.planning.spin_moves import with_matter_moves, with_tuned_clusters
+from graphens.samplers.planning.starts import find_start
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Forbids, Weight
 

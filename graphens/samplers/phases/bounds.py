@@ -16,7 +16,7 @@ from graphens.laws.law import Law
 from graphens.laws.matter import arranged_at_random, matter_kinds
 from graphens.laws.symmetry import log_relabellings, relabelled, shape_of
 from graphens.laws.words import kept_by_moves
-from graphens.samplers.rivals import OUT_OF_RANGE
+from graphens.samplers.phases.trial_states import OUT_OF_RANGE
 
 
 def log_count(law: Law, m: int) -> tuple[float, float]:

@@ -16,12 +16,12 @@ from graphens.laws.law import Law
 from graphens.laws.matter import arranged_at_random
 from graphens.laws.words import kept_by_moves
 from graphens.rng.seeds import child
-from graphens.samplers.metropolis import MetropolisSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.quenched import QuenchedSampler
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model, are_graphs
-from graphens.samplers.planning import metropolis
-from graphens.samplers.quenched import QuenchedSampler
-from graphens.samplers.rules import sampler_for
-from graphens.samplers.sampler import Sampler
+from graphens.samplers.planning.chain_plan import metropolis
+from graphens.samplers.planning.routes import sampler_for
 from graphens.weights.weight import product_of
 
 _TRIES = 20

@@ -12,8 +12,8 @@ from graphens.control import Control
 from graphens.laws.law import Law
 from graphens.results.provenance import cited
 from graphens.rng.generator import Rng
-from graphens.samplers.pilot import MOST_DRAWS, Mixing
-from graphens.samplers.sampler import ChainSampler
+from graphens.samplers.kinds.sampler import ChainSampler
+from graphens.samplers.tuning.pilot import MOST_DRAWS, Mixing
 
 # Measured: in a sparse graph, trades break even if the slowest node renews this share of its edges
 # in each. X-moves fail more often as the density grows, and lower that bar.

@@ -14,10 +14,10 @@ from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.rng.generator import Rng
 from graphens.rng.seeds import PILOT_SEED, KeptGenerator, child
-from graphens.samplers.frozen import frozen_weights
-from graphens.samplers.pilot import MOST_DRAWS, Mixing, measure_drift, measure_mixing
-from graphens.samplers.sampler import ChainSampler
-from graphens.samplers.streams import MappedStream, Stream
+from graphens.samplers.kinds.sampler import ChainSampler
+from graphens.samplers.running.streams import MappedStream, Stream
+from graphens.samplers.tuning.frozen import frozen_weights
+from graphens.samplers.tuning.pilot import MOST_DRAWS, Mixing, measure_drift, measure_mixing
 
 # From so many free weights on, an average over them is good to a few per cent.
 _SELF_AVERAGING = 10_000

@@ -15,16 +15,16 @@ from graphens.moves.in_turn import XMoveInTurn
 from graphens.moves.regraft import Regraft
 from graphens.moves.triangle import reversal_of_stuck_triangles
 from graphens.moves.weighted_add_remove import WeightedAddRemove
-from graphens.samplers import rules
-from graphens.samplers.complement import Complement
-from graphens.samplers.edge_values import Permutation, ValueSampler
-from graphens.samplers.equilibrium import Relabelling
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.planning import dynamics_for, planned
-from graphens.samplers.quenched import QuenchedSampler
-from graphens.samplers.reach import with_detours
-from graphens.samplers.sampler import ChainSampler, Sampler
-from graphens.samplers.trades import TradeSampler
+from graphens.samplers.kinds.complement import Complement
+from graphens.samplers.kinds.edge_values import Permutation, ValueSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.quenched import QuenchedSampler
+from graphens.samplers.kinds.sampler import ChainSampler, Sampler
+from graphens.samplers.kinds.trades import TradeSampler
+from graphens.samplers.phases.choice import Relabelling
+from graphens.samplers.planning import routes
+from graphens.samplers.planning.chain_plan import dynamics_for, planned
+from graphens.samplers.planning.irreducibility import with_detours
 
 # All names here, and those of the exact rules, are part of the file format.
 _OF_CHAINS = "starts start is_proved is_single give_up settling is_costly".split()  # noqa: SIM905
@@ -74,16 +74,16 @@ def record_of(sampler: Sampler) -> Saved:
 def rebuilt(law: Any, record: Saved) -> Sampler:
     if maps := record["maps"]:
         inner = {**record, "maps": maps[:-1]}
-        return rules.mapped(_MAPS[maps[-1]](law), lambda simpler: rebuilt(simpler, inner))
+        return routes.mapped(_MAPS[maps[-1]](law), lambda simpler: rebuilt(simpler, inner))
     fields, kernel = record["fields"], record["kernel"]
     if kernel == "exact":
         if fields["rule"] == "stub_matching":  # whether or not it is still thought the fastest
             return replace(
-                rules.direct(StubMatching(law.space, law.setting.degrees), law), **fields
+                routes.direct(StubMatching(law.space, law.setting.degrees), law), **fields
             )
         if fields["rule"] == "switchings":
-            return replace(rules.by_switchings(law), **fields)
-        exact = {rule.__name__: rule for _, rule in rules.RULES}[fields["rule"]](law)
+            return replace(routes.by_switchings(law), **fields)
+        exact = {rule.__name__: rule for _, rule in routes.RULES}[fields["rule"]](law)
         return replace(exact, **fields)  # type: ignore[type-var, return-value]
     fields = {"is_thrifty": False, **fields}  # a pilot that was begun without it must end so
     for start in fields["starts"]:  # compiled code checks nothing

@@ -19,8 +19,8 @@ from graphens.laws.law import Law
 from graphens.laws.words import kept_by_moves
 from graphens.observables.lookup import AnyObservable
 from graphens.rng.seeds import PILOT_SEED
+from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
-from graphens.samplers.sampler import Sampler
 
 _FEW_ITEMS, _MAX_STEPS = 10**4, 10**5
 

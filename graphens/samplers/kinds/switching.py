@@ -7,7 +7,7 @@ from functools import cached_property
 from graphens.control import Saved
 from graphens.direct.given_degrees.switchings import Switchings
 from graphens.laws.law import Law
-from graphens.samplers.sampler import DirectSampler, Sampler
+from graphens.samplers.kinds.sampler import DirectSampler, Sampler
 
 # Measured, in matchings: a chain's draw for an average, and its burn-in with a share of the pilot.
 _CHAIN_DRAW, _CHAIN_START = 0.7, 25

@@ -17,8 +17,8 @@ from graphens.formatting import Rows, Tabular, percent
 from graphens.results.provenance import cited
 from graphens.rng.generator import Rng, new_rng
 from graphens.rng.seeds import PILOT_SEED, child
-from graphens.samplers.pilot import FEW_DRAWS, MOST_DRAWS, Mixing, measure_mixing, renewal
-from graphens.samplers.streams import ChainStream, DirectStream, Stream
+from graphens.samplers.running.streams import ChainStream, DirectStream, Stream
+from graphens.samplers.tuning.pilot import FEW_DRAWS, MOST_DRAWS, Mixing, measure_mixing, renewal
 
 CHOSEN = "the user's start, which settles the phase"
 

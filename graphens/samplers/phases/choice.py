@@ -10,9 +10,9 @@ from graphens.graph.batch import Batch
 from graphens.laws.law import Law
 from graphens.laws.symmetry import node_classes, relabelled, shape_of
 from graphens.rng.seeds import KeptGenerator
-from graphens.samplers.defects import Defects
-from graphens.samplers.streams import MappedStream, Stream
-from graphens.samplers.survey import WITHIN_REACH, Phase, Survey
+from graphens.samplers.phases.defects import Defects
+from graphens.samplers.phases.search import WITHIN_REACH, Phase, Survey
+from graphens.samplers.running.streams import MappedStream, Stream
 
 # A slow mode is to be sampled for a hundred times as long as it took to relax, within limits.
 _SLOW_SHARE, _MAX_SLOW_TIME = 1 / 16, 20_000

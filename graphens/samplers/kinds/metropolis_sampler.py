@@ -19,12 +19,12 @@ from graphens.moves.in_turn import XMoveInTurn
 from graphens.results.provenance import cited
 from graphens.rng.generator import Rng
 from graphens.rng.seeds import PILOT_SEED, child
-from graphens.samplers import equilibrium
-from graphens.samplers.defects import defects
-from graphens.samplers.frozen import frozen_edges
-from graphens.samplers.pilot import MOST_DRAWS, Mixing, sparse_mixing
-from graphens.samplers.sampler import CHOSEN, ChainSampler, Map, Report
-from graphens.samplers.survey import Survey, couples_edges, survey
+from graphens.samplers.kinds.sampler import CHOSEN, ChainSampler, Map, Report
+from graphens.samplers.phases import choice as equilibrium
+from graphens.samplers.phases.defects import defects
+from graphens.samplers.phases.search import Survey, couples_edges, survey
+from graphens.samplers.tuning.frozen import frozen_edges
+from graphens.samplers.tuning.pilot import MOST_DRAWS, Mixing, sparse_mixing
 from graphens.weights.weight import Weight
 
 _SOURCES = {

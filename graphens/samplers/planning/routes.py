@@ -14,16 +14,16 @@ from graphens.edge_values.law import ValuedLaw
 from graphens.edge_values.shuffling import Shuffling
 from graphens.engine.traits import traits_of
 from graphens.laws.law import Law
-from graphens.samplers.complement import Complement
-from graphens.samplers.default_moves import triangle_moves
-from graphens.samplers.edge_values import Permutation, ValueSampler
-from graphens.samplers.margins import FreeEnds, lone_margin
-from graphens.samplers.planning import metropolis, planned
-from graphens.samplers.sampler import DirectSampler, Map, Sampler
-from graphens.samplers.shuffled_matter import ShuffledMatter
-from graphens.samplers.starts import mended_matching
-from graphens.samplers.switching import SwitchingSampler
-from graphens.samplers.trades import TradeSampler, beat_x_moves, best_side
+from graphens.samplers.kinds.complement import Complement
+from graphens.samplers.kinds.edge_values import Permutation, ValueSampler
+from graphens.samplers.kinds.margins import FreeEnds, lone_margin
+from graphens.samplers.kinds.sampler import DirectSampler, Map, Sampler
+from graphens.samplers.kinds.shuffled_spins import ShuffledMatter
+from graphens.samplers.kinds.switching import SwitchingSampler
+from graphens.samplers.kinds.trades import TradeSampler, beat_x_moves, best_side
+from graphens.samplers.planning.chain_plan import metropolis, planned
+from graphens.samplers.planning.default_moves import triangle_moves
+from graphens.samplers.planning.starts import mended_matching
 
 AnyLaw = Law | ValuedLaw | Exact
 Rule = Callable[[Any], Sampler | None]

@@ -14,9 +14,9 @@ from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.laws.law import Law
 from graphens.rng.generator import Rng
 from graphens.rng.seeds import child
-from graphens.samplers.metropolis import MetropolisSampler
-from graphens.samplers.starts import find_start
-from graphens.samplers.streams import Stream
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.planning.starts import find_start
+from graphens.samplers.running.streams import Stream
 
 _SETTLING = 40  # correlation times, on each new graph
 

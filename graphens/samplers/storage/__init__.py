@@ -1,0 +1,1 @@
+"""Samplers in files: their records, the identity of their law, and older formats."""

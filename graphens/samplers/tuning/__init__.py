@@ -1,0 +1,1 @@
+"""The third stage: burn-in and thinning from a pilot run, and the check for frozen parts."""
