@@ -13,6 +13,7 @@ from graphens.graph.batch import Batch, batch_size
 from graphens.observables.lookup import AnyObservable
 from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import checked_spacing
+from graphens.samplers.tuning.schedule import Request
 
 # The saved tallies, the `Report`, and the last edges if a sweep will go on from them.
 ChainResult = tuple[list[Saved], Sequence[int], Array]
@@ -44,6 +45,10 @@ class Plan:
         chains = whole_number(chains, "chains", minimum=1, maximum=10**6)
         require_memory(64 * draws * chains * len(observables), f"a trace of {draws * chains} draws")
         return cls(observables, draws, chains, *checked_spacing(burn_in, thin), observed or {})
+
+    @property
+    def request(self) -> Request:
+        return Request(self.burn_in, self.thin, self.draws)
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -256,7 +256,7 @@ def _worst_by_chance(result: Estimate) -> float:
     return max(1.2, math.sqrt(1 + excess * max(8 / result.bin_size, 2) / (bins / 2)))
 
 
-def doubt_about(name: str, result: Estimate, draws: int) -> str | None:
+def diagnose_estimate(name: str, result: Estimate, draws: int) -> str | None:
     """Why not to trust a chain's estimate. Components count by their variance, or the worst."""
     weights = np.nan_to_num(np.ravel(result.std)) ** 2
     if not weights.any():

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from graphens.analysis.chain_job import ChainResult, Plan, chain_job
-from graphens.analysis.estimate import doubt_about, estimate
+from graphens.analysis.estimate import diagnose_estimate, estimate
 from graphens.analysis.run import Run
 from graphens.analysis.tally import Tally
-from graphens.errors import ConvergenceWarning, warn
+from graphens.errors import warn
 from graphens.hints import ExecutorLike
 from graphens.io.source import Path
 from graphens.jobs.checkpoint import Planner
@@ -20,6 +20,7 @@ from graphens.jobs.workers import Runner
 from graphens.observables.lookup import Observables, look_up_all
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed, child
+from graphens.samplers.diagnostics import diagnose_run, warn_of
 from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import (
     Model,
@@ -29,6 +30,7 @@ from graphens.samplers.model import (
     sampler_from,
     start_mark,
 )
+from graphens.samplers.stages import find_phases, tune
 
 
 def measure(
@@ -105,16 +107,33 @@ def planner(start: Any, chains: int) -> Planner:
 def sampled(
     model: Model, plan: Plan, start: Any, runner: Runner, **settings: Any
 ) -> tuple[dict[str, list[Tally]], Run]:
+    """One measurement, stage by stage."""
     settings |= plan.settings | {"start": start_mark(start)}
-    (sampler,) = runner.begin([model], planner(start, plan.chains), plan.observables, **settings)
-    (sampler,) = runner.scheduled({"": sampler}, plan.burn_in, plan.thin, plan.draws)
-    sampler = sampler.renewing() if plan.observed else sampler  # a p-value counts draws
-    sampler.warn_of_doubts()
+    (planned,) = runner.begin([model], planner(start, plan.chains), plan.observables, **settings)
+    started = find_phases({"": planned.for_job(plan.thin, plan.draws)}, runner.run_trials)
+    (sampler,) = tune(started, plan.request, runner.run_trials).values()
+    runner.keep_samplers({planned: sampler})
+    warn_of(sampler.diagnostics)  # now, so that the user can stop a long run
+    if plan.observed:  # a p-value counts draws, so each needs the whole law
+        sampler = sampler.renewing()
+    results = run_chains(sampler, plan, runner)
+    return summarized(model, sampler, plan, results, runner.seed)
+
+
+def prepared_together(planned: Mapping[str, Sampler], plan: Plan, runner: Runner) -> list[Sampler]:
+    """The same stages before the chains, for several samplers side by side."""
+    suited = {key: sampler.for_job(plan.thin, plan.draws) for key, sampler in planned.items()}
+    tuned = tune(find_phases(suited, runner.run_trials), plan.request, runner.run_trials)
+    runner.keep_samplers({planned[key]: tuned[key] for key in planned})
+    return list(tuned.values())
+
+
+def run_chains(sampler: Sampler, plan: Plan, runner: Runner) -> list[ChainResult]:
     jobs = {
         str(i): partial(chain_job, sampler, plan, child(runner.seed, i), i, False)
         for i in range(plan.chains)
     }
-    return summarized(model, sampler, plan, runner.run(jobs), runner.seed)
+    return runner.run(jobs)
 
 
 def summarized(
@@ -125,18 +144,18 @@ def summarized(
     seed: np.random.SeedSequence,
     where: str = "",
 ) -> tuple[dict[str, list[Tally]], Run]:
-    """Combine the chains of one model, and warn of whatever is doubtful."""
+    """Combine the chains of one model, and warn of what they show."""
     independent = sampler.route == "direct"
     report = Report(*map(sum, zip(*(report for _, report, _ in results))))
-    sampler.review(report)
+    warn_of(diagnose_run(sampler, report))
     made = provenance_of(model, sampler, seed).saying(_how_many(sampler, plan))
     if sampler.is_quenched and len(results) < 2:
         warn("one chain has one quenched graph, which gives no error; give more chains")
     tallies, estimates = plan.gathered(results), {}
     for name in plan.observables:
         result = estimates[name] = estimate(tallies[name], independent, made, sampler.is_quenched)
-        if not independent and (doubt := doubt_about(f"{name}{where}", result, plan.draws)):
-            warn(doubt, ConvergenceWarning)
+        if not independent:
+            warn_of([diagnose_estimate(f"{name}{where}", result, plan.draws)])
         undefined = int(np.isnan(result.trace).sum()) if result.trace.ndim == 2 else 0
         if 0 < undefined < result.trace.size:
             warn(

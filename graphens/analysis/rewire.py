@@ -19,6 +19,7 @@ from graphens.hints import GraphLike, MatrixLike, PerNode
 from graphens.moves import BlockJump, BlockSwap
 from graphens.rng.seeds import Seed, seed_sequence
 from graphens.samplers.model import graphs_from
+from graphens.samplers.stages import prepared
 from graphens.weights import Blocks
 
 # For each model: whether it keeps the degrees, and what it does with the edges between blocks.
@@ -116,7 +117,7 @@ def copies(
         chain = ensemble.chain(seed=seed)
         drawn = (chain.step(steps).graph for _ in range(count))
     elif graph.edge_data:  # only along the ensemble's own chain do the rows keep their identity
-        sampler = ensemble.metropolis_sampler.scheduled(None, None, None)
+        sampler = prepared(ensemble.metropolis_sampler)
         drawn = graphs_from(sampler, count, seed_sequence(seed))
     else:
         drawn = ensemble.samples(count, seed=seed)

@@ -22,6 +22,7 @@ from graphens.io.files import read
 from graphens.io.plain.graphgen import graphs_or_degrees
 from graphens.io.recognition import is_graphgen
 from graphens.io.source import decoded, naming, read_bytes
+from graphens.samplers.stages import prepared
 
 MICRO, CANONICAL, GRAND = SIMPLE, MULTI, PSEUDO = 1, 2, 3
 
@@ -163,13 +164,13 @@ def _prepare(arguments: Arguments) -> tuple[Ensemble, dict[str, Any]]:
         ensemble = GrandCanonical.like(graph, mu, max_edges=cap, weight=weight, **space)
     # With a weight these commands are the paper's chain, with its -s and -t.
     start = None
-    if weight and arguments.ensemble != MICRO and ensemble.sampler.route == "direct":
+    if weight and arguments.ensemble != MICRO and ensemble.planned_sampler.route == "direct":
         start = ensemble.chain(seed=0).graph
     thin = None if arguments.sweep is None else whole_number(arguments.sweep, "-s", minimum=1)
     burn_in = None if arguments.therm is None else whole_number(arguments.therm, "-t")
     if burn_in:
-        sampler = ensemble.sampler if start is None else ensemble.metropolis_sampler
-        burn_in *= thin or sampler.scheduled(None, None, None).thin
+        sampler = ensemble.planned_sampler if start is None else ensemble.metropolis_sampler
+        burn_in *= thin or prepared(sampler).thin
     return ensemble, {"seed": seed, "burn_in": burn_in, "thin": thin, "start": start}
 
 

@@ -233,7 +233,7 @@ def joined_plugins(order: NodeOrder, weight: Any, moves: Any) -> tuple[Weight | 
 def with_law(ensemble: Ensemble, **changes: Any) -> Ensemble:
     """Another of the same class, whose law differs in these fields."""
     other = copy.copy(ensemble)
-    for planned in ("sampler", "metropolis_sampler"):
+    for planned in ("planned_sampler", "metropolis_sampler"):
         vars(other).pop(planned, None)
     other.law = replace(ensemble.law, **changes)
     return other

@@ -22,8 +22,11 @@ from graphens.graph.graph import Graph
 from graphens.jobs.workers import Runner
 from graphens.results.provenance import Result
 from graphens.rng.seeds import Seed, child
+from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.model import checked_spacing, provenance_of
 from graphens.samplers.running.streams import Stream
+from graphens.samplers.stages import prepared
+from graphens.samplers.tuning.schedule import Request
 
 _CHAINS = 4
 _LEVEL = 1e-4
@@ -155,8 +158,8 @@ def validate(
     )
     cells = pooled_cells(exact._chances, length * BLOCKS)
     count = length * BLOCKS // _CHAINS
-    sampler = ensemble.sampler.scheduled(burn_in, thin, count).renewing()
-    sampler.warn_of_doubts()
+    sampler = prepared(ensemble.planned_sampler, Request(burn_in, thin, count)).renewing()
+    warn_of(sampler.diagnostics)
     groups = Index(exact.labelled), [cells, exact._row_of]
     streams = [sampler.stream(count, child(runner.seed, i), i) for i in range(_CHAINS)]
     with runner:

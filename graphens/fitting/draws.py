@@ -20,7 +20,7 @@ from graphens.jobs.workers import Runner
 from graphens.laws.law import Law
 from graphens.rng.seeds import child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
-from graphens.samplers.phases.search import Survey, survey
+from graphens.samplers.phases.search import PhaseSearch, search_phases
 from graphens.weights.pairs import ClassTable
 from graphens.weights.weight import Weight, product_of
 
@@ -159,11 +159,11 @@ class Chains:
         parts, lasts = zip(*drawn)
         return Draws(theta, np.array(parts)[:, skipped:], lasts, thin, False)
 
-    def survey(self, theta: Array, start: Array) -> Survey:
+    def survey(self, theta: Array, start: Array) -> PhaseSearch:
         tilts, base = self.terms.tilts(theta), self.base.law
         law = replace(base, weight=product_of([base.weight, *tilts] if base.weight else tilts))
-        job = partial(survey, law, self.sampler_at(theta).dynamics, start)
-        return Survey.of(self._runner.run({f"survey {self._runs}": job})[0])
+        job = partial(search_phases, law, self.sampler_at(theta).dynamics, start)
+        return PhaseSearch.of(self._runner.run({f"survey {self._runs}": job})[0])
 
     def more(self, draws: Draws, count: int) -> Draws:
         new = self.draw(draws.theta, draws.lasts, count, draws.thin)

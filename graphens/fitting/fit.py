@@ -32,6 +32,7 @@ from graphens.observables.lookup import Observables
 from graphens.observables.pairs import edges
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed
+from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.model import NullModel, provenance_of
 from graphens.samplers.planning.chain_plan import for_terms
 from graphens.weights.weight import product_of
@@ -127,7 +128,7 @@ def fit(
                 dict(zip(listed.names, listed.statistics)),
                 graph=digest([graph.edges]),
             )
-            sampler.warn_of_doubts()
+            warn_of(sampler.diagnostics)
             chains = Chains(graph, base, listed, sampler, runner)
             solution, last = monte_carlo.solved(chains, regression)
         settled = Settled(listed, sampler, solution, last) if last else None

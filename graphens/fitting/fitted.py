@@ -14,7 +14,6 @@ from graphens.jobs.workers import Runner
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
-from graphens.samplers.planning.chain_plan import planned
 from graphens.thermodynamics.partition import log_partition
 
 _LOG_Z_ERROR = 0.05
@@ -64,7 +63,7 @@ class Fitted:
             settling=_SETTLING,
             pilots=len(sampler.starts),
             seeks_phases=False,
-            plan=planned if self.base.law.setting.degrees else sampler.plan,
+            may_freeze=bool(self.base.law.setting.degrees) or sampler.may_freeze,
         )
         return _Prepared(self.ensemble, sampler)
 

@@ -94,27 +94,17 @@ class Runner:
         self.seed = self._checkpoint.seed
         return self._checkpoint.samplers
 
-    def scheduled(
-        self,
-        samplers: Mapping[str, Sampler],
-        burn_in: int | None,
-        thin: int | None,
-        draws: int,
-    ) -> list[Sampler]:
-        """Their trial runs are jobs. A checkpoint then holds these in place of those of `begin`."""
-        chosen: dict[str, Any] = {key: s.for_job(thin, draws) for key, s in samplers.items()}
-        jobs = {
-            f"pilot {k}": job for k, s in chosen.items() if (job := s.trial(burn_in, thin, draws))
-        }
-        is_lone = len(chosen) == 1 and not self._checkpoint  # its sampler remembers the pilot
-        found = {} if is_lone else dict(zip(jobs, self.run(jobs)))
-        ready = {
-            samplers[key]: sampler.scheduled(burn_in, thin, draws, found.get(f"pilot {key}"))
-            for key, sampler in chosen.items()
-        }
+    def run_trials(self, jobs: Mapping[str, Job]) -> list[Any]:
+        """As `run`, but a lone trial run that need not be saved stays in this thread."""
+        if len(jobs) > 1 or self._checkpoint:
+            return self.run(jobs)
+        (job,) = jobs.values()
+        return [job(Control())]
+
+    def keep_samplers(self, ready: Mapping[Sampler, Sampler]) -> None:
+        """A checkpoint then holds these in place of those that `begin` gave."""
         if self._checkpoint:
             self._checkpoint.samplers = [ready.get(s, s) for s in self._checkpoint.samplers]
-        return [ready[sampler] for sampler in samplers.values()]
 
     def run(self, jobs: Mapping[str, Job]) -> list[Any]:
         """The main thread only waits and saves, so that Ctrl-C always reaches it at once."""

@@ -17,6 +17,7 @@ from graphens.graph.graph import Graph
 from graphens.io.archive import version_of
 from graphens.io.source import BrokenFile, Path
 from graphens.results import saving
+from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model
 from graphens.samplers.storage.identity import differences, identity
@@ -61,7 +62,7 @@ class Chain:
     def __init__(
         self, model: Model, sampler: MetropolisSampler, seed: np.random.SeedSequence
     ) -> None:
-        sampler.warn_of_doubts()
+        warn_of(sampler.diagnostics)
         self._model, self._sampler, self._in_use = model, sampler, threading.Lock()
         self._kernel: Metropolis = sampler.chain(seed)
 

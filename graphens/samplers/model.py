@@ -14,6 +14,7 @@ import numpy as np
 from graphens.arguments import whole_number
 from graphens.direct.exact import Exact
 from graphens.edge_values.law import ValuedLaw
+from graphens.errors import warn
 from graphens.graph.configuration import SIGN, SPIN, edges_in, parts
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
@@ -22,11 +23,14 @@ from graphens.io.archive import digest
 from graphens.laws.law import Law
 from graphens.results.provenance import Provenance, cited, seed_record
 from graphens.rng.seeds import Seed, child, seed_sequence
+from graphens.samplers.diagnostics import diagnose_run, warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import CHOSEN, ChainSampler, Report, Sampler
 from graphens.samplers.planning.chain_plan import metropolis
 from graphens.samplers.planning.routes import moving_weights, sampler_for
 from graphens.samplers.planning.starts import NoStart
+from graphens.samplers.stages import find_phases, prepared
+from graphens.samplers.tuning.schedule import Request
 
 
 class HasLaw:
@@ -49,9 +53,14 @@ class HasLaw:
         return graph
 
     @cached_property
+    def planned_sampler(self) -> Sampler:
+        """What the first stage gives: no phase has been sought yet."""
+        return sampler_for(self.law)
+
+    @cached_property
     def metropolis_sampler(self) -> MetropolisSampler:
         """For work that needs the Metropolis loop, whatever the rules would choose."""
-        known = vars(self).get("sampler")
+        known = vars(self).get("planned_sampler")
         is_same = isinstance(known, MetropolisSampler) and bool(self.law.weight or self.law.moves)
         is_same = is_same and not known.maps  # type: ignore[union-attr]
         return known if is_same else metropolis(self.law)  # type: ignore[return-value]
@@ -60,15 +69,20 @@ class HasLaw:
 class Model(HasLaw, ABC):
     """A law over graphs."""
 
-    @cached_property
+    @property
     def sampler(self) -> Sampler:
         """How its graphs are drawn. It prints as a table.
 
         Its ``route`` says whether the draws are exact ("direct") or come from a chain, ``moves``
         has each move's share of the steps, and ``reach`` says whether they are proved to reach
-        every graph.
+        every graph. Under a weight that can have several phases, ``start`` is the one that the
+        phase search has chosen.
         """
-        return sampler_for(self.law)
+        return find_phases({"": self.planned_sampler})[""]
+
+    @sampler.setter
+    def sampler(self, sampler: Sampler) -> None:
+        self.planned_sampler = sampler
 
     def sample(self, *, seed: Seed = None) -> Graph:
         """Draw one graph.
@@ -133,7 +147,12 @@ class Model(HasLaw, ABC):
         self, count: int, seed: np.random.SeedSequence, spacing: Any, sampler: Sampler | None
     ) -> Iterator[Graph]:
         if count:
-            sampler = (sampler or self.sampler).scheduled(spacing[0], spacing[1], None).renewing()
+            sampler = prepared(sampler or self.planned_sampler, Request(*spacing)).renewing()
+            if sampler.is_ordered:
+                warn(
+                    f"these graphs come from an ordered phase: chains started at "
+                    f"{sampler.summary()['start']}. To sample another phase, give start="
+                )
             yield from graphs_from(sampler, count, seed)
 
 
@@ -145,8 +164,7 @@ class DirectModel(Model, Exact):
         return self
 
     @property
-    def sampler(self) -> Sampler:
-        """How its graphs are drawn. Its ``route`` is "direct": they are exact and independent."""
+    def planned_sampler(self) -> Sampler:
         return sampler_for(self)
 
 
@@ -155,17 +173,17 @@ NullModel: TypeAlias = Model | type[Model]
 
 
 def graphs_from(sampler: Sampler, count: int, seed: np.random.SeedSequence) -> Iterator[Graph]:
-    sampler.warn_of_doubts()
+    warn_of(sampler.diagnostics)
     stream = sampler.stream(count, child(seed, 0))
     for batch in stream.batches():
         if stream.drawn == count:
-            sampler.review(Report.of(stream.chain))
+            warn_of(diagnose_run(sampler, Report.of(stream.chain)))
         yield from batch
 
 
 def sampler_from(model: Model, start: Any, chains: int, seed: np.random.SeedSequence) -> Sampler:
     """The model's own sampler; or with a user's `start`, a chain from there."""
-    return model.sampler if start is None else chain_from(model, start, chains, seed)
+    return model.planned_sampler if start is None else chain_from(model, start, chains, seed)
 
 
 def chain_from(model: Model, start: Any, chains: int, seed: np.random.SeedSequence) -> Any:

@@ -22,6 +22,7 @@ from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model, are_graphs
 from graphens.samplers.planning.chain_plan import metropolis
 from graphens.samplers.planning.routes import sampler_for
+from graphens.samplers.stages import prepared
 from graphens.weights.weight import product_of
 
 _TRIES = 20
@@ -102,14 +103,12 @@ def _draw(sampler: Sampler, seed: np.random.SeedSequence) -> Array:
 def _without_weight(law: Law) -> Sampler:
     """Constraints stay, and so does the weight of the ensemble under spins."""
     if law.bare:
-        return sampler_for(law.bare).scheduled(None, None, None)
+        return prepared(sampler_for(law.bare))
     if math.isinf(law.unweighted_edges) and law.max_edges is None:
         raise ValueError("without its weight this ensemble has no finite Z, so give a start=")
     kept = (f for f in (law.weight.as_factors() if law.weight else ()) if f.is_constraint)
     moves = law.moves if kept_by_moves(law) else None
-    return sampler_for(replace(law, weight=product_of(kept), moves=moves)).scheduled(
-        None, None, None
-    )
+    return prepared(sampler_for(replace(law, weight=product_of(kept), moves=moves)))
 
 
 def _avoiding_zeros(law: Law) -> Sampler:
@@ -118,6 +117,4 @@ def _avoiding_zeros(law: Law) -> Sampler:
         f if f in law.own_factors else Power(f, ONLY_ZEROS) for f in sampler.dynamics.factors
     )
     dynamics = replace(sampler.dynamics, factors=factors)
-    return replace(sampler, dynamics=dynamics, seeks_phases=False, plan=None).scheduled(
-        None, None, None
-    )
+    return prepared(replace(sampler, dynamics=dynamics, seeks_phases=False, may_freeze=False))

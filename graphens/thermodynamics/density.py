@@ -21,10 +21,11 @@ from graphens.observables.statistic import Statistic
 from graphens.results.provenance import cited
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED, Seed, child
+from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model, Start, chain_from, provenance_of, start_mark
-from graphens.samplers.phases.choice import choice
-from graphens.samplers.phases.search import Survey
+from graphens.samplers.phases.choice import chosen_phase, search_from
+from graphens.samplers.phases.search import PhaseSearch
 from graphens.thermodynamics import windows
 from graphens.thermodynamics.density_table import DensityOfStates, normalized
 from graphens.thermodynamics.flat_histogram import BLOCKS_PER_CHAIN, Budget, FlatHistogram, Table
@@ -145,8 +146,8 @@ def density_of_states(
         )
         root, first, survey = runner.seed, sampler.starts[0], None
         if sampler.seeks_phases:
-            survey = Survey.of(runner.run({"survey": sampler.survey})[0])
-            first = choice(survey).edges
+            survey = PhaseSearch.of(runner.run({"survey": partial(search_from, sampler)})[0])
+            first = chosen_phase(survey).edges
         elif bounds and start is None:
             first = ensemble.law.checked_start(ensemble.sample(seed=child(root, 0)))
         typical, first = _typical(sampler, meter, first)
@@ -154,7 +155,7 @@ def density_of_states(
         walk = FlatHistogram(sampler, axis, 6 - floor)
         if not limits[0] <= walk.value(first) <= limits[1]:
             raise ValueError(f"bounds must hold the typical values, such as {walk.value(first):g}")
-        sampler.warn_of_doubts()
+        warn_of(sampler.diagnostics)
         known = ordered_graphs(walk, first)
         tables, blocks, counted = _runs(walk, first, known, steps, chains, runner)
     histograms, sums, tallies = (list(zip(*part)) for part in zip(*counted))

@@ -10,7 +10,7 @@ from graphens.arguments import Array
 from graphens.control import Control
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
-from graphens.samplers.phases.search import Survey
+from graphens.samplers.phases.search import PhaseSearch
 from graphens.samplers.phases.trial_states import OUT_OF_RANGE, rivals
 from graphens.thermodynamics.flat_histogram import FlatHistogram, Table
 
@@ -50,7 +50,7 @@ def _is_within(walk: FlatHistogram, value: float) -> bool:
 def missed(
     walk: FlatHistogram,
     known: Known,
-    survey: Survey | None,
+    survey: PhaseSearch | None,
     bins: Array,
     logs: Array,
     is_cut: tuple[bool, bool],

@@ -21,9 +21,10 @@ from graphens.jobs.workers import Runner
 from graphens.laws.closed_forms import log_unweighted
 from graphens.results.provenance import Provenance, cited
 from graphens.rng.seeds import Seed, child
+from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model, provenance_of
-from graphens.samplers.phases.search import FIRST, Phase, Survey, survey
+from graphens.samplers.phases.search import FIRST, Phase, PhaseSearch, search_phases
 from graphens.samplers.planning.chain_plan import planned
 from graphens.thermodynamics.counting import log_count
 from graphens.thermodynamics.from_disorder import path_from_disorder
@@ -179,14 +180,16 @@ class Scales:
     budget: int
 
     @cached_property
-    def survey(self) -> Survey:
+    def survey(self) -> PhaseSearch:
         sampler = self.sampler
-        sampler.warn_of_doubts()
+        warn_of(sampler.diagnostics)
         if not sampler.seeks_phases:
             sole = Phase(FIRST, sampler.starts[0], -math.inf, math.inf, np.zeros(0))
-            return Survey([sole], [], 0, False, False)
-        job = partial(survey, sampler.law, sampler.dynamics, sampler.starts[0], is_thorough=True)
-        return Survey.of(self.runner.run({"survey": job})[0])
+            return PhaseSearch([sole], [], 0, False, False)
+        job = partial(
+            search_phases, sampler.law, sampler.dynamics, sampler.starts[0], is_thorough=True
+        )
+        return PhaseSearch.of(self.runner.run({"survey": job})[0])
 
     def _made(self, how: str) -> Provenance:
         return provenance_of(self.ensemble, self.sampler, self.runner.seed).saying(how)

@@ -12,7 +12,7 @@ import numpy as np
 
 from graphens.analysis.chain_job import Plan, chain_job
 from graphens.analysis.estimate import Estimate
-from graphens.analysis.measurement import summarized
+from graphens.analysis.measurement import prepared_together, summarized
 from graphens.analysis.run import Run
 from graphens.arguments import real_number, whole_number
 from graphens.ensembles.ensemble import Ensemble, refuse_disorder
@@ -27,7 +27,6 @@ from graphens.results.provenance import Result
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed, child
 from graphens.samplers.kinds.sampler import Sampler
-from graphens.samplers.phases.choice import ordered
 from graphens.thermodynamics.partition import Scales, checked_for_z, default_chain
 
 _ROUGHLY = 0.2  # the error in the ln Z of a phase that is shown to be negligible
@@ -240,21 +239,21 @@ def phases(
 def _runs(scales: Scales, plan: Plan) -> dict[int, Run]:
     """By the number of the phase."""
     survey, runner, ensemble = scales.survey, scales.runner, scales.ensemble
-    samplers: dict[str, Sampler] = {"0": ensemble.sampler}
+    samplers: dict[str, Sampler] = {"0": ensemble.planned_sampler}
     if len(survey.phases) > 1:
-        order: Any = ordered(ensemble.law) | {"is_single": False} if survey.is_symmetric else {}
-        samplers = {
-            str(k): replace(scales.sampler.started_at((p.edges,), p.name), plan=None, **order)
-            for k, p in enumerate(survey.phases)
-            if p.edges is not None
-        }
-    ready = dict(zip(map(int, samplers), runner.scheduled(samplers, None, None, plan.draws)))
+        samplers = {}
+        for k, phase in enumerate(survey.phases):
+            if phase.edges is not None:
+                chain = scales.sampler.started_at((phase.edges,), phase.name)
+                chain = chain.in_ordered_phase() if survey.is_symmetric else chain
+                # Only the first phase is the disordered one, in which a chain has to move.
+                samplers[str(k)] = replace(chain, may_freeze=False, may_stand_still=k > 0)
+    ready = dict(zip(map(int, samplers), prepared_together(samplers, plan, runner)))
     runs = {}
     for k, sampler in ready.items():
         seed = child(runner.seed, 2000 + k)
         job = partial(chain_job, sampler, plan)
         results = runner.run({f"{k}.{i}": partial(job, child(seed, i), i, False) for i in range(4)})
-        sampler = replace(sampler, is_single=True) if k else sampler  # type: ignore[call-arg]
         where = f" in {survey.phases[k].name}"
         runs[k] = summarized(ensemble, sampler, plan, results, runner.seed, where)[1]
     return runs

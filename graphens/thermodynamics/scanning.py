@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from graphens.analysis.chain_job import ChainResult, Plan, chain_job
-from graphens.analysis.measurement import planner, summarized
+from graphens.analysis.measurement import planner, prepared_together, summarized
 from graphens.analysis.run import Run
 from graphens.arguments import Array, one_of
 from graphens.ensembles.ensemble import Ensemble
@@ -24,6 +24,7 @@ from graphens.laws.matter import are_valid
 from graphens.observables.lookup import Observables, look_up_all
 from graphens.results.provenance import Provenance, condensed
 from graphens.rng.seeds import Seed, child
+from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model, Start, chain_from, checked_model, start_mark
@@ -198,7 +199,7 @@ class _Work:
     ) -> list[tuple[Run, list[ChainResult]]]:
         plan, seed = self.plan, self.runner.seed
         named = {str(k): sampler for k, sampler in samplers.items()}
-        ready = self.runner.scheduled(named, plan.burn_in, plan.thin, plan.draws)
+        ready = prepared_together(named, plan, self.runner)
         jobs = {
             f"{k}.{i}": partial(
                 chain_job, sampler, self.lines.plan(k), child(child(seed, k), i), i, is_swept
@@ -207,7 +208,7 @@ class _Work:
             for i in range(plan.chains)
         }
         for sampler in ready:
-            sampler.warn_of_doubts()
+            warn_of(sampler.diagnostics)
         results, measured = iter(self.runner.run(jobs)), []
         for k, sampler in zip(samplers, ready):
             own, at = list(itertools.islice(results, plan.chains)), k % len(self.points)

@@ -25,11 +25,14 @@ from graphens.observables.lookup import ObservableLike, Observables, look_up_all
 from graphens.results.provenance import Result, cited
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed, child
+from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model, Start, chain_from, start_mark
-from graphens.samplers.phases.search import Phase, Survey
+from graphens.samplers.phases.choice import choose_phase, search_from
+from graphens.samplers.phases.search import Phase, PhaseSearch
 from graphens.samplers.tuning.pilot import Mixing
+from graphens.samplers.tuning.schedule import run_pilot
 from graphens.thermodynamics.replicas import ladder_job, swap_chances
 from graphens.thermodynamics.reweighting import Line, checked_targets, reweighted, warn_of_gaps
 from graphens.thermodynamics.scanning import across
@@ -271,10 +274,16 @@ def temper(
     with Runner("temper", seed, workers, executor, checkpoint, progress) as runner:
         chosen = partial(_chain_of, start, plan.chains)
         samplers = runner.begin(rungs, chosen, plan.observables, **settings)
-        jobs = {f"survey {k}": partial(s.survey, is_brief=True) for k, s in enumerate(samplers)}
-        surveys = [saved and Survey.of(saved) for saved in runner.run(jobs)]
+        jobs = {
+            f"survey {k}": partial(search_from, s, is_brief=True) for k, s in enumerate(samplers)
+        }
+        surveys = [saved and PhaseSearch.of(saved) for saved in runner.run(jobs)]
         contenders = {k: x for k, found in enumerate(surveys) if (x := _held_contenders(found))}
-        plain, samplers = samplers, [s.surveyed(found) for s, found in zip(samplers, surveys)]
+        plain = samplers
+        samplers = [
+            choose_phase(s.law, found).applied_to(s) if found else s
+            for s, found in zip(plain, surveys)
+        ]
         for k, known in contenders.items():  # ladders start in each, and must reach the others
             samplers[k] = replace(samplers[k], starts=tuple(phase.edges for phase in known))
         spacing = plan.thin or _spacing(samplers, plan.draws, runner)
@@ -293,10 +302,8 @@ def temper(
             and trips >= _TRIPS_THAT_MIX * plan.chains
             and all(ladder["visited"][k] == everywhere for ladder in ladders)
         ):
-            sampler = replace(sampler, doubts=plain[k].doubts)
-        replace(
-            sampler, doubts=tuple(f"at {labels[k]:g}, {x}" for x in sampler.doubts)
-        ).warn_of_doubts()
+            sampler = replace(sampler, diagnostics=plain[k].diagnostics)
+        warn_of(sampler.diagnostics, f"at {labels[k]:g}, ")
         run = summarized(rung, sampler, plan, results, runner.seed, where)[1]
         runs.append(replace(run, route="tempering"))
     gaps = np.array([ladder["gaps"] for ladder in ladders])
@@ -326,7 +333,7 @@ def _is_numbered(labels: Array) -> bool:
     return np.array_equal(labels, np.arange(len(labels)))
 
 
-def _held_contenders(found: Survey | None) -> list[Phase]:
+def _held_contenders(found: PhaseSearch | None) -> list[Phase]:
     """If there are several, and a ladder can visit them all."""
     known = found.contenders if found else []
     return known if len(known) > 1 and all(phase.edges is not None for phase in known) else []
@@ -337,7 +344,8 @@ def _chain_of(start: Any, chains: int, rung: Model, seed: np.random.SeedSequence
 
 
 def _spacing(rungs: list[MetropolisSampler], draws: int, runner: Runner) -> int:
-    ends = [Mixing(*end) for end in runner.run({f"pilot {k}": rungs[k].pilot for k in (0, -1)})]
+    pilots = {f"pilot {k}": partial(run_pilot, rungs[k]) for k in (0, -1)}
+    ends = [Mixing(*end) for end in runner.run(pilots)]
     trusted = [mixing for mixing in ends if mixing.mixed] or ends
     return max(min(mixing.schedule(draws, np.inf, False)[1] for mixing in trusted), _MIN_SPACING)
 

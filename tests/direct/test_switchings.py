@@ -13,6 +13,7 @@ from graphens.direct.given_degrees.matching import stubs_of
 from graphens.direct.given_degrees.switchings import Mending, Switchings
 from graphens.samplers.planning import routes
 from graphens.samplers.planning.starts import mended_matching
+from graphens.samplers.stages import prepared
 from graphens.samplers.storage.records import rebuilt, record_of
 from tests import laws
 
@@ -170,7 +171,7 @@ def test_the_rule_and_what_it_leaves_to_a_chain():
     sampler = ensemble.sampler
     assert (sampler.route, sampler.rule) == ("direct", "switchings")
     assert "exactly" in sampler.sentences()[0]
-    assert sampler.for_job(None, 10) is sampler.scheduled(None, None, None) is sampler
+    assert sampler.for_job(None, 10) is prepared(sampler) is sampler
     assert sampler.for_job(None, 1000).route == sampler.for_job(5, None).route == "chain"
     again = rebuilt(ensemble.law, record_of(sampler)).stream(1, np.random.SeedSequence(1))
     assert (

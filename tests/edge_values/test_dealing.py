@@ -9,6 +9,7 @@ import pytest
 
 import graphens as ge
 from graphens.observables import PairSum
+from graphens.samplers.stages import prepared
 from tests import laws
 from tests.edge_values.graphs import weighted
 from tests.edge_values.test_shuffled import key
@@ -72,7 +73,7 @@ def test_an_ordered_phase_keeps_its_weights():
     graph = weighted(ge.Gnm(30, 45).sample(seed=1).edges, np.arange(45) + 2.0, 30)
     cliques = ge.Canonical.like(graph, weight=ge.weights.Triangles(3.0))
     null = ge.ShuffledWeights.like(graph, rewire=cliques)
-    sampler = null.sampler.scheduled(None, None, None)
+    sampler = prepared(null.planned_sampler)
     assert [step.name for step in sampler.maps] == ["relabelling", "permutation"]
 
 

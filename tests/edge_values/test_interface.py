@@ -8,6 +8,8 @@ import pytest
 
 import graphens as ge
 from graphens.control import Control, Paused
+from graphens.samplers.stages import prepared
+from graphens.samplers.tuning.schedule import Request
 from tests.edge_values.graphs import weighted, weights_of
 
 EDGES = [*itertools.combinations(range(5), 2), (4, 5), (5, 6), (0, 6), (6, 7)]
@@ -46,7 +48,9 @@ def test_a_null_test_reads_the_chosen_column_whatever_the_workers(like):
 def test_a_stream_goes_on_from_its_saved_state(like):
     edges = ge.Gnm(40, 150).sample(seed=1).edges
     null = like(weighted(edges, np.arange(150) % 5 + 1))
-    new = partial(null.sampler.scheduled(1001, 103, 20).stream, 20, np.random.SeedSequence(1))
+    new = partial(
+        prepared(null.planned_sampler, Request(1001, 103, 20)).stream, 20, np.random.SeedSequence(1)
+    )
     whole, pieces, state = [g for batch in new().batches() for g in batch], [], None
     while len(pieces) < 20:
         stream = new()

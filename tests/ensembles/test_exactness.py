@@ -165,7 +165,7 @@ def test_chain_has_the_stated_law(name, case, space):
 
     thin = math.ceil(1 / chain.spectral_gap)
     how = {"draws": 20_000, "burn_in": 30 * thin, "thin": thin, "seed": 1, "workers": 1}
-    if ensemble.sampler is not ensemble.metropolis_sampler:
+    if ensemble.planned_sampler is not ensemble.metropolis_sampler:
         assert ge.validate(ensemble, **how).p_value > laws.LEVEL
         ensemble.sampler = ensemble.metropolis_sampler
     assert ge.validate(ensemble, **how).p_value > laws.LEVEL

@@ -6,21 +6,16 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.chains.markov import MarkovChain
-from graphens.control import Control, Saved
+from graphens.control import Saved
 from graphens.direct.exact import Exact
 from graphens.edge_values.law import ValuedLaw, Weighted
 from graphens.edge_values.shuffling import Shuffling
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.rng.generator import Rng
-from graphens.rng.seeds import PILOT_SEED, KeptGenerator, child
+from graphens.rng.seeds import KeptGenerator, child
 from graphens.samplers.kinds.sampler import ChainSampler
 from graphens.samplers.running.streams import MappedStream, Stream
-from graphens.samplers.tuning.frozen import frozen_weights
-from graphens.samplers.tuning.pilot import MOST_DRAWS, Mixing, measure_drift, measure_mixing
-
-# From so many free weights on, an average over them is good to a few per cent.
-_SELF_AVERAGING = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,21 +34,6 @@ class ValueSampler(ChainSampler):
 
     def chain_from(self, start: Weighted | None, rng: Rng) -> MarkovChain:
         return self.law.chain(start, rng)
-
-    def pilot(self, control: Control, draws: int = MOST_DRAWS) -> Mixing:
-        pilots = self.pilot_chains(control)
-        if self.law.freedom >= _SELF_AVERAGING:
-            return measure_drift(pilots[0], control)
-        return measure_mixing(pilots, 2000 * pilots[0].sweep, control, draws=draws)
-
-    def frozen_part(self, spacing: int, control: Control) -> str | None:
-        law = self.law
-        if not (isinstance(law, Shuffling) and law.tolerance and not law.rewire):
-            return None
-        chain = self.chain(child(PILOT_SEED, 99))
-        return frozen_weights(
-            law, chain, min(max(spacing, chain.sweep), 1000 * chain.sweep), control
-        )
 
     def sentences(self) -> list[str]:
         return [f"Graphs were drawn by a chain that {self.law.move_words}.", *super().sentences()]

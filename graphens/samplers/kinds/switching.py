@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from graphens.control import Saved
 from graphens.direct.given_degrees.switchings import Switchings
 from graphens.laws.law import Law
 from graphens.samplers.kinds.sampler import DirectSampler, Sampler
@@ -17,22 +16,16 @@ _CHAIN_DRAW, _CHAIN_START = 0.7, 25
 class SwitchingSampler(DirectSampler):
     exact: Switchings
     law: Law
-    plan: Callable[[Law], Sampler]  # makes the sampler that would serve otherwise
+    fallback: Callable[[Law], Sampler]  # makes the sampler that would serve otherwise
 
     @cached_property
     def _other(self) -> Sampler:
-        other = self.plan(self.law)
+        other = self.fallback(self.law)
         return replace(other, maps=(*other.maps, *self.maps))
 
     def for_job(self, thin: int | None, draws: int | None) -> Sampler:  # type: ignore[override]
-        """Who gives `thin` may be watching the graph change."""
+        """If `thin` is given, use a Markov chain: the caller may want a trajectory."""
         is_long = (draws or 0) * (self.exact.cost() - _CHAIN_DRAW) > _CHAIN_START
         if (thin or is_long) and self._other.route != "direct":
             return self._other.for_job(thin, draws)
         return self
-
-    def scheduled(  # type: ignore[override]
-        self, burn_in: int | None, thin: int | None, draws: int | None, tried: Saved | None = None
-    ) -> Sampler:
-        chosen = self.for_job(thin, None)
-        return self if chosen is self else chosen.scheduled(burn_in, thin, draws, tried)

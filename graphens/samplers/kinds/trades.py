@@ -8,12 +8,10 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.chains.curveball import Curveball
 from graphens.construct.feasibility import sides
-from graphens.control import Control
 from graphens.laws.law import Law
 from graphens.results.provenance import cited
 from graphens.rng.generator import Rng
 from graphens.samplers.kinds.sampler import ChainSampler
-from graphens.samplers.tuning.pilot import MOST_DRAWS, Mixing
 
 # Measured: in a sparse graph, trades break even if the slowest node renews this share of its edges
 # in each. X-moves fail more often as the density grows, and lower that bar.
@@ -70,11 +68,10 @@ class TradeSampler(ChainSampler):
     def may_share_pilot(self) -> bool:
         return True
 
-    def pilot(self, control: Control, draws: int = MOST_DRAWS) -> Mixing:
-        """The probes average over edges, and would overlook one slow hub."""
-        mixing = super().pilot(control, draws)
-        rounds = -1 / math.log1p(-best_side(self.law)[0]) / (2 if self.side is None else 1)
-        return mixing._replace(time=max(mixing.time, rounds * mixing.sweep))
+    @property
+    def slowest_rounds(self) -> float:
+        """The correlation time of the slowest node. A pilot's averages would overlook one hub."""
+        return -1 / math.log1p(-best_side(self.law)[0]) / (2 if self.side is None else 1)
 
     def sentences(self) -> list[str]:
         trades = f"Curveball trades{cited('curveball', 'global_curveball')}"

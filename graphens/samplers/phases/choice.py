@@ -1,38 +1,36 @@
-"""What a survey means for a sampler: where its chains start, and what it warns of."""
+"""What a phase search means for a sampler: where its chains start, and what it warns of."""
 
 import math
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
-
-from graphens.control import Saved
-from graphens.graph.batch import Batch
+from graphens.arguments import Array
+from graphens.control import Control
 from graphens.laws.law import Law
-from graphens.laws.symmetry import node_classes, relabelled, shape_of
-from graphens.rng.seeds import KeptGenerator
-from graphens.samplers.phases.defects import Defects
-from graphens.samplers.phases.search import WITHIN_REACH, Phase, Survey
-from graphens.samplers.running.streams import MappedStream, Stream
+from graphens.laws.symmetry import node_classes, shape_of
+from graphens.samplers.kinds.metropolis_sampler import METASTABLE, MetropolisSampler
+from graphens.samplers.phases.defects import Defects, defects
+from graphens.samplers.phases.search import WITHIN_REACH, Phase, PhaseSearch, search_phases
 
 # A slow mode is to be sampled for a hundred times as long as it took to relax, within limits.
 _SLOW_SHARE, _MAX_SLOW_TIME = 1 / 16, 20_000
 
 
-def choice(survey: Survey) -> Phase:
+def chosen_phase(search: PhaseSearch) -> Phase:
     """The phase in which chains start."""
-    first = survey.phases[0]
+    first = search.phases[0]
     held = [
         phase
-        for phase in survey.contenders
+        for phase in search.contenders
         if phase is first or (phase.edges is not None and len(phase.edges) <= WITHIN_REACH)
     ]
     return max(held, key=lambda phase: (phase is first, phase.low), default=first)
 
 
-def doubt(survey: Survey, chosen: Phase) -> str | None:
-    others = [phase for phase in survey.contenders if phase is not chosen]
+def _diagnostic(search: PhaseSearch, chosen: Phase) -> str | None:
+    others = [phase for phase in search.contenders if phase is not chosen]
     if not others:
-        found = survey.defects and Defects(*survey.defects)
+        found = search.defects and Defects(*search.defects)
         if not found or found.is_known:
             return None
         return (
@@ -61,58 +59,59 @@ def doubt(survey: Survey, chosen: Phase) -> str | None:
     )
 
 
-def ordered(law: Law) -> dict[str, Any]:
-    """Other starts have led to this phase or weigh less, so a chain may rightly stand still."""
-    return {"maps": (Relabelling(law),), "is_single": True}
+class PhaseChoice(NamedTuple):
+    starts: tuple[Array, ...] = ()  # empty if chains keep their usual start
+    start: str = ""  # in words, if it lies in another phase than the usual one
+    may_order: bool = False  # whether chains may stay with one labelling of the phase
+    least_time: float = 0  # in steps, of a slow mode that a pilot could miss
+    diagnostics: tuple[str, ...] = ()
+
+    def applied_to(self, sampler: MetropolisSampler) -> MetropolisSampler:
+        if self.start:
+            sampler = replace(sampler, start=self.start, settling=math.inf)
+            sampler = sampler.in_ordered_phase() if self.may_order else sampler
+        return replace(
+            sampler,
+            starts=self.starts or sampler.starts,
+            may_order=self.may_order,
+            least_time=self.least_time,
+            diagnostics=(*sampler.diagnostics, *self.diagnostics),
+        )
 
 
-def changes(law: Law, survey: Survey) -> dict[str, Any]:
-    """To the fields of the sampler that made the survey."""
-    chosen, first = choice(survey), survey.phases[0]
+def search_from(
+    sampler: MetropolisSampler, control: Control, is_brief: bool = False
+) -> PhaseSearch | None:
+    """With the defects of the phase in which chains will start. None if it seeks no phases."""
+    if not sampler.seeks_phases:
+        return None
+    found = search_phases(
+        sampler.law, sampler.dynamics, sampler.starts[0], control, is_brief=is_brief
+    )
+    edges = chosen_phase(found).edges
+    assert edges is not None
+    return found._replace(defects=defects(sampler.dynamics, edges, control))
+
+
+def choose_phase(law: Law, search: PhaseSearch) -> PhaseChoice:
+    chosen, first = chosen_phase(search), search.phases[0]
     assert chosen.edges is not None
-    fields: dict[str, Any] = {"may_order": survey.is_symmetric and survey.has_agreement}
+    diagnostic = _diagnostic(search, chosen)
+    found = search.defects and Defects(*search.defects)
+    choice = PhaseChoice(
+        may_order=search.is_symmetric and search.has_agreement,
+        least_time=found.lifetime / 2 if found and found.is_known else 0,
+        diagnostics=(diagnostic,) if diagnostic else (),
+    )
     if chosen is not first:
         labellings = shape_of(chosen.edges, node_classes(law), law.space.directed).log_labellings
-        fields = {
-            "starts": (chosen.edges,),
-            "start": f"{chosen.name}, since {first.name} is only metastable",
-            "may_order": survey.is_symmetric or labellings < 1e-9,
-            "settling": math.inf,
-        }
-        if fields["may_order"]:
-            fields |= ordered(law)
-    elif survey.slow:
-        fields["starts"] = tuple(survey.slow)
-        fields["least_time"] = min(_SLOW_SHARE * survey.slow_steps, _MAX_SLOW_TIME)
-    if (found := survey.defects and Defects(*survey.defects)) and found.is_known:
-        fields["least_time"] = max(fields.get("least_time", 0), found.lifetime / 2)
-    return fields
-
-
-class Relabelling:
-    """An ordered phase has many labellings, between which a chain hardly moves."""
-
-    name = "relabelling"
-    sentence = "As the phase is ordered, the nodes of each graph were then relabelled at random."
-
-    def __init__(self, law: Law) -> None:
-        self.inner = law
-
-    def stream(self, source: Stream, seed: np.random.SeedSequence) -> Stream:
-        return _RelabelledStream(self.inner, source, seed)
-
-
-class _RelabelledStream(MappedStream):
-    def __init__(self, law: Law, source: Stream, seed: np.random.SeedSequence) -> None:
-        super().__init__(source, law.space.n)
-        self._classes, self._generator = node_classes(law), KeptGenerator(seed)
-
-    def mapped(self, batch: Batch) -> Batch:
-        return relabelled(batch, self._classes, self._generator.rng)
-
-    def saved(self) -> Saved:
-        return {**super().saved(), **self._generator.saved()}
-
-    def restore(self, saved: Saved) -> None:
-        super().restore(saved)
-        self._generator.restore(saved)
+        return choice._replace(
+            starts=(chosen.edges,),
+            start=f"{chosen.name}, since {first.name} {METASTABLE}",
+            may_order=search.is_symmetric or labellings < 1e-9,
+        )
+    if search.slow:
+        slow_time = min(_SLOW_SHARE * search.slow_steps, _MAX_SLOW_TIME)
+        least_time = max(choice.least_time, slow_time)
+        return choice._replace(starts=tuple(search.slow), least_time=least_time)
+    return choice

@@ -10,8 +10,7 @@ from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
 from graphens.chains.metropolis import Metropolis
 from graphens.control import Control
 from graphens.graph.batch import Batch
-from graphens.rng.generator import new_rng
-from graphens.rng.seeds import PILOT_SEED, child
+from graphens.samplers.running.trials import trial_chain
 
 _KICKS, _TRIES = 8, 64
 _COSTLY = 5.0  # in ln W: the pilot sees cheaper defects for itself
@@ -32,7 +31,7 @@ def defects(dynamics: Dynamics, edges: Array, control: Control) -> Defects | Non
         graph = Batch.of_edges(dynamics.template, chain.configuration)
         return sum(float(factor.batch_log_weights(graph)[0]) for factor in dynamics.factors)
 
-    kicked = Metropolis(replace(dynamics, power=ONLY_ZEROS), edges, new_rng(child(PILOT_SEED, 98)))
+    kicked = trial_chain(replace(dynamics, power=ONLY_ZEROS), edges, 98)
     logs = [log(kicked)]
     for _ in range(_TRIES):
         kicked.advance(1)
@@ -47,7 +46,7 @@ def defects(dynamics: Dynamics, edges: Array, control: Control) -> Defects | Non
     longest = 2 * kicked.sweep * max(kicked.sweep, dynamics.template.n)  # to hit on one edit
     if rate * longest < _FEW:
         return None
-    chain = Metropolis(dynamics, kicked.configuration, new_rng(child(PILOT_SEED, 97)))
+    chain = trial_chain(dynamics, kicked.configuration, 97)
     while log(chain) < logs[0] - costs.sum() / np.e:
         if chain.steps >= min(_LONGEST, 4 * longest):  # longer, and it is in some other state
             return Defects(rate * longest, chain.steps, False) if longest > _LONGEST else None

@@ -7,23 +7,19 @@ that meet are one phase. Those that settle apart are weighed by bounds on their 
 import contextlib
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphens.arguments import Array
 from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
-from graphens.chains.metropolis import Metropolis
-from graphens.control import Control, Variables
-from graphens.engine.traits import traits_of
+from graphens.control import Control
 from graphens.errors import AuditError
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import edges_in
 from graphens.laws.law import Law
 from graphens.laws.symmetry import node_classes
-from graphens.rng.generator import new_rng
-from graphens.rng.seeds import PILOT_SEED, child
 from graphens.samplers.phases import bounds
 from graphens.samplers.phases.trial_states import (
     COMPLETE,
@@ -33,7 +29,7 @@ from graphens.samplers.phases.trial_states import (
     rivals,
 )
 from graphens.samplers.running.probes import SCALARS, order_parameters, probes
-from graphens.samplers.running.streams import ChainStream
+from graphens.samplers.running.trials import trial_chain, trial_draws
 
 FIRST = "the disordered phase"
 NEGLIGIBLE = 10.0  # in ln Z
@@ -57,7 +53,7 @@ class Phase(NamedTuple):
     known: float = -math.inf  # ln w of one of its graphs, with all labellings
 
 
-class Survey(NamedTuple):
+class PhaseSearch(NamedTuple):
     phases: list[Phase]  # the first is that of the usual start
     slow: list[Array]  # graphs that took long to reach a phase, and were not shown negligible
     slow_steps: int
@@ -66,7 +62,7 @@ class Survey(NamedTuple):
     defects: Any = None  # of the phase in which chains start
 
     @classmethod
-    def of(cls, saved: Any) -> "Survey":
+    def of(cls, saved: Any) -> "PhaseSearch":
         return cls([*map(Phase._make, saved[0])], *saved[1:])
 
     @property
@@ -74,15 +70,6 @@ class Survey(NamedTuple):
         """The phases that are not shown to be negligible."""
         floor = max(phase.low for phase in self.phases) - NEGLIGIBLE
         return [phase for phase in self.phases if phase.high >= floor]
-
-
-def couples_edges(law: Law) -> bool:
-    """Whether its weight can favour order. One of pairs cannot, nor one that is only 0 or 1."""
-    kinds = ("pairs", "degrees") if law.setting.degrees or law.setting.is_fixed else ("pairs",)
-    return not law.is_single_graph and any(
-        traits_of(factor).depends_on not in kinds and not factor.is_constraint
-        for factor in law.factors
-    )
 
 
 def signature(law: Law, graphs: Batch) -> Array:
@@ -96,18 +83,6 @@ def nearest(rows: Array, phases: list[Phase]) -> Array:
     centers = np.array([phase.center for phase in phases])
     gaps = abs(rows[:, None] - centers) / (np.ptp(centers, axis=0) + 1e-3 * abs(centers).max(0) + 1)
     return gaps.sum(axis=2).argmin(axis=1)
-
-
-def _drawn(
-    dynamics: Dynamics, edges: Array, steps: int, seed: np.random.SeedSequence, control: Control
-) -> list[Array]:
-    """Some graphs from the second half of so many steps."""
-    chain, thin = Metropolis(dynamics, edges, new_rng(seed)), max(steps // (2 * _DRAWS), 1)
-    stream = control.keep("stream", ChainStream(chain, _DRAWS, steps // 2, thin))
-    kept = control.keep("draws", Variables(edges=[]))
-    for batch in stream.batches(control):
-        kept.edges = [*kept.edges, *batch.configurations()]
-    return kept.edges
 
 
 @dataclass(eq=False)
@@ -166,9 +141,13 @@ class _Search:
 
     def draws(self, edges: Array, sweeps: int, power: float = 1.0) -> list[Array]:
         self.stages += 1
-        dynamics, seed = replace(self.dynamics, power=power), child(PILOT_SEED, 1000 + self.stages)
-        work = partial(_drawn, dynamics, edges, sweeps * max(self.sweep, len(edges)), seed)
-        return self.control.once(f"stage {self.stages}", work)
+        steps = sweeps * max(self.sweep, len(edges))
+
+        def work(control: Control) -> list[Array]:
+            chain = trial_chain(replace(self.dynamics, power=power), edges, 1000 + self.stages)
+            return trial_draws(chain, _DRAWS, steps // 2, max(steps // (2 * _DRAWS), 1), control)
+
+        return self.control.once(f"trial {self.stages}", work)
 
     def advance(self, run: _Run, sweeps: int) -> None:
         if run.is_settled and sweeps * len(run.edges) > _LONGEST_STAGE:
@@ -309,7 +288,7 @@ class _Search:
                 self.running.remove(run)
                 self.ended.append(run.weighed)
 
-    def result(self) -> Survey:
+    def result(self) -> PhaseSearch:
         first = self.first
         phases = self.ended + [run.weighed for run in self.running if run.weighed]
         if not self.ended and len(self.running) == 1:
@@ -320,21 +299,21 @@ class _Search:
             names = {FIRST: "an ordered phase", least.name: FIRST}
             phases = [p._replace(name=names.get(p.name, p.name)) for p in phases]
         phases.sort(key=lambda phase: phase.name != FIRST)
-        found = Survey(phases, *self.slow, self.is_symmetric, self.has_agreement)
+        found = PhaseSearch(phases, *self.slow, self.is_symmetric, self.has_agreement)
         if len(found.contenders) < 2 or not self.has_path:
             return found
         loose = [p.name for p in found.contenders if p.edges is not None and p.high > p.low + 5]
         return found._replace(phases=[self.narrowed(p) if p.name in loose else p for p in phases])
 
 
-def survey(
+def search_phases(
     law: Law,
     dynamics: Dynamics,
     start: Array,
     control: Control,
     is_thorough: bool = False,
     is_brief: bool = False,
-) -> Survey:
+) -> PhaseSearch:
     """Unless it `is_thorough`, it ends as soon as it is clear which phase to sample.
 
     One that `is_brief` leaves the barrier between just two phases for a ladder to cross.

@@ -10,10 +10,10 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
 from graphens.chains.markov import NEVER
-from graphens.chains.metropolis import Metropolis
 from graphens.engine.plugin import methods_and_names
 from graphens.engine.traits import CONNECTION, KEPT, PARTNERS, is_users, traits_of
 from graphens.graph.configuration import edges_in
+from graphens.laws.coupling import couples_edges
 from graphens.laws.law import Law
 from graphens.laws.words import kept_by_moves
 from graphens.moves import Handover, TriadToggle, TriangleReversal, XMove
@@ -23,17 +23,15 @@ from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares, is_confined
 from graphens.moves.regraft import Regraft
 from graphens.observables.statistic import Statistic
-from graphens.rng.generator import new_rng
-from graphens.rng.seeds import PILOT_SEED, child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.quenched import QuenchedSampler
-from graphens.samplers.phases.search import couples_edges
 from graphens.samplers.planning.default_moves import default_moves
 from graphens.samplers.planning.detours import far_starts
 from graphens.samplers.planning.hubs import for_hubs
 from graphens.samplers.planning.irreducibility import Reach, barring, obstacles_of, with_full_reach
 from graphens.samplers.planning.spin_moves import with_matter_moves, with_tuned_clusters
 from graphens.samplers.planning.starts import find_start
+from graphens.samplers.running.trials import trial_chain
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Forbids, Weight
 
@@ -71,17 +69,17 @@ def dynamics_for(law: Law, moves: Shares) -> Dynamics:
 def metropolis(law: Law) -> MetropolisSampler:
     """With fixed degrees and no graph to start from, it starts where they have been shuffled."""
     sampler = planned(law)
-    is_unhindered = sampler.dynamics.moves == _DYAD_SWAPS and not sampler.doubts
+    is_unhindered = sampler.dynamics.moves == _DYAD_SWAPS and not sampler.diagnostics
     if is_unhindered and swaps_turn_triangles(law.space, edges_in(sampler.starts[0])):
         # Reversals need each arc's row in the index, which slows every step.
         # `planned` keeps them, since files of format 1 are recognised by its chain.
         sampler = replace(sampler, dynamics=replace(sampler.dynamics, moves=_DYAD_SWAPS[:1]))
-    if not law.setting.degrees or _is_observed(law, sampler.starts[0]) or sampler.is_single:
+    if not law.setting.degrees or _is_observed(law, sampler.starts[0]) or sampler.is_single_graph:
         return sampler
     dynamics = replace(sampler.dynamics, power=ONLY_ZEROS)
     if law.moves and not kept_by_moves(law):  # the user's may be slow
         dynamics = replace(dynamics_for(law, default_moves(law)), power=ONLY_ZEROS)
-    chain = Metropolis(dynamics, sampler.starts[0], new_rng(child(PILOT_SEED, 98)))
+    chain = trial_chain(dynamics, sampler.starts[0], 98)
     density = min(law.setting.max_edges / law.space.n_pairs, 0.9)
     chain.advance(math.ceil(_SHUFFLING_SWEEPS * chain.sweep / (1 - density) ** 2))
     words = sampler.start.replace(_BUILT, "a shuffled graph")
@@ -119,7 +117,7 @@ def _demands(law: Law, word: str) -> bool:
 
 
 def _sampler(
-    law: Law, dynamics: Dynamics, start: Array, doubts: list[str] | None = None, **more: Any
+    law: Law, dynamics: Dynamics, start: Array, diagnostics: list[str] | None = None, **more: Any
 ) -> MetropolisSampler:
     if dynamics.cluster_share:
         aligned = law.aligned(edges_in(start))
@@ -138,10 +136,10 @@ def _sampler(
         dynamics=dynamics,
         starts=tuple(starts),
         start=words + " and at graphs far from it" * (len(starts) > 1),
-        is_single=law.is_single_graph,
+        is_single_graph=law.is_single_graph,
         seeks_phases=couples_edges(law),
-        plan=planned if may_freeze else None,
-        doubts=() if law.is_single_graph else tuple(doubts or ()),
+        may_freeze=bool(may_freeze),
+        diagnostics=() if law.is_single_graph else tuple(diagnostics or ()),
         **more,
     )
 
@@ -232,34 +230,38 @@ def for_terms(sampler: MetropolisSampler, tilts: tuple[Weight, ...]) -> Metropol
 def _keeping_partners(law: Law, start: Array, scout: Scout) -> MetropolisSampler:
     dynamics = dynamics_for(law, _DYAD_SWAPS)
     obstacles = obstacles_of(dynamics, scout(dynamics, start))
-    doubts = [
+    diagnostics = [
         "swaps that keep each node's two-way partners may miss graphs where many pairs "
         "are taken or forbidden, as here; compare with the ensemble without mutual=True"
     ] * bool(obstacles or 4 * len(edges_in(start)) > law.space.n_pairs)
-    return _sampler(law, dynamics, start, doubts, is_proved=False, expects_zeros=bool(obstacles))
+    return _sampler(
+        law, dynamics, start, diagnostics, is_proved=False, expects_zeros=bool(obstacles)
+    )
 
 
 def _with_given_moves(law: Law, defaults: Shares, start: Array) -> MetropolisSampler:
     assert law.moves
     given, needed = ({type(move) for move, _ in moves} for moves in (law.moves, defaults))
-    doubts = []
+    diagnostics = []
     if law.forbids & Forbids.DEGREES_BETWEEN:
-        doubts.append(
+        diagnostics.append(
             "the weight is 0 at degrees that lie between allowed ones. These moves change "
             "degrees in small steps, so the chain may miss graphs; leave out moves="
         )
     if is_confined(law.moves, law.setting):
-        doubts.append(
+        diagnostics.append(
             "these moves keep what the ensemble leaves free, so the chain cannot reach all "
             "of its graphs; leave out moves= to get moves that can"
         )
     if law.matter_moves == () and not any("spins" in moved_by(move) for move, _ in law.moves):
-        doubts.append("none of these moves changes a spin; add SpinFlip(), or leave out moves=")
+        diagnostics.append(
+            "none of these moves changes a spin; add SpinFlip(), or leave out moves="
+        )
     if given == {XMove} and TriangleReversal in needed:
-        doubts.append(
+        diagnostics.append(
             "X-moves alone may never turn a directed triangle that these degrees hold; "
             "leave out moves= to get moves that reach every graph"
         )
     is_open = all(traits_of(factor).can_be_zero is not None for factor in law.factors)
     is_proved = is_open and needed <= given and not (law.forbids or law.setting.pinned)
-    return _sampler(law, dynamics_for(law, law.moves), start, doubts, is_proved=is_proved)
+    return _sampler(law, dynamics_for(law, law.moves), start, diagnostics, is_proved=is_proved)

@@ -2,17 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from graphens.arguments import Array
 from graphens.chains.dynamics import Detours, Dynamics
 from graphens.chains.markov import NEVER
-from graphens.chains.metropolis import Metropolis
 from graphens.engine import loop
 from graphens.engine.detour import AWAY, HIDDEN, LIMIT, PENALTY, RETURNS
 from graphens.engine.recording import graph_recording
-from graphens.rng.generator import new_rng
-from graphens.rng.seeds import PILOT_SEED, child
+from graphens.samplers.running.trials import trial_chain
 
 # From the top: a statistic that changes by 1e-4 a step needs the highest.
 _PENALTIES = [2.0**k for k in range(18, 4, -1)] + [24, *(2 ** (k / 3) for k in range(12, -7, -1))]
@@ -26,8 +22,8 @@ _OTHER_STARTS, _SCRAMBLING_SWEEPS = 3, 20
 class _Scout:
     """A chain with detours, run for so many attempts whether they count as steps or not."""
 
-    def __init__(self, dynamics: Dynamics, start: Array, seed: np.random.SeedSequence) -> None:
-        self.chain = Metropolis(dynamics, start, new_rng(seed))
+    def __init__(self, dynamics: Dynamics, start: Array, number: int | None = None) -> None:
+        self.chain = trial_chain(dynamics, start, number)
         assert self.chain.crossing
         self.crossing, self.tally = self.chain.crossing, self.chain.crossing.tally
         self._recording = graph_recording(NEVER, 0, 0)
@@ -51,7 +47,7 @@ def tuned_detours(dynamics: Dynamics, start: Array) -> Detours | None:
     """
     n = dynamics.setting.space.n
     steps = min(max(16 * n * (len(start) + n), _MIN_STEPS), _MAX_STEPS)
-    scout = _Scout(dynamics, start, PILOT_SEED)
+    scout = _Scout(dynamics, start)
     best = None
     assert dynamics.detours
     for penalty in _PENALTIES:
@@ -76,7 +72,7 @@ def far_starts(dynamics: Dynamics, start: Array) -> list[Array]:
     penalty, steps = dynamics.detours.penalty, dynamics.detours.limit // 16
     found = []
     for i in range(_OTHER_STARTS):
-        scout = _Scout(dynamics, start, child(PILOT_SEED, 100 + i))
+        scout = _Scout(dynamics, start, 100 + i)
         scout.tally[PENALTY] = 0
         scout.run(min(_SCRAMBLING_SWEEPS * max(scout.chain.sweep, 50), steps))
         for share in (0.25, 0.5, 0.7, 1, 1, 1.2, 1.5, 2, 4):

@@ -7,7 +7,6 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
-from graphens.chains.metropolis import Metropolis
 from graphens.direct.balls_in_boxes.weighted_degrees import weighted_pseudographs
 from graphens.engine.plugin import needs_of, pack
 from graphens.engine.state import DEGREES
@@ -15,8 +14,8 @@ from graphens.graph.configuration import configuration, edges_in, parts
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import copy_numbers
 from graphens.moves import Handover, PreferentialTMove, TMove
-from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
+from graphens.samplers.running.trials import trial_chain
 from graphens.space import Space
 
 _MIN_NODES, _MIN_NODES_FOR_HANDOVER = 32, 256
@@ -38,7 +37,7 @@ def for_hubs(
     typical = _mended_pseudograph(dynamics)
     typical = None if typical is None else configuration(typical, *parts(start)[1:])
     if typical is None or not is_allowed(typical):
-        chain = Metropolis(dynamics, start, new_rng(PILOT_SEED))
+        chain = trial_chain(dynamics, start)
         chain.advance(min(_SWEEPS * max(chain.sweep, space.n), _MAX_STEPS))
         typical = chain.configuration
     if not _has_hubs(space, edges_in(typical)):

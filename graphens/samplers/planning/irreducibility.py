@@ -11,16 +11,14 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.chains.dynamics import Detours, Dynamics
-from graphens.chains.metropolis import Metropolis
 from graphens.engine.edit import MAX_EDIT
 from graphens.engine.setting import Setting
 from graphens.engine.traits import CONNECTION, traits_of
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import edges_in
 from graphens.moves import Rotation
-from graphens.rng.generator import new_rng
-from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.planning.detours import tuned_detours
+from graphens.samplers.running.trials import trial_chain
 from graphens.weights.pricing.remembered import Remembered
 from graphens.weights.weight import Forbids, Weight
 
@@ -48,7 +46,7 @@ def barring(dynamics: Dynamics, start: Array) -> list[Weight]:
     unknown = [f for f in dynamics.factors if traits_of(f).can_be_zero is None]
     if not any(factor.runs_users_change() for factor in unknown):
         return []
-    chain = Metropolis(dynamics, start, new_rng(PILOT_SEED))
+    chain = trial_chain(dynamics, start)
     chain.advance(int(np.clip(_SCOUT_SWEEPS * chain.sweep, *_SCOUT_STEPS)))
     return chain.audit()
 

@@ -59,7 +59,7 @@ def permuted_weights(law: Shuffling) -> Sampler | None:
 
 
 def moving_weights(law: ValuedLaw) -> ValueSampler:
-    how: dict[str, Any] = {"is_proved": law.is_connected, "is_single": not law.freedom}
+    how: dict[str, Any] = {"is_proved": law.is_connected, "is_single_graph": not law.freedom}
     start = "the observed graph"
     return ValueSampler(law=law, starts=(None,), start=start, settling=_SETTLING_FROM_DATA, **how)
 
@@ -119,7 +119,8 @@ def by_switchings(law: Law) -> SwitchingSampler:
     assert law.setting.degrees
     exact = Switchings(law.space, law.setting.degrees)
     exact.template = law.template
-    return SwitchingSampler(exact=exact, law=law, plan=partial(sampler_for, without=[switchings]))
+    fallback = partial(sampler_for, without=[switchings])
+    return SwitchingSampler(exact=exact, law=law, fallback=fallback)
 
 
 def stub_matching(law: Law) -> Sampler | None:

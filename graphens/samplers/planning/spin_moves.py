@@ -4,14 +4,12 @@ from dataclasses import replace
 
 from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
-from graphens.chains.metropolis import Metropolis
 from graphens.laws.law import Law
 from graphens.moves import SignExchange, SignFlip, SpinExchange, SpinFlip
 from graphens.moves.clusters import GlobalFlip, Wolff
 from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares
-from graphens.rng.generator import new_rng
-from graphens.rng.seeds import PILOT_SEED, child
+from graphens.samplers.running.trials import trial_chain
 
 _ROUNDS, _SWEEPS, _GROWTH, _MAX_SHARE = 6, 4, 8, 0.5
 
@@ -43,7 +41,7 @@ def with_tuned_clusters(dynamics: Dynamics, start: Array) -> Dynamics:
     """
     least = dynamics.cluster_share
     for k in range(_ROUNDS * bool(least)):
-        chain = Metropolis(dynamics, start, new_rng(child(PILOT_SEED, 200 + k)))
+        chain = trial_chain(dynamics, start, 200 + k)
         chain.advance(_SWEEPS * max(chain.sweep, 64))
         count, nodes = next(move for move, _ in chain.moves if isinstance(move, Wolff)).tally
         share = min(count / max(nodes, 1), _GROWTH * dynamics.cluster_share, _MAX_SHARE)

@@ -54,7 +54,7 @@ def _released(model: Model) -> Sampler:
             )
         return routes.sampler_for(law, without=[routes.switchings, routes.mended_start])
 
-    return of(model.law, model.sampler)
+    return of(model.law, model.planned_sampler)
 
 
 def _by_chain(model: Model, chain: MetropolisSampler, is_revised: bool) -> tuple[str, Batch]:
@@ -72,7 +72,7 @@ def _old_chain(law: Law, suspects: Sequence[Weight] = ()) -> MetropolisSampler:
     if is_free and law.weight and setting.max_edges <= 50_000:
         dense = [scattered(law.space, setting.max_edges)]
     starts = chain.starts[0], *(x for x in dense if priced(law, x) > -np.inf), *chain.starts[1:]
-    return replace(chain, starts=starts, seeks_phases=False, plan=None)
+    return replace(chain, starts=starts, seeks_phases=False, may_freeze=False)
 
 
 def _first_release(model: Model) -> Candidate:
@@ -104,9 +104,9 @@ def _second_release(model: Model, suspects: bool | None = None, is_raw: bool = F
         data = Batch.of(model.comparable(values.graph))
         return digest([repr(model), *values.facts()]), data, _released(model), None
     if not isinstance(law, Law) or (law.as_balls_in_boxes and not (law.moves or is_raw)):
-        graphs = Batch.of(*graphs_from(model.sampler, 2, np.random.SeedSequence(0)))
+        graphs = Batch.of(*graphs_from(model.planned_sampler, 2, np.random.SeedSequence(0)))
         chain = _old_chain(law) if isinstance(law, Law) else None
-        return digest([repr(model), graphs.edges]), graphs, model.sampler, chain
+        return digest([repr(model), graphs.edges]), graphs, model.planned_sampler, chain
     users = [factor for factor in law.factors if factor.runs_users_change()] * bool(suspects)
     chain = _old_chain(law, users)
     sampler = _released(model)

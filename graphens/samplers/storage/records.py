@@ -19,16 +19,24 @@ from graphens.samplers.kinds.complement import Complement
 from graphens.samplers.kinds.edge_values import Permutation, ValueSampler
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.quenched import QuenchedSampler
+from graphens.samplers.kinds.relabelling import Relabelling
 from graphens.samplers.kinds.sampler import ChainSampler, Sampler
 from graphens.samplers.kinds.trades import TradeSampler
-from graphens.samplers.phases.choice import Relabelling
 from graphens.samplers.planning import routes
-from graphens.samplers.planning.chain_plan import dynamics_for, planned
+from graphens.samplers.planning.chain_plan import dynamics_for
 from graphens.samplers.planning.irreducibility import with_detours
 
 # All names here, and those of the exact rules, are part of the file format.
-_OF_CHAINS = "starts start is_proved is_single give_up settling is_costly".split()  # noqa: SIM905
-_OF_CHAINS += "is_placed", "is_thrifty"
+_OF_CHAINS = (
+    "starts",
+    "start",
+    "is_proved",
+    "give_up",
+    "settling",
+    "is_costly",
+    "is_placed",
+    "is_thrifty",
+)
 _OF_METROPOLIS = "expects_zeros", "takes_turns", "seeks_phases", "may_order", "least_time"
 _MAPS: dict[str, Any] = {
     "complement": Complement,
@@ -52,7 +60,11 @@ def _size(move: Move) -> int:
 
 
 def record_of(sampler: Sampler) -> Saved:
-    names = ["rule", "burn_in", "thin", "doubts", *_OF_CHAINS * isinstance(sampler, ChainSampler)]
+    names = ["rule", "burn_in", "thin"]
+    fields: dict[str, Any] = {"doubts": sampler.diagnostics}
+    if isinstance(sampler, ChainSampler):
+        names += _OF_CHAINS
+        fields["is_single"] = sampler.is_single_graph or sampler.may_stand_still
     record: dict[str, Any] = {"kernel": "exact", "maps": [m.name for m in sampler.maps]}
     if isinstance(sampler, MetropolisSampler):
         dynamics, detours = sampler.dynamics, sampler.dynamics.detours
@@ -62,20 +74,21 @@ def record_of(sampler: Sampler) -> Saved:
         if sampler.law.setting.matter:
             own = () if sampler.law.matter_moves else dynamics.matter_moves
             record["matter"] = [(type(m).__name__, x) for m, x in own], dynamics.cluster_share
-        record["may_freeze"] = bool(sampler.plan)
+        record["may_freeze"] = sampler.may_freeze
         record["kernel"], names = "metropolis", [*names, *_OF_METROPOLIS]
     elif isinstance(sampler, TradeSampler):
         record["kernel"], names = "trades", [*names, "side"]
     elif isinstance(sampler, ValueSampler):
         record["kernel"] = "edge values"
-    return record | {"fields": {name: getattr(sampler, name) for name in names}}
+    return record | {"fields": fields | {name: getattr(sampler, name) for name in names}}
 
 
 def rebuilt(law: Any, record: Saved) -> Sampler:
     if maps := record["maps"]:
         inner = {**record, "maps": maps[:-1]}
         return routes.mapped(_MAPS[maps[-1]](law), lambda simpler: rebuilt(simpler, inner))
-    fields, kernel = record["fields"], record["kernel"]
+    fields, kernel = dict(record["fields"]), record["kernel"]
+    fields["diagnostics"] = tuple(fields.pop("doubts"))
     if kernel == "exact":
         if fields["rule"] == "stub_matching":  # whether or not it is still thought the fastest
             return replace(
@@ -86,6 +99,8 @@ def rebuilt(law: Any, record: Saved) -> Sampler:
         exact = {rule.__name__: rule for _, rule in routes.RULES}[fields["rule"]](law)
         return replace(exact, **fields)  # type: ignore[type-var, return-value]
     fields = {"is_thrifty": False, **fields}  # a pilot that was begun without it must end so
+    # Only a tuned sampler can have been found to stand still for another reason.
+    fields["may_stand_still" if fields["thin"] else "is_single_graph"] = fields.pop("is_single")
     for start in fields["starts"]:  # compiled code checks nothing
         law.check_saved_start(start)
     if kernel != "metropolis":
@@ -101,9 +116,8 @@ def rebuilt(law: Any, record: Saved) -> Sampler:
         dynamics = replace(dynamics, matter_moves=own or dynamics.matter_moves, cluster_share=share)
     if record["detours"]:
         dynamics = with_detours(dynamics, *record["detours"])
-    plan = planned if record["may_freeze"] else None
     kind = QuenchedSampler if law.disorder else MetropolisSampler
-    return kind(law=law, dynamics=dynamics, plan=plan, **fields)
+    return kind(law=law, dynamics=dynamics, may_freeze=record["may_freeze"], **fields)
 
 
 def _public_move(name: str) -> Move:

@@ -23,10 +23,37 @@ from graphens.laws.law import Law
 from graphens.laws.membership import pinned_first
 from graphens.laws.words import kept_by_moves
 from graphens.rng.seeds import PILOT_SEED
+from graphens.samplers.kinds.edge_values import ValueSampler
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.sampler import CHOSEN, ChainSampler
+from graphens.samplers.planning.chain_plan import planned
+from graphens.samplers.running.trials import trial_seed
 
 _WARM_UP, _LOOKS, _MAX_LOOKS = 2, 12, 300
+_MAX_SWEEPS_PER_LOOK = 1000  # bounds the cost where the user has asked for a very wide spacing
 _EVIDENCE = 20.0  # minus the log of the chance that a part stays put by luck
 _MAX_EDGES, _MAX_CYCLES, _LONGEST = 256, 20_000, 4
+
+
+def frozen_part(sampler: ChainSampler, spacing: int, control: Control) -> str | None:
+    """A diagnostic, if some part does not move in several times so many steps."""
+    if isinstance(sampler, ValueSampler):
+        law = sampler.law
+        if not (isinstance(law, Shuffling) and law.tolerance and not law.rewire):
+            return None
+        return frozen_weights(law, *_watched(sampler, spacing), control)
+    if not (isinstance(sampler, MetropolisSampler) and sampler.may_freeze):
+        return None
+    if {m.name for m in sampler.maps} - {"permutation"} or sampler.start == CHOSEN:
+        return None
+    if sampler.law.bare:  # what holds edges is the base's zeros and pins
+        return frozen_part(planned(sampler.law.bare), spacing, control)
+    return frozen_edges(sampler.law, *_watched(sampler, spacing), control)
+
+
+def _watched(sampler: ChainSampler, spacing: int) -> tuple[MarkovChain, int]:
+    chain = sampler.chain(trial_seed(99))
+    return chain, min(max(spacing, chain.sweep), _MAX_SWEEPS_PER_LOOK * chain.sweep)
 
 
 def _looks(chain: MarkovChain, spacing: int, control: Control) -> Iterator[Graph]:
@@ -50,7 +77,7 @@ def _is_stuck(looks: Iterator[Graph], log_odds: Callable[[Graph], float | None])
 def _named(graph: Graph, edges: Array) -> str:
     names, link = graph.names or range(graph.n), "→" if graph.directed else "-"
     shown = ", ".join(f"{names[u]}{link}{names[v]}" for u, v in edges[:6].tolist())
-    return shown + ", ..." * (len(edges) > 6)
+    return f"{shown}, ..." if len(edges) > 6 else shown
 
 
 def _message(what: str) -> str:
@@ -61,10 +88,8 @@ def _message(what: str) -> str:
     )
 
 
-def frozen_edges(
-    law: Law, chain: MarkovChain, spacing: int, plan: Callable[[Law], Any], control: Control
-) -> str | None:
-    """`plan` makes the sampler of a law; here of the frozen edges, with all others pinned."""
+def frozen_edges(law: Law, chain: MarkovChain, spacing: int, control: Control) -> str | None:
+    """Edges that never move are examined in a law of their own, with all others pinned."""
     looks, directed = _looks(chain, spacing, control), law.space.directed
     stuck = next(islice(looks, _WARM_UP, None)).edges[law.setting.pinned :]
     seen = stuck[:0]
@@ -96,7 +121,7 @@ def frozen_edges(
     part = replace(
         part, origin=np.concatenate([rest, stuck]), moves=law.moves if kept_by_moves(law) else None
     )
-    for other in _arrangements(plan(part), len(rest), stuck, control):
+    for other in _arrangements(planned(part), len(rest), stuck, control):
         old = stuck[~np.isin(marks(stuck, directed), marks(other, directed))]
         new = other[~np.isin(marks(other, directed), marks(stuck, directed))]
 

@@ -29,7 +29,7 @@ _MAX_FAILING = 0.1
 _ORDERED_ROUNDS, _ORDERED_STEPS = 3, 2**21
 _COARSE_SPACING = 2**9  # the first one, where some moves are rare
 # Correlation falls to e^-2 between the draws of an average, and to e^-6 between samples.
-_TIMES_PER_DRAW, _TIMES_PER_SAMPLE = 2, 6
+TIMES_PER_DRAW, _TIMES_PER_SAMPLE = 2, 6
 
 
 class Mixing(NamedTuple):
@@ -40,6 +40,7 @@ class Mixing(NamedTuple):
     moved: bool
     is_ordered: bool = False  # whether only what ignores the nodes' names has mixed
     ends: tuple[Array, ...] = ()  # the pilots' last graphs, where chains may go on from them
+    spacing: int = 0  # the widest that was tried, if it did not mix
 
     def schedule(self, draws: int | None, settling: float, is_costly: bool) -> tuple[int, int]:
         """The one rule for burn-in and thinning: of `draws` for an average, or of samples.
@@ -52,7 +53,7 @@ class Mixing(NamedTuple):
         # Error bars allow for correlation, so a slow chain need only last a few hundred times.
         sweeps, times = (1, 150) if is_costly else (10, 400)
         enough = max(sweeps * self.sweep, times * self.time / draws)
-        return burn_in, math.ceil(min(_TIMES_PER_DRAW * self.time, enough))
+        return burn_in, math.ceil(min(TIMES_PER_DRAW * self.time, enough))
 
 
 def renewal(mixing: Mixing) -> int:
@@ -172,7 +173,8 @@ def measure_mixing(
             at.found, at.is_narrowing = (steps, sweep, sweep, False, False), False
         elif steps * len(pilots) >= budget:
             time = min(at.spacing, 10 * sweep)
-            at.found, at.is_narrowing = (steps // 2, time, sweep, False, True), False
+            at.found = Mixing(steps // 2, time, sweep, False, True, spacing=at.spacing)
+            at.is_narrowing = False
         at.spacing = at.spacing // 4 if at.found else at.spacing * 2
     while at.is_narrowing and at.finest <= at.spacing > at.found[1] / 4:
         time = _round(pilots, 2 * at.count, at, control)
