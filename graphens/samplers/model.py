@@ -28,8 +28,8 @@ from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import CHOSEN, ChainSampler, Report, Sampler
 from graphens.samplers.planning.chain_plan import metropolis
 from graphens.samplers.planning.routes import moving_weights, sampler_for
-from graphens.samplers.planning.starts import NoStart
 from graphens.samplers.stages import find_phases, prepared
+from graphens.samplers.starts.first_graph import NoStart
 from graphens.samplers.tuning.schedule import Request
 
 

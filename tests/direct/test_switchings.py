@@ -12,8 +12,8 @@ import graphens as ge
 from graphens.direct.given_degrees.matching import stubs_of
 from graphens.direct.given_degrees.switchings import Mending, Switchings
 from graphens.samplers.planning import routes
-from graphens.samplers.planning.starts import mended_matching
 from graphens.samplers.stages import prepared
+from graphens.samplers.starts.first_graph import mended_matching
 from graphens.samplers.storage.records import rebuilt, record_of
 from tests import laws
 

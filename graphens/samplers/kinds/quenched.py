@@ -15,8 +15,8 @@ from graphens.laws.law import Law
 from graphens.rng.generator import Rng
 from graphens.rng.seeds import child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
-from graphens.samplers.planning.starts import find_start
 from graphens.samplers.running.streams import Stream
+from graphens.samplers.starts.first_graph import find_start
 
 _SETTLING = 40  # correlation times, on each new graph
 

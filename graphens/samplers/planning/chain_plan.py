@@ -30,8 +30,8 @@ from graphens.samplers.planning.detours import far_starts
 from graphens.samplers.planning.hubs import for_hubs
 from graphens.samplers.planning.irreducibility import Reach, barring, obstacles_of, with_full_reach
 from graphens.samplers.planning.spin_moves import with_matter_moves, with_tuned_clusters
-from graphens.samplers.planning.starts import find_start
 from graphens.samplers.running.trials import trial_chain
+from graphens.samplers.starts.first_graph import find_start
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Forbids, Weight
 

@@ -6,7 +6,7 @@ from graphens.moves import AddRemove, EdgeJump, Rotation, TMove, TriangleLoops, 
 from graphens.moves.mixture import Shares
 from graphens.moves.triangle import reversal_of_stuck_triangles
 from graphens.moves.weighted_add_remove import WeightedAddRemove
-from graphens.samplers.planning.allowed_degrees import has_slack
+from graphens.samplers.starts.allowed_degrees import has_slack
 from graphens.space import Space
 from graphens.weights.weight import Forbids
 

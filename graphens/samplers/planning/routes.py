@@ -23,7 +23,7 @@ from graphens.samplers.kinds.switching import SwitchingSampler
 from graphens.samplers.kinds.trades import TradeSampler, beat_x_moves, best_side
 from graphens.samplers.planning.chain_plan import metropolis, planned
 from graphens.samplers.planning.default_moves import triangle_moves
-from graphens.samplers.planning.starts import mended_matching
+from graphens.samplers.starts.first_graph import mended_matching
 
 AnyLaw = Law | ValuedLaw | Exact
 Rule = Callable[[Any], Sampler | None]

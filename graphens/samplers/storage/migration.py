@@ -29,7 +29,7 @@ from graphens.samplers.phases.trial_states import priced
 from graphens.samplers.planning import routes
 from graphens.samplers.planning.chain_plan import dynamics_for, planned
 from graphens.samplers.planning.default_moves import default_moves
-from graphens.samplers.planning.starts import find_start
+from graphens.samplers.starts.first_graph import find_start
 from graphens.weights.weight import Weight
 
 # A digest, the graphs behind it, the sampler of `measure`, and that of a raw chain or a sweep.

@@ -16,8 +16,8 @@ from graphens.graph.graph import pair_keys
 from graphens.laws.law import Law
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
-from graphens.samplers.planning.allowed_degrees import allowed_degrees
-from graphens.samplers.planning.joining import joined
+from graphens.samplers.starts.allowed_degrees import allowed_degrees
+from graphens.samplers.starts.joining import joined
 from graphens.weights.weight import Weight
 from graphens.weights.within import Within
 

@@ -1,0 +1,1 @@
+"""Finding a first graph that the weight allows."""
