@@ -27,6 +27,7 @@ class MarkovChain(ABC):
     def __init__(self, template: Graph, factors: tuple[Weight, ...] = ()) -> None:
         self.template, self.factors = template, factors
         self._slice = 256
+        self.goal = 0  # the step that the latest call of `advance` runs to
 
     @property
     def steps(self) -> int:
@@ -95,7 +96,7 @@ class MarkovChain(ABC):
         self, steps: int, poll: Callable[[], None] | None = None, recording: Recording | None = None
     ) -> Recording:
         recording = recording or graph_recording(NEVER, 0, 0)
-        end = self.steps + steps
+        end = self.goal = self.steps + steps
         while (left := end - self.steps) > 0:
             started = time.perf_counter()
             recording = self.take(min(left, self._slice), recording)

@@ -6,13 +6,14 @@ from graphens.arguments import Array
 from graphens.chains import saved_state as saved_state
 from graphens.chains.audit import Audit
 from graphens.chains.dynamics import Dynamics
+from graphens.chains.loop_choice import Loop
 from graphens.chains.markov import NEVER, MarkovChain
 from graphens.chains.step import Step, detour_between, told_on
 from graphens.control import Saved
 from graphens.engine import build, loop
 from graphens.engine.detour import HIDDEN
 from graphens.engine.matter import INCIDENCE
-from graphens.engine.plugin import needs_of, pack
+from graphens.engine.plugin import needs_of, pack, stride_of
 from graphens.engine.recording import Recording, narration_recording, with_room
 from graphens.engine.state import ACCEPTED, EDGES, NEIGHBORS, ORDER, STEPS, State
 from graphens.graph.batch import Batch
@@ -43,6 +44,7 @@ class Metropolis(MarkovChain):
         self.rules = loop.Rules(
             pack(move), share, others and pack(others), pack(self._weight), detour
         )
+        self._loop, self._stride = Loop(move, share, others), stride_of(self.rules)
         self.restart(edges)
 
     @property
@@ -124,7 +126,7 @@ class Metropolis(MarkovChain):
 
     def _adopt(self, state: State) -> None:
         """Go on from another graph."""
-        self.install(state)
+        self.install(state._replace(stride=self._stride))
         rows = build.configuration_of(state) if state.matter else build.edges_of(state)
         self._weight.start_from(Batch.of_edges(self.template, rows))
         self._audit = None
@@ -177,7 +179,8 @@ class Metropolis(MarkovChain):
     def run(self, steps: int, recording: Recording) -> int:
         """One call of the compiled loop, and whatever help it then asks for."""
         try:
-            outcome = loop.run(self.state, self.rules, self._rng, recording, steps, self.facts)
+            arguments = self.state, self.rules, self._rng, recording, int(steps), self.facts
+            outcome = self._loop.run(arguments, self.goal - self.steps)
         except Exception:  # a plug-in raised, perhaps with an edit half made
             self._adopt(build.reindexed(self.state))
             skip_ahead(self._rng)

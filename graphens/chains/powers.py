@@ -16,6 +16,8 @@ from graphens.weights.weight import Weight
 class Power(Weight):
     """W to a power above 0, which keeps its zeros."""
 
+    forwards_to = ("base",)
+
     base: Weight
     power: float
 

@@ -1,129 +1,97 @@
 """A disk cache of compiled kernels that cannot run stale code.
 
 Numba's own cache watches only the file that defines a kernel, so it keeps serving a loop after
-a move inlined into it has changed. Here the key covers every source file of the package. Each
-entry is one file, written atomically: with no shared index, processes cannot race.
+a move inlined into it has changed. Here an entry's name is the `digest` of all that went into it.
 """
 
 import contextlib
-import hashlib
-import os
 import pickle
-import shutil
-import sys
-import tempfile
-import time
-from functools import cache
-from pathlib import Path
+from functools import lru_cache
 from typing import Any
 
-import llvmlite
 import numba
-import numpy as np
 from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
-from numba.misc.appdirs import AppDirs
+from numba.core.typing.templates import builtin_registry
 
-from graphens.compiler.internals import USER_MARK
-from graphens.errors import PACKAGE_FOLDER, is_watched
+from graphens.compiler import store
+from graphens.compiler.digest import digest_of, is_library
+from graphens.compiler.stamp import entry_name
 
-_UNUSED_SECONDS = 30 * 24 * 3600
-
-
-def _source_stamp() -> str:
-    versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-    digest = hashlib.sha256(repr(versions).encode())
-    for path in sorted(Path(PACKAGE_FOLDER).rglob("*.py")):
-        digest.update(hashlib.sha256(path.read_bytes()).digest())
-    return digest.hexdigest()[:24]
-
-
-# Taken at import, so that it describes the code in memory even if the files change later.
-_STAMP = _source_stamp()
-
-
-@cache
-def _folder() -> Path | None:
-    """The first writable place for this version's kernels; None if there is none.
-
-    Never inside the package: pip would leave it behind, where it hides the next installation.
-    """
-    chosen = numba.config.CACHE_DIR
-    users = Path(AppDirs("graphens", appauthor=False).user_cache_dir, "jit")
-    for root in [Path(chosen, "graphens"), users] if chosen else [users]:
-        with contextlib.suppress(OSError):
-            (root / _STAMP).mkdir(parents=True, exist_ok=True)
-            tempfile.NamedTemporaryFile(dir=root / _STAMP).close()  # which also marks it as used
-            _drop_unused_versions(root)
-            return root / _STAMP
-    return None
-
-
-def _drop_unused_versions(root: Path) -> None:
-    for folder in root.glob("[0-9a-f]" * len(_STAMP)):
-        with contextlib.suppress(OSError):
-            if folder.name != _STAMP and time.time() - folder.stat().st_mtime > _UNUSED_SECONDS:
-                shutil.rmtree(folder)
-
-
-@cache
-def _announce_compiling() -> None:
-    if is_watched():
-        print("graphens: compiling, which takes some seconds the first time", file=sys.stderr)
+OPERATORS = "an operator"  # stands for all of them among `extended_names`
+RELIES_ON = (
+    *(compiler.CompileResult._rebuild, compiler.CompileResult._reduce, rtsys.initialize),
+    numba.core.dispatcher.Dispatcher.compile,
+)
 
 
 def check() -> None:
-    for owner, *names in (
-        (numba.jit(lambda: 0), "_cache"),
-        (compiler.CompileResult, "_rebuild", "_reduce"),
-        (caching.NullCache, "load_overload", "save_overload"),
-    ):
-        for name in names:
-            getattr(owner, name)
+    """Compile a kernel, and run it again from its bytes."""
+    first, second = (numba.njit(no_cfunc_wrapper=True)(lambda x: x + 1) for _ in range(2))
+    first(1)
+    stored = _as_bytes(first.overloads[first.signatures[0]])
+
+    class OneEntry(caching.NullCache):
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            return _from_bytes(stored, context)
+
+    second._cache = OneEntry()
+    if second(2) != 3 or not second.stats.cache_hits:
+        raise RuntimeError("a kernel did not load from its stored form")
+    extended_names()
+
+
+def _as_bytes(result: Any) -> bytes:
+    return serialize.dumps(result._reduce())
+
+
+def _from_bytes(stored: bytes, context: Any) -> Any:
+    rtsys.initialize(context)  # all that loaded code needs; Numba's own set-up takes a second
+    return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
+
+
+def extended_names() -> set[str]:
+    """Of the functions and methods that another package has taught Numba."""
+    return _extended_names(len(builtin_registry.functions), len(builtin_registry.attributes))
+
+
+@lru_cache(maxsize=1)
+def _extended_names(functions: int, attributes: int) -> set[str]:
+    found = set()
+    for template in builtin_registry.functions[:functions] + builtin_registry.attributes[:attributes]:
+        home = getattr(template, "_overload_func", template).__module__ or ""
+        if home and not (is_library(home) or home.startswith("graphens.")):
+            if getattr(template.key, "__module__", None) == "_operator":
+                found.add(OPERATORS)
+            found.add(getattr(template, "_attr", None) or getattr(template.key, "__name__", OPERATORS))
+    return found
 
 
 class KernelCache(caching.NullCache):
-    """Takes the place of a dispatcher's cache. Any failure only means compiling again."""
+    """Takes the place of a dispatcher's cache. An entry that fails to load is compiled again."""
 
     def __init__(self, function: Any) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._function = function
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        found = None
-        with contextlib.suppress(Exception):
-            found = self._load(signature, context)
-        if found is None:
-            _announce_compiling()
-        return found
+        name = self._name(signature, context.codegen())
+        if name and (stored := store.read(name)):
+            with contextlib.suppress(Exception):
+                return _from_bytes(stored, context)
+        return None
+
+    def holds(self, signature: Any, context: Any) -> bool:
+        name = self._name(signature, context.codegen())
+        return bool(name and store.read(name))
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        with contextlib.suppress(Exception):
-            self._save(signature, result)
+        name = self._name(signature, result.codegen)
+        if name and not result.library.has_dynamic_globals:  # addresses in this process
+            store.write(name, _as_bytes(result))
 
-    def _load(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # all that loaded code needs; Numba's own set-up takes a second
-        path = self._path(signature, context.codegen())
-        if path is None:
+    def _name(self, signature: Any, codegen: Any) -> str | None:
+        digest = digest_of(self._function, tuple(signature))
+        if not digest.is_portable:
             return None
-        stored = path.read_bytes()
-        checksum, payload = stored[:32], stored[32:]
-        if hashlib.sha256(payload).digest() != checksum:
-            return None
-        return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
-
-    def _save(self, signature: Any, result: Any) -> None:
-        path = self._path(signature, result.codegen)
-        if path is None or result.library.has_dynamic_globals:
-            return
-        payload = serialize.dumps(result._reduce())
-        partial = path.with_suffix(f".{os.getpid()}.partial")
-        partial.write_bytes(hashlib.sha256(payload).digest() + payload)
-        partial.replace(path)
-
-    def _path(self, signature: Any, codegen: Any) -> Path | None:
-        folder = _folder()
-        if folder is None or USER_MARK in str(signature):
-            return None
-        options = (numba.config.BOUNDSCHECK, int(numba.config.OPT))
-        key = repr((str(signature), codegen.magic_tuple(), options))
-        return folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.bin"
+        label = f"{self._function.__module__}.{self._function.__name__}".removeprefix("graphens.")
+        return entry_name(label, digest.text, codegen.magic_tuple())

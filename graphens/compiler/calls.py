@@ -7,9 +7,10 @@ wrapper to each function, and keys methods by their name alone.
 import inspect
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
+import numpy as np
 from numba import types
 from numba.core.base import BaseContext
 from numba.core.errors import TypingError
@@ -17,23 +18,38 @@ from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, Signature, infer_global
 from numba.extending import infer_getattr, is_jitted, lower_builtin, lower_getattr_generic
 
+from graphens.arguments import Array
 from graphens.compiler.internals import usable
 from graphens.compiler.public_calls import Resolver, common_types
-from graphens.compiler.reference import Reference, field_address, plain
+from graphens.compiler.reference import Reference, field_address, plain, reference
 
 # From the types of the arguments to the compiled function that serves them.
 Compiler = Callable[[tuple[Any, ...]], Any]
 
 _methods: dict[tuple[type, str], type] = {}
+_compilers: dict[tuple[type, str], Compiler] = {}
 _properties: dict[tuple[type, str], Compiler] = {}
 
 
+RELIES_ON = (
+    *(BaseContext.call_internal, BaseContext.add_linking_libs),
+    *(Signature.replace, Signature.as_method),
+)
+
+
+class Example(NamedTuple):
+    """For the checks."""
+
+    items: Array
+
+    def item(self, place: int) -> int:
+        return self.items[place]
+
+
 def check() -> None:
-    wanted = (BaseContext, "call_internal", "add_linking_libs"), (Signature, "replace", "as_method")
-    for owner, *names in wanted:
-        for name in names:
-            getattr(owner, name)
-    inspect.signature(BaseContext.call_internal).bind("self", "builder", "fndesc", "sig", "args")
+    read = numba.njit(no_cfunc_wrapper=True)(lambda example: reference(example).item(2))
+    if read(Example(np.arange(3))) != 2:
+        raise RuntimeError("a call of a method gave a wrong result")
 
 
 def _compiler(resolve: Resolver, options: dict[str, Any]) -> Compiler:
@@ -49,7 +65,7 @@ def _compiler(resolve: Resolver, options: dict[str, Any]) -> Compiler:
     return compiled
 
 
-def _call(compiled: Any, context: Any, builder: Any, values: Any) -> Any:
+def call(compiled: Any, context: Any, builder: Any, values: Any) -> Any:
     context.add_linking_libs([compiled.library])
     entry = builder.function.entry_basic_block
     is_entry, known = builder.block is entry, set(map(id, entry.instructions))
@@ -78,8 +94,8 @@ def _template(key: Any, function: Callable[..., Any], compiler: Compiler) -> typ
             return found.as_method() if owner else found
 
     @lower_builtin(key, types.VarArg(types.Any))
-    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _call(compiler(signature.args), context, builder, values)
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return call(compiler(signature.args), context, builder, values)
 
     Call.key = staticmethod(key) if callable(key) else key
     return Call
@@ -91,7 +107,12 @@ def teach_function(function: Any, options: dict[str, Any]) -> None:
 
 
 def teach_method(cls: type, name: str, resolve: Resolver, options: dict[str, Any]) -> None:
-    _methods[cls, name] = _template((cls, name), getattr(cls, name), _compiler(resolve, options))
+    _compilers[cls, name] = _compiler(resolve, options)
+    _methods[cls, name] = _template((cls, name), getattr(cls, name), _compilers[cls, name])
+
+
+def compiled_method(cls: type, name: str, arguments: tuple[Any, ...]) -> Any:
+    return _compilers[cls, name](arguments)
 
 
 def teach_property(cls: type, name: str, options: dict[str, Any]) -> None:
@@ -120,8 +141,11 @@ class _ReferenceMembers(_TupleMembers):
 @lower_getattr_generic(Reference)
 def _read_member(context: Any, builder: Any, owner: Any, pointer: Any, name: str) -> Any:
     if getter := _properties.get((owner.instance_class, name)):
-        return _call(getter((plain(owner),)), context, builder, [pointer])
-    address, field = field_address(builder, owner, pointer, name), owner.field_type(name)
+        return call(getter((plain(owner),)), context, builder, [pointer])
+    address, field = field_address(context, builder, owner, pointer, name), owner.field_type(name)
     if isinstance(field, Reference):
         return address
     return impl_ret_borrowed(context, builder, field, builder.load(address))
+
+
+teach_method(Example, "item", lambda _: Example.item, {"nopython": True, "_nrt": False})

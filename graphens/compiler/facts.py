@@ -56,6 +56,6 @@ def _store_constants(context: Any, builder: Any, signature: Any, values: Any) ->
     record = signature.return_type
     for name, value in getattr(record, "known", ()):
         constant = context.get_constant(record.field_type(name), value)
-        builder.store(constant, field_address(builder, record, values[0], name))
+        builder.store(constant, field_address(context, builder, record, values[0], name))
     context.nrt.incref(builder, record, values[0])  # a result is owned, and may be a whole tuple
     return values[0]

@@ -10,6 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
+import numba
+import numpy as np
 from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
@@ -34,17 +36,27 @@ def _tidy_up(module: Any, engine: Any) -> None:
         passes.run(module)
 
 
+RELIES_ON = (
+    *(codegen.JITCodeLibrary._optimize_functions, codegen.JITCodeLibrary._optimize_final_module),
+    *(codegen.JITCodeLibrary._finalize_final_module, codegen.JITCodeLibrary.add_ir_module),
+    *(codegen.JITCodeLibrary.finalize, compiler.compile_extra, *lean.RELIES_ON),
+)
+
+
 def check() -> None:
-    lean.check()
-    hooks = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
-    for name in (*hooks, "_finalize_dynamic_globals", "add_ir_module", "enable_object_caching"):
-        getattr(codegen.JITCodeLibrary, name)
-    engine = cpu_target.target_context.codegen()
-    _Library(engine, "check")._optimize_functions(
-        llvm.parse_assembly("define void @f() {ret void}")
-    )
-    _flags({"nopython": True})
-    inspect.signature(compiler.compile_extra).bind(*range(7), library=0, pipeline_class=0)
+    """Run a kernel that is compiled by both pipelines: the lean one, and that of kernels."""
+
+    class Both(KernelCompiler, lean.Compiler):
+        pass
+
+    def copy_item(array: Any) -> None:
+        array[0] = array[1]
+
+    array = np.arange(2)
+    numba.njit(pipeline_class=Both, _nrt=False, no_cfunc_wrapper=True)(copy_item)(array)
+    fragment = compile_fragment(copy_item, {"_nrt": False}, (numba.typeof(array),))
+    if array[0] != 1 or not fragment.library.get_function(fragment.fndesc.mangled_name):
+        raise RuntimeError("a kernel gave a wrong result")
 
 
 class _Library(codegen.JITCodeLibrary):
@@ -62,6 +74,14 @@ class _Kernel(_Library):
                     function.attributes.add("noinline")
                     function.attributes.add("optnone")
         super().add_ir_module(module)
+
+    def _optimize_final_module(self) -> None:
+        # Names of helpers are unique only in one process. If a kernel from the disk exported them,
+        # another kernel could be linked to its code.
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = "internal"
+        super()._optimize_final_module()
 
 
 class KernelCompiler(compiler.Compiler):

@@ -1,8 +1,9 @@
 """Which of Numba's internals may be used.
 
-Three modules of this folder build on them: `cache`, `fragment` (with `lean`) and `calls`. Each
-is used only if it imports and passes its own `check`. Otherwise the public interface does the job,
-more slowly and with the same graphs. `GRAPHENS_PUBLIC_NUMBA=1` forces that.
+Four modules of this folder build on them: `cache`, `fragment` (with `lean`), `calls` and
+`handles`. Each is used only if it imports and its `check` runs a small kernel rightly. Otherwise
+the public interface does the job, more slowly and with the same graphs, and a notice says so.
+`GRAPHENS_PUBLIC_NUMBA=1` forces that.
 """
 
 import importlib
@@ -12,30 +13,61 @@ from typing import Any
 
 import numba
 
-# In the type name of every plug-in from outside the package. Such kernels stay off the disk.
-USER_MARK = "__user"
+from graphens.compiler import store
+from graphens.compiler.digest import code_text
+from graphens.compiler.notice import compiling
+from graphens.compiler.stamp import entry_name
+from graphens.errors import warn
+
+TESTED_NUMBA = "numba>=0.61,<0.69"
 
 _IS_FORCED_OFF = os.environ.get("GRAPHENS_PUBLIC_NUMBA", "0") not in ("", "0")
+_modules: dict[str, Any] = {}
+_failures: list[str] = []
 
 
-@cache
 def usable(name: str) -> Any:
     """That module, or None."""
     if _IS_FORCED_OFF or numba.config.DISABLE_JIT:
         return None
-    try:
-        module = importlib.import_module(f"graphens.compiler.{name}")
-        module.check()
-    except Exception:  # whatever a later Numba may raise
-        return None
-    return module
+    if name not in _modules:
+        try:
+            # Listed before its check, which uses it.
+            _modules[name] = importlib.import_module(f"graphens.compiler.{name}")
+            _check_once(name, _modules[name])
+        except Exception as error:  # whatever another Numba may raise
+            _modules[name] = None
+            _notice_failure(error)
+    return _modules[name]
+
+
+def _check_once(name: str, module: Any) -> None:
+    """A check takes up to a second, so a pass is kept on disk until Numba's code changes."""
+    code = [code_text(function.__code__) for function in module.RELIES_ON]
+    entry = entry_name(f"checked-{name}", code)
+    if store.read(entry) is None:
+        with compiling("a test of Numba"):
+            module.check()
+        store.write(entry, b"")
+
+
+def _notice_failure(error: Exception) -> None:
+    _failures.append(f"{type(error).__name__}: {error}".splitlines()[0])
+    if len(_failures) == 1:
+        warn(
+            f"graphens cannot use the internals of Numba {numba.__version__} ({_failures[0]}). "
+            "Results are the same, but compiling may take minutes in each process. To get a "
+            f"tested version, run: pip install --force-reinstall '{TESTED_NUMBA}'"
+        )
+
+
+@cache
+def _options_of_jit() -> Any:
+    return getattr(getattr(numba.jit(lambda: 0), "targetdescr", None), "options", None)
 
 
 def known_options(**options: bool) -> dict[str, bool]:
     """Those that this Numba has. They are not documented, and only save time."""
-    targets = getattr(numba.jit(lambda: 0), "targetdescr", None)
-    return {
-        name: value
-        for name, value in options.items()
-        if not _IS_FORCED_OFF and hasattr(getattr(targets, "options", None), name)
-    }
+    if _IS_FORCED_OFF:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(_options_of_jit(), name)}

@@ -11,9 +11,13 @@ from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
+from numba.extending import overload
 
 from graphens.compiler import public_calls
+from graphens.compiler.digest import COMPILED_AS
 from graphens.compiler.internals import known_options, usable
+from graphens.compiler.notice import compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound=type)
@@ -27,7 +31,7 @@ ALLOCATING = _KERNEL | known_options(_nrt=True, no_cpython_wrapper=True)
 NO_RUNTIME = known_options(_nrt=False) if usable("calls") else {}
 INLINE = ALLOCATING | NO_RUNTIME | {"forceinline": bool(usable("calls"))}
 
-_STEPS_PER_COMPILING = 10**5  # a tenth of it, in fact: the kernel may be on disk already
+_STEPS_PER_COMPILING = 10**5  # of about a microsecond; compiling takes five times as long
 _interpreted_steps: defaultdict[Any, float] = defaultdict(float)
 
 
@@ -43,28 +47,51 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
-def kernel(function: F) -> F:
-    """Compile a function that Python calls, and keep it on disk. It releases the GIL."""
+def kernel(function: F, describe: Callable[..., str] | None = None) -> F:
+    """Compile a function that Python calls, and keep it on disk. It releases the GIL.
+
+    `describe` tells the user what is being compiled, from the types of the arguments.
+    """
     fragment, cache = usable("fragment"), usable("cache")
     pipeline = {"pipeline_class": fragment.KernelCompiler} if fragment else {}
     dispatcher: Any = numba.jit(nogil=True, **pipeline, **_KERNEL)(function)
     if cache:
         dispatcher._cache = cache.KernelCache(function)
     if not numba.config.DISABLE_JIT:
-        dispatcher.compile = _without_collecting()(dispatcher.compile)
+        compile_or_load = dispatcher.compile
+
+        @_without_collecting()
+        def compile_with_notice(signature: Any) -> Any:
+            if is_compiled(dispatcher, signature):
+                return compile_or_load(signature)
+            home = function.__module__.removeprefix("graphens.")
+            with compiling(describe(*signature) if describe else home):
+                return compile_or_load(signature)
+
+        dispatcher.compile = compile_with_notice
     return dispatcher
+
+
+def is_compiled(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Whether a kernel is ready for arguments of these types, in memory or on disk."""
+    if signature in dispatcher.overloads:
+        return True
+    return bool(usable("cache")) and dispatcher._cache.holds(signature, dispatcher.targetctx)
 
 
 def compiled_if_worthwhile(dispatcher: F, steps: float) -> F:
     """A kernel's plain Python, while the `steps` of all its calls take less time than compiling."""
     _interpreted_steps[dispatcher] += steps
-    is_cheap = _interpreted_steps[dispatcher] < _STEPS_PER_COMPILING
-    return getattr(dispatcher, "py_func", dispatcher) if is_cheap else dispatcher
+    if _interpreted_steps[dispatcher] >= _STEPS_PER_COMPILING:
+        return dispatcher
+    # Compiled code never warns of an overflow or a logarithm of 0.
+    return np.errstate(all="ignore")(getattr(dispatcher, "py_func", dispatcher))
 
 
 def _callable_from_kernels(options: dict[str, Any]) -> Callable[[F], F]:
     def register(function: F) -> F:
         _calls.teach_function(function, options)
+        COMPILED_AS[function] = options
         return function
 
     return register
@@ -76,6 +103,18 @@ rare = _callable_from_kernels({**INLINE, "forceinline": False})  # beside the ho
 helper = _callable_from_kernels(ALLOCATING)
 
 
+def by_types(choose: Callable[..., Any], options: dict[str, Any] = INLINE) -> Callable[[F], F]:
+    """In compiled code, call the function that `choose` returns for the arguments' Numba types."""
+
+    def register(function: F) -> F:
+        allowed = {name: value for name, value in options.items() if name != "nopython"}
+        overload(function, jit_options=allowed, strict=False)(choose)
+        COMPILED_AS[function] = choose, options
+        return function
+
+    return register
+
+
 def attach_method(
     cls: type,
     name: str,
@@ -85,6 +124,7 @@ def attach_method(
     """Let compiled code call a method of a named tuple."""
     method = getattr(cls, name)
     _calls.teach_method(cls, name, resolve or (lambda _: method), options)
+    COMPILED_AS[cls, name] = options
 
 
 def with_methods(cls: C) -> C:
@@ -94,4 +134,5 @@ def with_methods(cls: C) -> C:
             attach_method(cls, name)
         elif isinstance(member, property):
             _calls.teach_property(cls, name, INLINE)
+            COMPILED_AS[cls, name] = INLINE
     return cls

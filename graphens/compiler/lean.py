@@ -1,6 +1,5 @@
 """A shorter pipeline for helpers that allocate nothing and have no inner functions."""
 
-import inspect
 import operator
 from typing import Any
 
@@ -17,12 +16,10 @@ _IDLE_PASSES = {
     *("make_function_op_code_to_jit_function", "dump_parfor_diagnostics", "ir_legalization"),
 }
 
-
-def check() -> None:
-    inspect.signature(lowering.Lower.lower_getitem).bind("self", *range(5))
-    inspect.signature(lowering.Lower.lower_setitem).bind("self", *range(4))
-    for owner, name in (lowering.Lower, "_cast_var"), (NativeLowering, "lowering_class"):
-        getattr(owner, name)
+RELIES_ON = (
+    *(lowering.Lower.lower_getitem, lowering.Lower.lower_setitem, lowering.Lower._cast_var),
+    NativeLowering.run_pass,
+)
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)

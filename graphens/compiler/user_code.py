@@ -1,24 +1,21 @@
-"""Reading and compiling the functions of plug-ins."""
+"""Compiling the functions of users' plug-ins, and explaining why one does not compile."""
 
-import dis
-import hashlib
-import itertools
 import linecache
-import numbers
 import os
 import re
-from collections.abc import Hashable, Iterator
-from types import CellType, CodeType, FunctionType, ModuleType
+from dataclasses import replace
 from typing import Any
 
 import numba
-import numpy as np
 from numba import types
 
+from graphens.compiler.digest import Digest, digest_of
+from graphens.compiler.frozen import jitted
+from graphens.compiler.internals import usable
 from graphens.compiler.jit import ALLOCATING, INLINE
-from graphens.errors import PACKAGE_FOLDER, PluginError
+from graphens.compiler.reading import is_ours, with_helpers
+from graphens.errors import PluginError
 
-_OUTSIDE_LOADS = "LOAD_GLOBAL", "LOAD_DEREF"
 _OFFERS = {
     "Snapshot": "In value and in an observable, the graph has n, m, directed, edges, degrees, "
     "out_degrees, in_degrees, weights, spins, signs, and adjacency(), which gives "
@@ -35,112 +32,18 @@ NUMBER = types.Number | types.Boolean
 _COMPILE_ERRORS = numba.NumbaError, getattr(numba, "UnsupportedBytecodeError", numba.NumbaError)
 
 
-def is_ours(function: Any) -> bool:
-    return function.__code__.co_filename.startswith(PACKAGE_FOLDER)
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
-
-
-def _outside_values(function: Any) -> dict[str, Any]:
-    """The globals and closure variables that a function mentions."""
-    scope = function.__globals__
-    values = {name: scope[name] for name in _names(function.__code__) if name in scope}
-    cells = zip(function.__code__.co_freevars, function.__closure__ or ())
-    return values | {name: cell.cell_contents for name, cell in cells}
-
-
-def _is_helper(value: Any, caller: Any) -> bool:
-    """Whether `value` is a plain function from the caller's own file or notebook."""
-    return isinstance(value, FunctionType) and value.__globals__ is caller.__globals__
-
-
-def with_helpers(function: Any) -> list[Any]:
-    """The function and all those of its author's that it calls, however indirectly."""
-    found = [function]
-    for caller in found:
-        for value in _outside_values(caller).values():
-            callee = getattr(value, "py_func", value)
-            if (callee is not value or _is_helper(value, caller)) and callee not in found:
-                found.append(callee)
-    return found
-
-
-def names_in(function: Any) -> set[str]:
-    return {name for part in with_helpers(function) for name in _names(part.__code__)}
-
-
-def uses_global_randomness(function: Any) -> bool:
-    """Whether it, or a helper, takes the module `random` or NumPy's, or a function of those."""
-    for part in with_helpers(function):
-        values = _outside_values(part)
-        for before, after in itertools.pairwise(dis.get_instructions(part)):
-            value = values.get(before.argval) if before.opname in _OUTSIDE_LOADS else None
-            if isinstance(value, ModuleType) and after.opname in ("LOAD_ATTR", "LOAD_METHOD"):
-                home = f"{value.__name__}.{after.argval}"
-            else:
-                home = type(getattr(value, "__self__", None)).__module__
-            if home.startswith(("random", "_random", "numpy.random")):
-                return True
-    return False
-
-
-def fingerprint(function: Any) -> Hashable:
-    """Changes with anything that compiling freezes: the code, and the globals that it reads."""
-    return tuple(
-        (part.__code__, part.__defaults__, *map(_frozen, _frozen_values(part)))
-        for part in with_helpers(function)
-    )
-
-
-def _frozen_values(function: Any) -> list[Any]:
-    """Also those that it may take from a module, as in `config.beta`."""
-    found, names = list(_outside_values(function).values()), sorted({*_names(function.__code__)})
-    for value in found:
-        if isinstance(value, ModuleType):
-            members = (vars(value)[name] for name in names if name in vars(value))
-            found += [x for x in members if not any(x is known for known in found)]
-    return found
-
-
-def _frozen(value: Any) -> Hashable:
-    if isinstance(value, np.ndarray):
-        return value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).digest()
-    if isinstance(value, FunctionType):
-        return value.__code__
-    if isinstance(value, tuple):
-        return tuple(map(_frozen, value))
-    if isinstance(value, numbers.Number | str | np.generic | ModuleType):
-        return repr(value)
-    return value if isinstance(value, Hashable) else id(value)
-
-
-def _jitted(function: Any, options: dict[str, Any], done: dict[Any, Any]) -> Any:
-    """A dispatcher for a copy of `function` in which its plain helpers are compiled too."""
-    if function not in done:
-        scope = dict(function.__globals__)
-        cells = {name: CellType() for name in function.__code__.co_freevars}
-        copy = FunctionType(
-            function.__code__, scope, None, function.__defaults__, tuple(cells.values())
-        )
-        done[function] = numba.jit(**options)(copy)
-        for name, value in _outside_values(function).items():
-            compiled = _jitted(value, options, done) if _is_helper(value, function) else value
-            if name in cells:
-                cells[name].cell_contents = compiled
-            else:
-                scope[name] = compiled
-    return done[function]
+def digest_of_plugin(*parts: Any) -> Digest:
+    """Another package may have told Numba how to compile a function that the code names."""
+    digest, cache = digest_of(*parts), usable("cache")
+    if cache and cache.extended_names() & {*digest.names, cache.OPERATORS}:
+        return replace(digest, is_portable=False)
+    return digest
 
 
 def dispatcher_for(
     function: Any, signature: tuple[Any, ...], allocating: tuple[bool, ...] = (False, True)
 ) -> Any:
-    """Compile a user's function with bounds checks, or say briefly which line is at fault."""
+    """Compile a frozen function with bounds checks, or say briefly which line is at fault."""
     takes = function.__code__.co_argcount
     defaults = function.__defaults__ or ()
     if not takes - len(defaults) <= len(signature) <= takes:
@@ -148,7 +51,7 @@ def dispatcher_for(
     signature += tuple(map(types.Omitted, defaults[len(defaults) - takes + len(signature) :]))
     for allocates in allocating:  # slower, so only for code that needs it
         options = INLINE | (ALLOCATING if allocates else {}) | {"boundscheck": True}
-        dispatcher = _jitted(function, options, {})
+        dispatcher = jitted(function, options)
         try:
             dispatcher.compile(signature)
         except _COMPILE_ERRORS as error:
@@ -197,8 +100,8 @@ def _reason(report: str) -> str:
     lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", report).splitlines()]
     lines = [line for line in lines if line and not line.startswith("Failed in")]
     reason = " ".join(lines[:2]) if lines[0].endswith(":") else lines[0]
-    reason = re.sub(r"\b(State|Rng|Edit|Snapshot|\w+__user\d+)\(.*", r"\1", reason)
-    return re.sub(r"__user\d+", "", reason)[:240]
+    reason = re.sub(r"\b(State|Rng|Edit|Snapshot|\w+__user\w+)\(.*", r"\1", reason)
+    return re.sub(r"__user\w+", "", reason)[:240]
 
 
 def explain(function: Any, reason: str, report: str = "") -> PluginError:

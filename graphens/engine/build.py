@@ -25,6 +25,7 @@ from graphens.engine.indexing import (
 from graphens.engine.lookahead import MIN_BYTES
 from graphens.engine.matter import SIGNS, MatterState
 from graphens.engine.setting import Matter
+from graphens.engine.shared import INDEX
 from graphens.engine.state import (
     COMMON,
     DEGREES,
@@ -44,7 +45,7 @@ from graphens.space import Space
 _MIN_EDGES_TO_SPECIALISE = 80
 # What a graph is expected to grow to, and a size beyond which the loop stays the same.
 _EDGES_PER_NODE, _LARGE = 4, 2**15
-_ALWAYS_FIXED = ("keeps", "fetches_nodes", "fetches_edges", "prefetching")
+_ALWAYS_FIXED = ("keeps", "fetches_nodes", "fetches_edges", "prefetching", "stride")
 _FIXED_IF_LARGE = (
     *("directed", "oriented", "loops", "multi", "relabels", "has_index"),
     *("pinned", "never_empty", "rehearsing", "narrating"),
@@ -80,29 +81,30 @@ def new_state(
     relabels &= not is_fixed
     ends = np.ascontiguousarray(edges, np.int32).reshape(-1)
     nothing = np.zeros(0, np.int32)
-    bare = State(
-        n=space.n,
-        directed=space.directed,
-        oriented=space.oriented,
-        loops=space.loops,
-        multi=space.multi,
-        n_sources=space.n_sources,
-        first_target=space.first_target,
-        pinned=pinned,
-        max_edges=max_edges,
+    bare = State(  # with plain Python numbers, as any other type would compile another loop
+        n=int(space.n),
+        directed=bool(space.directed),
+        oriented=bool(space.oriented),
+        loops=bool(space.loops),
+        multi=bool(space.multi),
+        n_sources=int(space.n_sources),
+        first_target=int(space.first_target),
+        pinned=int(pinned),
+        max_edges=int(max_edges),
         vertex_labeled=vertex,
         fixed_degrees=fixed_degrees,
-        relabels=relabels,
-        never_empty=not grows and len(edges) > pinned,
+        relabels=bool(relabels),
+        never_empty=bool(not grows and len(edges) > pinned),
         fetches_nodes=False,
         fetches_edges=False,
         prefetching=False,
         rehearsing=False,
         narrating=False,
+        stride=0,
         needs=needs,
         keeps=needs,
         has_index=bool(needs & PAIRS or relabels or not (space.multi or is_fixed)),
-        power=power,
+        power=float(power),
         counters=np.array([len(edges), 0, 0, 0], np.int64),
         ends=ends,
         degrees=nothing,
@@ -185,7 +187,7 @@ def reindexed(state: State) -> State:
     state = _with_pairs(state)
     is_hashed = isinstance(state.pairs, EdgeSet)
     keys = state.pairs.keys if is_hashed else pair_keys(edges, state.directed)
-    _fill_neighbors(state.adjacency, state.pairs, keys, state.directed, state.multi)
+    _fill_neighbors(state.adjacency, INDEX.handle(state.pairs), keys, state.directed, state.multi)
     return state
 
 

@@ -9,6 +9,7 @@ from graphens.compiler.jit import inline, with_methods
 MAX_EDIT = 16
 MAX_ENDS = 2 * MAX_EDIT
 FLIP = -(2**62)  # stands in place of a spin where a sign changes
+_NONE_TO_CHANGE = "a move sets a spin or a sign, but there are none; use ge.Spins or ge.Signs"
 
 
 @with_methods
@@ -119,9 +120,9 @@ class Edit(NamedTuple):
 def _note_change(changes: Any, sizes: Array, place: int, value: int) -> None:
     k = sizes[3]
     if changes is None:
-        raise ValueError(
-            "a move sets a spin or a sign, but there are none; use ge.Spins or ge.Signs"
-        )
+        raise ValueError(_NONE_TO_CHANGE)
+    if unlikely(len(changes) == 0):  # in the shared loop
+        raise ValueError(_NONE_TO_CHANGE)
     if unlikely(2 * k == len(changes)):
         raise ValueError("a move may change each spin and sign about once in one proposal")
     changes[at(2 * k)], changes[at(2 * k + 1)] = place, value

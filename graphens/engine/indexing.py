@@ -5,7 +5,7 @@ from typing import Any
 
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, lesser, wide
-from graphens.compiler.jit import compiled_if_worthwhile, kernel
+from graphens.compiler.jit import kernel
 from graphens.compiler.reference import reference
 from graphens.engine.edit import MAX_EDIT
 from graphens.engine.indexes import node_lines, tag_table
@@ -14,11 +14,12 @@ from graphens.engine.indexes.edge_set import new_edge_set
 from graphens.engine.indexes.listed_pairs import ListedPairs
 from graphens.engine.indexes.neighbors import LARGEST
 from graphens.engine.indexes.node_lines import NodeLines
+from graphens.engine.shared import INDEX
 from graphens.engine.state import COMMON, EDGES, NEIGHBORS, ORDER, ROWS, TRIAL, State
 from graphens.graph.scans import count_nodes
 
 BYTES_PER_EDGE, MOST_BYTES_PER_EDGE = 24, 60
-_AHEAD, _ROWS_AT_ONCE, _STEPS_PER_ROW = 32, 2**22, 20
+_AHEAD, _ROWS_AT_ONCE = 32, 2**22
 # Up to these sizes in bytes a bit matrix beats any other index, beats hashing, and beats
 # neighbour lists in counting common neighbours.
 _TINY_MATRIX, _SMALL_MATRIX, _LARGE_MATRIX = 250_000, 2_000_000, 13_000_000
@@ -100,9 +101,9 @@ def _suits_rows(state: State) -> bool:
 def filled(index: Any, state: State, rows: int) -> Any:
     """The index with the first `rows` edges; None if that leaves it without room for an edit."""
     flags = state.directed, state.multi, bool(state.keeps & ROWS)
-    fill = compiled_if_worthwhile(_fill, _STEPS_PER_ROW * rows)
+    table = INDEX.handle(index)
     for start in range(0, rows, _ROWS_AT_ONCE):
-        fill(index, state.ends, start, min(start + _ROWS_AT_ONCE, rows), *flags)
+        _fill(table, state.ends, start, int(min(start + _ROWS_AT_ONCE, rows)), *flags)
     return index if index.has_room(MAX_EDIT) else None
 
 

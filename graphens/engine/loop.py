@@ -3,9 +3,11 @@
 # ruff: noqa: SIM102 (a test for None is decided while compiling only if it stands alone)
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 from graphens.compiler.facts import Facts, assume
+from graphens.compiler.interface import HandleType
 from graphens.compiler.intrinsics import scratch, unlikely, wide
 from graphens.compiler.jit import inline, kernel
 from graphens.compiler.reference import reference
@@ -21,7 +23,7 @@ from graphens.engine.matter import (
     try_changes,
     undo_changes,
 )
-from graphens.engine.plugin import needs_of, stride_of
+from graphens.engine.plugin import needs_of
 from graphens.engine.recording import (
     COUNTDOWN,
     THIN,
@@ -121,11 +123,11 @@ def _any_step(
 ) -> int:
     if matter is not None:
         if state.fetches_nodes:
-            fetch_nodes(state, other_moves is not None, stride_of(rules), rng)
+            fetch_nodes(state, other_moves is not None, state.stride, rng)
     if state.fetches_edges:
-        fetch_edges(state, rules.move, other_moves is not None, stride_of(rules), rng)
+        fetch_edges(state, rules.move, other_moves is not None, state.stride, rng)
     if state.prefetching:
-        look_ahead(state, rules.move, other_moves is not None, stride_of(rules), rng)
+        look_ahead(state, rules.move, other_moves is not None, state.stride, rng)
     if other_moves is not None:
         if not rng.chance(rules.share):
             return step(state, matter, other_moves, rules.weight, rng, recording)
@@ -144,7 +146,7 @@ def _run(state: State, rules: Rules, saved: Rng, recording: Recording, steps: in
     outcome = REJECT
 
     while done < steps:
-        position = start_step(rng, stride_of(rules))
+        position = start_step(rng, state.stride)
         outcome = _any_step(state, state.matter, rules, rules.other_moves, rng, recording)
         if unlikely(outcome > ACCEPT):
             rewind(rng, position)
@@ -175,7 +177,11 @@ def _run(state: State, rules: Rules, saved: Rng, recording: Recording, steps: in
     return outcome
 
 
-@kernel
+def _describe(state: Any, rules: Any, *_: Any) -> str:
+    return "the Markov chain" if isinstance(rules[0], HandleType) else "a faster loop for long runs"
+
+
+@partial(kernel, describe=_describe)
 def run(
     state: State, rules: Rules, rng: Rng, recording: Recording, steps: int, facts: Facts
 ) -> int:

@@ -6,7 +6,6 @@ the methods by the tuple's type and inlines them, so a plug-in costs nothing at 
 
 import dataclasses
 import inspect
-import itertools
 import numbers
 import operator
 import threading
@@ -18,15 +17,18 @@ from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 from numba import types
-from numba.extending import overload
 
 from graphens.compiler import user_code
-from graphens.compiler.internals import USER_MARK
-from graphens.compiler.jit import ALLOCATING, INLINE, attach_method
+from graphens.compiler.frozen import Freezer
+from graphens.compiler.interface import HandleType
+from graphens.compiler.jit import ALLOCATING, INLINE, attach_method, by_types
 from graphens.compiler.public_calls import Resolver
+from graphens.compiler.reading import is_ours, names_in, uses_global_randomness
 from graphens.compiler.reference import Reference
 from graphens.engine.state import NEEDS_OF_NAME
 from graphens.errors import PluginError
+
+_ANY_NEEDS = -1  # all bits, for a plug-in that is not known while compiling
 
 
 @dataclass_transform(eq_default=False)
@@ -38,6 +40,8 @@ class Plugin:
     edge_words: ClassVar[int] = 0b011  # see `look_ahead`
     random_words: ClassVar[int] = 4  # that it uses in a step, at most and as a rule
     waived_needs: ClassVar[int] = 0  # of the plug-ins that it holds
+    # Attributes that hold plug-ins of its own kind, of which it calls only the engine's hooks.
+    forwards_to: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         owner = next(base for base in cls.__mro__ if "__init__" in vars(base))
@@ -80,7 +84,6 @@ def _field(plugin: Plugin, name: str) -> Any:
 
 
 _classes: dict[Hashable, Any] = {}
-_serial = itertools.count()
 _lock = threading.RLock()
 
 
@@ -92,31 +95,45 @@ def _packed_class(plugin: Plugin) -> Any:
         methods, names = methods_and_names(cls, cls.compiled_hooks + cls.allocating_hooks)
         fields = tuple(sorted(n for n in names - set(methods) if _is_data(plugin, n)))
         fields = fields or ("edge_words",)  # Numba cannot call a method of an empty tuple
-        if all(map(user_code.is_ours, methods.values())) and cls.__module__.startswith("graphens."):
-            key: Hashable = cls
+        needs = _needs_of_class(cls)
+        facts = needs, cls.edge_words, cls.random_words, cls.waived_needs
+        if all(map(is_ours, methods.values())) and cls.__module__.startswith("graphens."):
             name = f"{cls.__module__.replace('.', '_')}_{cls.__name__}"
-        else:
-            # Numba tells tuples apart by name, so code that is redefined needs a new one. The same
-            # code in a new class, from a cell that ran again or from a pickle, compiles only once.
-            _refuse_mistakes(cls, methods, names)
-            facts = cls.__name__, cls.edge_words, cls.random_words, cls.extra_needs(), fields
-            key = (*facts, *((n, user_code.fingerprint(methods[n])) for n in sorted(methods)))
-            name = f"{cls.__name__}{USER_MARK}{next(_serial)}"
-        if key not in _classes:
-            _classes[key] = _new_class(cls, name, fields, methods)
-        return _classes[key]
+            _classes[cls] = _new_class(cls, name, fields, methods, facts)
+            return _classes[cls]
+        # Numba tells tuples apart by name, so code that is redefined needs a new one. The same
+        # code in a new class, from a cell that ran again or in another process, compiles only once.
+        _refuse_mistakes(cls, methods, names)
+        in_order = sorted(methods.items())
+        roles = [(_is_static(cls, n), n in cls.compiled_hooks) for n, _ in in_order]
+        digest = user_code.digest_of_plugin(cls.__name__, fields, facts, in_order, roles)
+        if digest.text not in _classes:
+            freezer = Freezer(digest.names)
+            frozen = {n: x if is_ours(x) else freezer.function(x) for n, x in in_order}
+            name = f"{cls.__name__}__user{digest.text}"
+            _classes[digest.text] = _new_class(cls, name, fields, frozen, digest)
+        return _classes[digest.text]
+
+
+def _is_static(cls: type, name: str) -> bool:
+    return isinstance(inspect.getattr_static(cls, name), staticmethod)
+
+
+def _needs_of_class(cls: type[Plugin]) -> int:
+    names = methods_and_names(cls, cls.compiled_hooks)[1]
+    return reduce(operator.or_, (NEEDS_OF_NAME.get(n, 0) for n in names), cls.extra_needs())
 
 
 def _refuse_mistakes(cls: Any, methods: dict[str, Any], names: set[str]) -> None:
     for hook in cls.compiled_hooks + cls.allocating_hooks:
         method = methods[hook]
-        if not user_code.is_ours(method):
+        if not is_ours(method):
             continue
         unused = [
             name
             for name in set(dir(cls)) - names
             if isinstance(other := getattr(cls, name), FunctionType)
-            and not user_code.is_ours(other)
+            and not is_ours(other)
             and other.__code__.co_argcount == method.__code__.co_argcount
         ]
         for name in get_close_matches(hook, unused, n=1, cutoff=0.8):
@@ -125,7 +142,7 @@ def _refuse_mistakes(cls: Any, methods: dict[str, Any], names: set[str]) -> None
                 f"Did you mean {hook}? If not, give it a less similar name"
             )
     for method in methods_and_names(cls, cls.compiled_hooks)[0].values():
-        if not user_code.is_ours(method) and user_code.uses_global_randomness(method):
+        if not is_ours(method) and uses_global_randomness(method):
             raise PluginError(
                 f"{method.__qualname__} draws from np.random or random, which no seed controls. "
                 "A move draws from its rng, by rng.below(k) and rng.chance(p), and a weight or a "
@@ -145,23 +162,25 @@ def methods_and_names(cls: type[Plugin], hooks: tuple[str, ...]) -> tuple[dict[s
     while new := [n for n in names - set(methods) if isinstance(getattr(cls, n, 0), FunctionType)]:
         for name in new:
             methods[name] = getattr(cls, name)
-            names |= user_code.names_in(methods[name])
+            names |= names_in(methods[name])
     return methods, names
 
 
-def _new_class(cls: Any, name: str, fields: tuple[str, ...], methods: dict[str, Any]) -> type:
-    hot, names = methods_and_names(cls, cls.compiled_hooks)
-    needs = reduce(operator.or_, (NEEDS_OF_NAME.get(n, 0) for n in names), cls.extra_needs())
+def _new_class(
+    cls: Any, name: str, fields: tuple[str, ...], methods: dict[str, Any], identity: object
+) -> type:
+    hot = methods_and_names(cls, cls.compiled_hooks)[0]
     members = {field: property(operator.itemgetter(i)) for i, field in enumerate(fields)}
-    facts = {"_fields": fields, "_asdict": None, "_needs": needs, "_plugin": cls}
+    facts = {"_fields": fields, "_asdict": None, "_needs": _needs_of_class(cls), "_plugin": cls}
+    facts["_identity"] = identity  # what the disk cache must know of it
     packed = type(name, (tuple,), {**members, **facts, "__module__": __name__})
     globals()[name] = packed  # where the disk cache finds it by name
     for method_name, method in methods.items():
         resolve: Resolver | None = None
-        if isinstance(inspect.getattr_static(cls, method_name), staticmethod):
+        if _is_static(cls, method_name):
             resolve = partial(user_code.compile_function_of_graph, method)
             method = user_code.as_method(method)
-        elif not user_code.is_ours(method):
+        elif not is_ours(method):
             kinds = method_name in cls.compiled_hooks, method_name not in hot
             resolve = partial(user_code.compile_method, method, *kinds)
         setattr(packed, method_name, method)
@@ -176,31 +195,28 @@ def _class_and_fields(packed: Any) -> tuple[Any, Any]:
     return cls, packed if hasattr(cls, "_fields") else ()
 
 
-def _classes_in(packed: Any) -> Iterator[Any]:
+def classes_in(packed: Any) -> Iterator[Any]:
     """Its own, and those of the plug-ins nested in it."""
     cls, fields = _class_and_fields(packed)
     if hasattr(cls, "_plugin"):
         yield cls
     for field in fields:
-        yield from _classes_in(field)
+        yield from classes_in(field)
 
 
 def _constant(function: Callable[[Any], int]) -> Callable[[Any], int]:
     """In compiled code the result is worked out from the argument's type, while compiling."""
 
-    @overload(function, jit_options=INLINE)
-    def _(packed: Any) -> Any:
+    def choose(packed: Any) -> Any:
         value = function(packed)
+        return lambda packed: value
 
-        def constant(packed: Any) -> int:
-            return value
-
-        return constant
-
-    return function
+    return by_types(choose)(function)
 
 
 def _needs_in(packed: Any) -> int:
+    if isinstance(packed, HandleType):
+        return _ANY_NEEDS
     cls, fields = _class_and_fields(packed)
     needs = reduce(operator.or_, map(_needs_in, fields), getattr(cls, "_needs", 0))
     return needs & ~getattr(cls, "_plugin", Plugin).waived_needs
@@ -214,10 +230,9 @@ def needs_of(packed: Any) -> int:
 @_constant
 def edge_words_of(move: Any) -> int:
     """A bit for each of a move's random words that is likely to pick an edge."""
-    return next(filter(None, (cls._plugin.edge_words for cls in _classes_in(move))), 0)
+    return next(filter(None, (cls._plugin.edge_words for cls in classes_in(move))), 0)
 
 
-@_constant
 def stride_of(rules: Any) -> int:
     """How many random words to set aside for each step."""
-    return 2 if sum(cls._plugin.random_words for cls in _classes_in(rules)) <= 2 else 4
+    return 2 if sum(cls._plugin.random_words for cls in classes_in(rules)) <= 2 else 4

@@ -69,6 +69,7 @@ class State(NamedTuple):
     prefetching: bool
     rehearsing: bool  # walking all choices of a step instead of taking it
     narrating: bool  # writing down what a step proposes
+    stride: int  # random words that are set aside for each step
     needs: int
     keeps: int  # the needs, and NEIGHBORS where only they can serve COMMON
     has_index: bool  # of pairs, which the space may need even if no plug-in does

@@ -10,6 +10,7 @@ from graphens.compiler.jit import kernel
 from graphens.compiler.reference import reference
 from graphens.engine.build import new_state
 from graphens.engine.plugin import needs_of, pack
+from graphens.engine.shared import statistic_on
 from graphens.engine.state import PAIRS, TRIAL, State
 from graphens.engine.traits import is_users
 from graphens.engine.update import link, unlink
@@ -100,12 +101,13 @@ def _by_classes(graph: Graph, space: Space, terms: Terms, classes: Array) -> Des
 
 def _changes(graph: Graph, space: Space, terms: Terms, pairs: Array) -> Array:
     found = np.zeros((len(terms.names), len(pairs)))
+    ends = np.require(pairs, np.int32, "CW")
     for statistic, observed, column in zip(terms.statistics, terms.observed, found):
         if has_change(statistic):
             packed = pack(statistic.on_nodes(graph))
             needs = needs_of(packed) | PAIRS | TRIAL
             state = new_state(space, graph.edges, needs, pinned=0, max_edges=graph.m, grows=False)
-            _toggle_each(packed, state, pairs, column)
+            _toggle_each(*statistic_on(state, packed, "change"), ends, column)
             for i in np.flatnonzero(~np.isfinite(column))[:1]:
                 raise ValueError(
                     f"{statistic.__name__}.change is {column[i]} for the pair "

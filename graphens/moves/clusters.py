@@ -45,7 +45,7 @@ class Wolff(OfSpins):
         a = graph.spin(root)
         b = other_value(graph, rng, a)
         edit.set_spin(root, b)
-        bond = self.potts + self.ising * (a - b) ** 2 / 2  # what an edge gains if its ends agree
+        bond = self.potts + self.ising * ((a - b) * (a - b)) / 2  # gained where the ends agree
         chance = -math.expm1(-abs(bond))
         # Each end has a random number of its own, so the order of the lists does not matter.
         key, below = 0 if is_scripted(rng) else next_word(rng), wide(chance * 2.0**62)

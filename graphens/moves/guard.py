@@ -38,7 +38,8 @@ def _is_exchange(graph: State, edit: Edit) -> bool:
 
 
 class Guard(Move):
-    edge_words = 0
+    edge_words, forwards_to = 0, ("move",)
+
     move: Move
     must_keep: int
 

@@ -21,6 +21,8 @@ Shares = tuple[tuple[Move, float], ...]
 
 
 class Mixture(Move):
+    forwards_to = "first", "rest"
+
     first: Move
     rest: Move
     share: float

@@ -14,6 +14,7 @@ from graphens.compiler.reference import reference
 from graphens.engine.build import new_state
 from graphens.engine.plugin import needs_of, pack
 from graphens.engine.setting import Matter
+from graphens.engine.shared import statistic_on
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import configuration, parts
@@ -36,7 +37,7 @@ Edits = tuple[str, Any, Array, list[Array]]
 
 
 @kernel
-def changes(statistic: Any, state: State, pairs: Array, found: Array) -> None:
+def _changes(statistic: Any, state: State, pairs: Array, found: Array) -> None:
     """What `change` says of each pair, all on the same graph."""
     graph, packed = reference(state), reference(statistic)
     for i in range(len(pairs)):
@@ -127,7 +128,8 @@ def check(
             return
         for hook, kernel_, arguments, others in edits:
             before, *after = statistic.on_batch(Batch.of_edges(nodes, rows, *others))
-            kernel_(packed, state, arguments, found := np.zeros(len(arguments)))
+            found = np.zeros(len(arguments))
+            kernel_(*statistic_on(state, packed, hook), arguments.astype(np.int32, "C"), found)
             tolerance = 1e-9 * (np.abs(after) + abs(before)) + 1e-12
             for i in np.flatnonzero(~(abs(after - before - found) <= tolerance))[:1]:
                 what, when = _WORDS[hook]
@@ -147,7 +149,7 @@ def _added(statistic: Statistic, rows: Array, pairs: Array) -> Iterator[Edits]:
         signs = np.append(signs, 1) if len(signs) else signs
         yield (
             "change",
-            changes,
+            _changes,
             pairs,
             [configuration(np.vstack([edges, pair]), spins, signs) for pair in pairs],
         )

@@ -3,10 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
 
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, view_as
-from graphens.compiler.jit import ALLOCATING, attach_method, helper
+from graphens.compiler.jit import ALLOCATING, attach_method, by_types, helper
 
 _WORDS_PER_ITEM = 16
 
@@ -23,8 +24,8 @@ class Snapshot(NamedTuple):
     out_degrees: Array
     in_degrees: Array
     arena: Array  # memory that `zeros` hands out. Its first word counts those in use
-    spins: Any  # like `signs`, None unless the statistic's code names them and the graph has them
-    signs: Any
+    spins: Any  # None if the statistic's code names them, but the graph has none
+    signs: Any  # None unless the code names them and the graph has them
     rows_from: Any  # for `sign`: the rows of the edges, grouped by their first node
 
     def spin(self, u: int) -> int:
@@ -99,20 +100,33 @@ def new_snapshot(
     )
 
 
-@helper
+def _compiled_rows_from(n: Any, edges: Any, signs: Any) -> Any:
+    if signs == types.none:
+        return lambda n, edges, signs: None
+    return lambda n, edges, signs: _rows_by_source(n, edges)
+
+
+@by_types(_compiled_rows_from, ALLOCATING)
 def _rows_from(n: int, edges: Array, signs: Any) -> Any:
-    if signs is None:
-        return None
+    return None if signs is None else _rows_by_source(n, edges)
+
+
+@helper
+def _rows_by_source(n: int, edges: Array) -> tuple[Array, Array]:
     starts, rows = counting_sort(edges[:, 0], np.arange(len(edges)), n)
     return starts[:-1], rows
 
 
-@helper
+def _compiled_part(values: Any, start: Any, stop: Any) -> Any:
+    if values == types.none:
+        return lambda values, start, stop: None
+    return lambda values, start, stop: values[start:stop]
+
+
+@by_types(_compiled_part, ALLOCATING)
 def part(values: Any, start: int, stop: int) -> Any:
     """Of spins or signs, if there are any."""
-    if values is None:
-        return None
-    return values[start:stop]
+    return None if values is None else values[start:stop]
 
 
 @helper

@@ -10,9 +10,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler import user_code
 from graphens.compiler.interrupts import interruptible
 from graphens.compiler.jit import helper
+from graphens.compiler.reading import is_ours
 from graphens.engine.plugin import Plugin, methods_and_names, pack
 from graphens.engine.setting import Matter, Setting
 from graphens.engine.state import NEEDS_OF_NAME, State
@@ -25,15 +25,13 @@ from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
 from graphens.hints import AnyResult, FloatOrArray, GraphLike
 from graphens.observables.edge_columns import notice_unit_weights, refuse_broken_weights
-from graphens.observables.evaluation import evaluate
-from graphens.observables.snapshot import Snapshot, new_arena
+from graphens.observables.evaluation import values_on
+from graphens.observables.snapshot import Snapshot
 
 # What `change` may read of a graph and still not depend on its edges.
 _FIXED = {"n", "directed", "oriented", "loops", "multi", "n_sources", "first_target"}
 _FIXED |= {"spin", "spins"}
 _VARYING = (set(dir(State)) - set(dir(tuple)) | set(NEEDS_OF_NAME)) - _FIXED
-# On so few nodes and edges, allocating costs more than clearing an arena.
-_FEW_ITEMS = 200
 
 
 class Statistic(Plugin):
@@ -154,21 +152,20 @@ class Statistic(Plugin):
         return interruptible(lambda: self.on_nodes(graph).evaluate_batch(batch), items)
 
     def evaluate_batch(self, batch: Batch) -> tuple[Array, Any]:
-        graph, packed = batch.template, pack(self)
-        rows = batch.edges, batch.weights(), batch.offsets
-        items = graph.n + int(batch.sizes.max())
-        arena = new_arena(items if items <= _FEW_ITEMS and len(batch) > 1 else 0)
-        matter: list[Array | None] = [None, None]
+        packed = pack(self)
+        # Spins that it does not read are empty, so that one kernel serves. Missing ones are None.
+        matter: list[Array | None] = [None if self.reads_matter[0] else np.zeros(0, np.int64), None]
         lack = None
         for k, column in enumerate((batch.all_spins, batch.all_signs)):
             try:
-                matter[k] = np.array(column(), np.int64).ravel() if self.reads_matter[k] else None
+                if self.reads_matter[k]:
+                    matter[k] = np.array(column(), np.int64).ravel()
             except NoMatter as error:
                 lack = NoMatter(f"{self.__name__} cannot be found: {error}")
         if lack and not is_users(self):
             raise lack
         try:
-            return evaluate(packed, graph.n, graph.directed, *rows, self.fill, arena, *matter)
+            return values_on(batch, packed, self.fill, *matter)
         except PluginError as error:  # only now is it clear that the name meant the graph's
             raise lack or error from None
 
@@ -243,7 +240,7 @@ class Observable(Statistic):
 
     def __reduce__(self) -> Any:
         """For workers in other processes, which compile it themselves."""
-        ours = user_code.is_ours(self.value)
+        ours = is_ours(self.value)
         return self.__name__ if ours else (_as_observable, (self.value, self.fill))
 
 
@@ -284,7 +281,7 @@ def observable(function: Callable[..., Any] | None = None, *, fill: float = math
     if not hasattr(function, "__code__"):
         raise TypeError(f"observable compiles a plain function, not a {type(function).__name__}")
     return _as_observable(
-        helper(function) if user_code.is_ours(function) else function, float(fill)
+        helper(function) if is_ours(function) else function, float(fill)
     )
 
 

@@ -284,6 +284,8 @@ def as_weight(weight: Any) -> Weight:
 
 
 class Product(Weight):
+    forwards_to = "left", "right"
+
     left: Weight
     right: Weight
 

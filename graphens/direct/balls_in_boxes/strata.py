@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.jit import helper, kernel
+from graphens.compiler.jit import compiled_if_worthwhile, helper, kernel
 
 SINGLES = 512
 _CELLS_PER_E_FOLD = 64
 _MAX_SPLITS = 400
+_USUAL_BISECTIONS = 15  # only to judge whether compiling pays
 _MAX_TILT = 2.0**50
 _ROUNDING = 1e-3  # added to each bound, so that it holds in floating point too
 
@@ -50,7 +51,7 @@ class Outline:
             cuts = np.union1d(cuts, np.geomspace(singles, size, cells + 1).round().astype(np.int64))
         table = np.empty((3, 2 * len(cuts)))
         firsts = np.empty(len(cuts), np.int64)
-        cells = _outline(logs, cuts, table, firsts)
+        cells = compiled_if_worthwhile(_outline, 10 * len(cuts) + 3 * size)(logs, cuts, table, firsts)
         self.firsts = firsts[: cells + 1]  # of each cell that has any weight, its first point
         self.points, self.masses, self.peaks = table[:, : firsts[cells]].copy()
         self.starts = self.points[self.firsts[:-1]].astype(np.int64)
@@ -60,14 +61,17 @@ class Outline:
         return int(self.firsts[np.searchsorted(self.starts, limit)])
 
     def log_sum(self, limit: int, tilt: float) -> float:
-        return log_sum_and_mean(self.points, self.masses, self.points_below(limit), tilt)[0]
+        stop = self.points_below(limit)
+        return compiled_if_worthwhile(_log_sum, 2 * stop)(self.points, self.masses, stop, tilt)
 
     def least_bound(
         self, free: int, limit: int, total: float, hub: tuple[int, int] = (0, 0)
     ) -> tuple[float, float]:
         """The best tilt, and the log scale, for `free` boxes and a hub among a range of points."""
         tables = self.points, self.masses, self.peaks
-        return _least_bound(*tables, free, self.points_below(limit), hub, float(total))
+        stop = self.points_below(limit)
+        least_bound = compiled_if_worthwhile(_least_bound, _USUAL_BISECTIONS * 2 * stop)
+        return least_bound(*tables, free, stop, hub, float(total))
 
 
 @kernel
@@ -110,7 +114,12 @@ def _highest(points: Array, logs: Array, start: int, stop: int, tilt: float) -> 
 
 
 @kernel
-def log_sum_and_mean(points: Array, logs: Array, stop: int, tilt: float) -> tuple[float, float]:
+def _log_sum(points: Array, logs: Array, stop: int, tilt: float) -> float:
+    return _log_sum_and_mean(points, logs, stop, tilt)[0]
+
+
+@helper
+def _log_sum_and_mean(points: Array, logs: Array, stop: int, tilt: float) -> tuple[float, float]:
     best, whole, moment = _highest(points, logs, 0, stop, tilt)[0], 0.0, 0.0
     for i in range(stop):
         log = logs[i] + tilt * points[i] - best
@@ -118,7 +127,7 @@ def log_sum_and_mean(points: Array, logs: Array, stop: int, tilt: float) -> tupl
             share = math.exp(log)
             whole += share
             moment += share * points[i]
-    return best + math.log(whole), moment / whole
+    return (best + math.log(whole), moment / whole) if whole > 0 else (-math.inf, math.nan)
 
 
 @kernel
@@ -135,7 +144,7 @@ def _least_bound(
     low, high, tilt, step = -np.inf, np.inf, 0.0, 1 / (points[limit - 1] + 1)
     best, found = np.inf, (0.0, 0.0)
     for _ in range(200):
-        log, mean = log_sum_and_mean(points, masses, limit, tilt)
+        log, mean = _log_sum_and_mean(points, masses, limit, tilt)
         scale, slope = free * log, free * mean - total
         if hub[1] > hub[0]:
             log, mean = _highest(points, peaks, hub[0], hub[1], tilt)

@@ -4,7 +4,7 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, prefetch
-from graphens.compiler.jit import inline, kernel
+from graphens.compiler.jit import compiled_if_worthwhile, inline, kernel
 from graphens.direct.integers import below
 
 _CHUNK = 256  # stubs that are drawn and checked together, so that their cache misses overlap
@@ -33,8 +33,12 @@ def _shuffle(
         stubs[at(place)], stubs[at(other)] = stubs[at(other)], stubs[at(place)]
 
 
-@kernel
 def shuffle_segments(stubs: Array, starts: Array, rng: np.random.Generator) -> None:
+    compiled_if_worthwhile(_shuffle_segments, 5 * len(stubs) + len(starts))(stubs, starts, rng)
+
+
+@kernel
+def _shuffle_segments(stubs: Array, starts: Array, rng: np.random.Generator) -> None:
     others = np.empty(_CHUNK, np.int64)
     for k in range(len(starts) - 1):
         end = starts[k + 1]

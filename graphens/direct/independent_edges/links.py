@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.jit import inline, kernel
+from graphens.compiler.jit import compiled_if_worthwhile, inline, kernel
 
 # One edge at most, with the chance min(x, 1), x / (1 + x), 1 - exp(-x), or 1 only where x >= 1.
 CLIPPED, ODDS, SATURATING, CERTAIN = range(4)
@@ -43,8 +43,12 @@ def log_odds(link: int, log_x: float) -> float:
     return x + math.log(-math.expm1(-x)) if x > 1e-100 else log_x
 
 
-@kernel
 def chances(link: int, logs: Array) -> Array:
+    return compiled_if_worthwhile(_chances, 2 * len(logs))(link, np.asarray(logs, np.float64, "C"))
+
+
+@kernel
+def _chances(link: int, logs: Array) -> Array:
     values = np.empty(len(logs))
     for i in range(len(logs)):
         values[i] = chance(link, math.exp(min(logs[i], MAX_LOG)))

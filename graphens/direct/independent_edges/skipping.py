@@ -7,7 +7,7 @@ import numpy as np
 
 from graphens.arguments import Array, require_edges
 from graphens.compiler.intrinsics import at, unlikely
-from graphens.compiler.jit import kernel
+from graphens.compiler.jit import compiled_if_worthwhile, kernel
 from graphens.direct.independent_edges.links import GEOMETRIC, MAX_LOG, POISSON, chance, chances
 from graphens.direct.independent_edges.patches import (
     COLUMN,
@@ -78,7 +78,8 @@ class PairSampler:
         total = count * self.mean
         room = int(1.03 * total + 6 * math.sqrt(total)) + 64
         offsets, state = np.zeros(count + 1, np.int64), rng.bit_generator.state
-        while not _walk(*self._arguments, rng, ends := np.empty(2 * room, np.int32), offsets):
+        walk = compiled_if_worthwhile(_walk, 6 * room + count * len(self._arguments[0]))
+        while not walk(*self._arguments, rng, ends := np.empty(2 * room, np.int32), offsets):
             # The same numbers again: fresh ones would favour graphs with few edges.
             rng.bit_generator.state = state
             room *= 2

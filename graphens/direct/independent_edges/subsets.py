@@ -6,7 +6,7 @@ import numpy as np
 
 from graphens.arguments import Array, require_memory
 from graphens.compiler.intrinsics import at
-from graphens.compiler.jit import inline, kernel
+from graphens.compiler.jit import compiled_if_worthwhile, inline, kernel
 from graphens.direct.independent_edges.patches import COLUMN, FIRST, ROW, ROWS, STOP, WRAPS, pair_at
 from graphens.direct.integers import below
 
@@ -23,7 +23,8 @@ def choose_pairs(
     offsets, most = offsets_of(counts), int(counts.max(initial=0))
     require_memory(8 * (int(offsets[-1]) + most), f"a graph with {offsets[1]} edges")
     ends = np.empty(2 * offsets[-1], np.int32)
-    _choose(patches, counts, repeats, rng, np.empty(most + 8 * math.isqrt(most) + 16, int), ends)
+    choose = compiled_if_worthwhile(_choose, 4 * len(ends) + counts.size)
+    choose(patches, counts, repeats, rng, np.empty(most + 8 * math.isqrt(most) + 16, int), ends)
     return ends.reshape(-1, 2), offsets
 
 

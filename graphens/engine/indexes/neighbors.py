@@ -9,7 +9,7 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, count_bits, greater, lesser, lowest_bit, unlikely
-from graphens.compiler.jit import inline, kernel, rare
+from graphens.compiler.jit import inline, rare
 from graphens.compiler.vectors import LANES, matches, matches_any
 
 START, SIZE, CAPACITY = range(3)
@@ -36,16 +36,11 @@ def new_neighbors(sizes: Array, edit_size: int) -> Neighbors:
 def compacted(old: Neighbors, edit_size: int) -> Neighbors:
     """The same lists in the same order, so that the chain goes on as it would have."""
     new = new_neighbors(old.lists[:, SIZE], edit_size)
-    _copy_lists(old, new)
+    sizes = new.lists[:, SIZE] = old.lists[:, SIZE]
+    within = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    places, new_places = (np.repeat(x.lists[:, START], sizes) + within for x in (old, new))
+    new.pool[new_places] = old.pool[places]
     return new
-
-
-@kernel
-def _copy_lists(old: Neighbors, new: Neighbors) -> None:
-    for u in range(len(old.lists)):
-        new.lists[u, SIZE] = old.lists[u, SIZE]
-        for i in range(old.lists[u, SIZE]):
-            new.pool[new.lists[u, START] + i] = old.pool[old.lists[u, START] + i]
 
 
 @inline

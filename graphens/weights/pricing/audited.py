@@ -23,7 +23,7 @@ _ROUNDING = 2e-6  # a user may well sum in single precision
 class Audited(Weight):
     """The prices of `base`, which is `factor` as the chain runs it. It sums the accepted ones."""
 
-    random_words = 0
+    random_words, forwards_to = 0, ("base",)
 
     def __init__(self, factor: Weight, base: Weight) -> None:
         self.factor, self.base = factor, base
@@ -44,7 +44,7 @@ class Audited(Weight):
         self.sums[_PENDING] += sign * price
         if unlikely(abs(price) == math.inf):
             self.barred[0] = 1
-        return price
+        return 1.0 * price  # in double precision, as in the shared loop
 
     def after_accept(self, graph: State) -> None:
         self.sums[_TOTAL] += self.sums[_PENDING]

@@ -30,7 +30,7 @@ class ByValue(Weight):
         (n, m), (reads_spins, reads_signs) = setting.matter_size, statistic.reads_matter
         has_signs = setting.matter and setting.matter.has_signs
         self.copy = np.zeros(n + m, np.int64)
-        self.own_spins = self.copy[:n] if reads_spins and n else None
+        self.own_spins = self.copy[:n] if n or not reads_spins else None
         self.own_signs = self.copy[n:] if reads_signs and has_signs else None
 
     def before_edit(self, graph: State, edit: Edit) -> float:

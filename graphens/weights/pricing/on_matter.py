@@ -11,7 +11,7 @@ from graphens.weights.weight import Weight
 class OnMatter(Weight):
     """`theta` times the changes that `prices` gives, plus `base`, which sees the new spins."""
 
-    random_words = 0
+    random_words, forwards_to = 0, ("base",)
 
     prices: Plugin
     theta: float

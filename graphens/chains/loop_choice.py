@@ -1,0 +1,87 @@
+"""Whether a chain runs the shared loop, or one that is compiled for its plug-ins alone.
+
+Both come from `engine.loop.run` and give the same chain. The shared loop calls the plug-ins through
+handles, so a new combination of them needs no compiling. The inlined one is about twice as fast.
+"""
+
+from collections import Counter
+from collections.abc import Hashable
+from typing import Any
+
+import numba
+import numpy as np
+
+from graphens.compiler.facts import Facts
+from graphens.compiler.interface import has_handles
+from graphens.compiler.jit import is_compiled
+from graphens.engine import detour, loop
+from graphens.engine.plugin import classes_in, pack
+from graphens.engine.recording import Recording
+from graphens.engine.shared import handle_of, interfaces_for, shared_state
+from graphens.engine.state import State
+from graphens.moves.mixture import Mixture
+from graphens.moves.move import Move
+from graphens.rng.generator import Rng
+
+# After so many steps of one kind in a process, the inlined loop is compiled. That takes about 2 s,
+# which 5e7 steps would repay. A tenth of that is enough, as the loop is kept on disk.
+STEPS_TO_INLINE = 5 * 10**6
+# A step counts so many times on a graph that needs prefetching, which the shared loop lacks.
+_LARGE_STEP = 10
+
+_SHARED_FACTS = Facts((("fetches_nodes", False), ("fetches_edges", False), ("prefetching", False)))
+_steps_taken: Counter[Hashable] = Counter()
+_is_ready: dict[Hashable, bool] = {}
+
+
+class Loop:
+    """Runs one chain. It keeps the handles for as long as the state and the rules stay the same."""
+
+    def __init__(self, move: Move, share: float, other_moves: Move | None) -> None:
+        # A mixture draws the same random words as the loop's own choice between its two moves.
+        self._all_moves = pack(Mixture(move, other_moves, share) if other_moves else move)
+        self._state: tuple[State, State] | None = None  # as given, and as shared
+        self._rules: tuple[loop.Rules, loop.Rules] | None = None
+        self._classes: tuple[loop.Rules, Hashable] | None = None
+
+    def run(
+        self,
+        arguments: tuple[State, loop.Rules, Rng, Recording, int, Facts],
+        steps_ahead: int,
+    ) -> int:
+        """`steps_ahead` is the number of steps that the caller is known to want in all."""
+        state, rules, rng, recording, steps, _ = arguments
+        if not has_handles() or self._inlines(arguments, steps_ahead):
+            return loop.run(*arguments)
+        shared = self._shared_state(state)
+        rules = self._shared_rules(rules, shared)
+        return loop.run(shared, rules, rng, recording, steps, _SHARED_FACTS)
+
+    def _inlines(self, arguments: tuple[Any, ...], steps_ahead: int) -> bool:
+        state, rules, _, _, steps, facts = arguments
+        if state.rehearsing or state.narrating:
+            return False
+        if self._classes is None or self._classes[0] is not rules:
+            self._classes = rules, (*classes_in(rules), rules.detour is None)
+        incidence = state.matter and type(state.matter.incidence)
+        kind = self._classes[1], type(state.pairs), incidence, facts
+        if kind not in _is_ready:
+            _is_ready[kind] = is_compiled(loop.run, tuple(map(numba.typeof, arguments)))
+        cost = _LARGE_STEP if state.fetches_edges or state.fetches_nodes else 1
+        _is_ready[kind] |= _steps_taken[kind] + cost * max(steps, steps_ahead) >= STEPS_TO_INLINE
+        _steps_taken[kind] += cost * steps
+        return _is_ready[kind]
+
+    def _shared_state(self, state: State) -> State:
+        if self._state is None or self._state[0] is not state:
+            self._state = state, shared_state(state)
+        return self._state[1]
+
+    def _shared_rules(self, rules: loop.Rules, state: State) -> loop.Rules:
+        if self._rules is None or self._rules[0] is not rules:
+            interfaces = interfaces_for(state)
+            move = handle_of(self._all_moves, interfaces.move)
+            weight = handle_of(rules.weight, interfaces.weight)
+            tally = np.zeros(detour.SLOTS) if rules.detour is None else rules.detour
+            self._rules = rules, loop.Rules(move, 1.0, None, weight, tally)
+        return self._rules[1]
