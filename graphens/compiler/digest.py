@@ -183,8 +183,8 @@ def _function_node(function: FunctionType) -> _Node:
 
 
 def _named_tuple_class(cls: Any) -> _Node:
-    """A packed plug-in adds its `_identity`. For a user's, that is the digest of all its code."""
-    if isinstance(identity := getattr(cls, "_identity", None), Digest):
+    """A packed plug-in adds its `__digest__`. For a user's, that is the digest of all its code."""
+    if isinstance(identity := getattr(cls, "__digest__", None), Digest):
         return _Node(cls.__name__, (identity,))
     members = {name: getattr(x, "fget", x) for name, x in sorted(vars(cls).items())}
     methods = {name: x for name, x in members.items() if (cls, name) in COMPILED_AS}

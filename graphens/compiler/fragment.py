@@ -5,8 +5,7 @@ Helpers are compiled only as far as LLVM code, for kernels to link in. That halv
 the first sample takes. `lean` shortens the way to that code.
 """
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -17,15 +16,21 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from graphens.compiler import lean
+from graphens.compiler.interface import HandleType
+
+
+def _tidying_passes(engine: Any) -> tuple[Any, Any]:
+    passes = llvm.create_new_function_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_instruction_combine_pass()
+    passes.add_simplify_cfg_pass()
+    return passes, engine._pass_builder()
 
 
 def _tidy_up(module: Any, engine: Any) -> None:
     functions = [function for function in module.functions if not function.is_declaration]
     if hasattr(engine, "_pass_builder"):
-        passes, builder = llvm.create_new_function_pass_manager(), engine._pass_builder()
-        passes.add_sroa_pass()
-        passes.add_instruction_combine_pass()
-        passes.add_simplify_cfg_pass()
+        passes, builder = _tidying_passes(engine)
         for function in functions:
             passes.run(function, builder)
     else:  # up to Numba 0.61
@@ -44,18 +49,13 @@ RELIES_ON = (
 
 
 def check() -> None:
-    """Run a kernel that is compiled by both pipelines: the lean one, and that of kernels."""
-
-    class Both(KernelCompiler, lean.Compiler):
-        pass
-
     def copy_item(array: Any) -> None:
-        array[0] = array[1]
+        array[0] = array[-1] + 1
 
     array = np.arange(2)
-    numba.njit(pipeline_class=Both, _nrt=False, no_cfunc_wrapper=True)(copy_item)(array)
+    numba.njit(pipeline_class=KernelCompiler, _nrt=False, no_cfunc_wrapper=True)(copy_item)(array)
     fragment = compile_fragment(copy_item, {"_nrt": False}, (numba.typeof(array),))
-    if array[0] != 1 or not fragment.library.get_function(fragment.fndesc.mangled_name):
+    if array[0] != 2 or not fragment.library.get_function(fragment.fndesc.mangled_name):
         raise RuntimeError("a kernel gave a wrong result")
 
 
@@ -67,6 +67,8 @@ class _Library(codegen.JITCodeLibrary):
 
 
 class _Kernel(_Library):
+    handles: Sequence[HandleType] = ()  # among its arguments
+
     def add_ir_module(self, module: Any) -> None:
         if module.name == "wrapper":  # long, and run once a call: it unpacks the arguments
             for function in module.functions:
@@ -81,12 +83,37 @@ class _Kernel(_Library):
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage = "internal"
-        super()._optimize_final_module()
+        if self.handles and hasattr(self._codegen, "_pass_builder"):
+            self._optimize_quickly(any(handle.has_long_loops for handle in self.handles))
+        else:
+            super()._optimize_final_module()
+
+    def _optimize_quickly(self, has_long_loops: bool) -> None:
+        """Unrolling and vectorising take half of LLVM's time, and do little for short loops."""
+        options = llvm.create_pipeline_tuning_options(speed_level=min(int(numba.config.OPT), 2))
+        options.loop_unrolling = options.loop_interleaving = options.slp_vectorization = False
+        options.loop_vectorization = has_long_loops
+        if has_long_loops:  # inline first, so that reference counts cancel
+            passes, builder = self._codegen._module_pass_manager(opt=0, cost="cheap")
+            passes.run(self._final_module, builder)
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(self._final_module, builder)
 
 
-class KernelCompiler(compiler.Compiler):
+def _handles_in(kinds: Iterable[Any]) -> Iterator[HandleType]:
+    for kind in kinds:
+        if isinstance(kind, HandleType):
+            yield kind
+        elif isinstance(kind, numba.types.BaseTuple):
+            yield from _handles_in(kind)
+
+
+class KernelCompiler(lean.Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         self.state.library = _Kernel(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.handles = list(_handles_in(self.state.args))
         self.state.library.enable_object_caching()
         return super().compile_extra(function)
 
@@ -123,8 +150,6 @@ def compile_fragment(
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _Fragment(target.codegen(), function.__qualname__)
     library.out_of_line = not flags.forceinline and not flags.nrt
-    is_lean = not (flags.nrt or any(map(inspect.iscode, function.__code__.co_consts)))
-    pipeline = lean.Compiler if is_lean else compiler.Compiler
     return compiler.compile_extra(
-        typing, target, function, arguments, None, flags, {}, library, pipeline
+        typing, target, function, arguments, None, flags, {}, library, lean.Compiler
     )

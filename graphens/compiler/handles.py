@@ -149,12 +149,12 @@ def _lower_write_table(context: Any, builder: Any, signature: Any, values: Any) 
                 entry = _entry_point(context, builder.module, compiled, kind, name)
                 address = builder.ptrtoint(entry, _WORD)
             builder.store(address, builder.gep(table.data, [_WORD(place)]))
-        fields = _fields(builder, table.data, kind, values[0].type.as_pointer())
+        fields = _after_methods(builder, table.data, kind, values[0].type.as_pointer())
         builder.store(_borrowed(context, builder, value, values[0]), fields)
     return size
 
 
-def _fields(builder: Any, table: Any, kind: HandleType, pointer_type: Any) -> Any:
+def _after_methods(builder: Any, table: Any, kind: HandleType, pointer_type: Any) -> Any:
     words = builder.bitcast(table, _WORD.as_pointer())
     return builder.bitcast(builder.gep(words, [_WORD(len(kind.methods))]), pointer_type)
 
@@ -168,7 +168,7 @@ def _entry_point(context: Any, module: Any, compiled: Any, kind: HandleType, nam
     entry.linkage = "internal"
     builder = ir.IRBuilder(entry.append_basic_block())
     table, *values = context.call_conv.decode_arguments(builder, arguments, entry)
-    owner = _fields(builder, table, kind, context.get_value_type(compiled.signature.args[0]))
+    owner = _after_methods(builder, table, kind, context.get_value_type(compiled.signature.args[0]))
     result = calls.call(compiled, context, builder, [owner, *values])
     if wanted.return_type == types.none:
         context.call_conv.return_native_none(builder)

@@ -16,14 +16,14 @@ _serial = itertools.count()
 class HandleType(types.Type):
     """`methods` has the Numba signature of each method, apart from `self`."""
 
-    def __init__(self, role: str, methods: Mapping[str, Any]) -> None:
-        self.role, self.methods = role, dict(methods)
+    def __init__(self, role: str, methods: Mapping[str, Any], has_long_loops: bool) -> None:
+        self.role, self.methods, self.has_long_loops = role, dict(methods), has_long_loops
         self.inner = tuple((name, kind.return_type, *kind.args) for name, kind in methods.items())
-        super().__init__(f"Handle({role})")
+        super().__init__(f"Handle({role}, {has_long_loops})")
 
     @property
     def key(self) -> Any:
-        return self.role, self.inner
+        return self.name, self.inner
 
 
 class Handle(tuple[int]):
@@ -33,7 +33,6 @@ class Handle(tuple[int]):
     """
 
     numba_type: ClassVar[HandleType]
-    _fields, _asdict = ("address",), None
     table: Array
     value: Any
 
@@ -42,10 +41,14 @@ typeof_impl.register(Handle)(lambda handle, _context: handle.numba_type)
 
 
 class Interface:
-    """The methods that compiled code may call on any of several named tuples."""
+    """The methods that compiled code may call on any of several named tuples.
 
-    def __init__(self, role: str, methods: Mapping[str, Any]) -> None:
-        members = {"numba_type": HandleType(role, methods)}
+    Methods with long loops, such as those over a whole graph, are optimised more thoroughly.
+    """
+
+    def __init__(self, role: str, methods: Mapping[str, Any], has_long_loops: bool = False) -> None:
+        kind = HandleType(role, methods, has_long_loops)
+        members = {"numba_type": kind, "_fields": ("address",), "_asdict": None}
         self._class: type[Handle] = type(f"Handle{next(_serial)}", (Handle,), members)
         self.null = self._class((0,))  # which only stands for the type
 

@@ -1,24 +1,27 @@
-"""A shorter pipeline for helpers that allocate nothing and have no inner functions."""
+"""A shorter way from Python to LLVM code, for our own functions that have no inner ones."""
 
+import inspect
 import operator
-from typing import Any
+from typing import Any, ClassVar
 
 from numba import types
 from numba.core import compiler, ir, lowering
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions, get_definition, guard
-from numba.core.typed_passes import NativeLowering
+from numba.core.typed_passes import NativeLowering, NopythonTypeInference
 from numba.core.untyped_passes import IRProcessing
 
 _IDLE_PASSES = {
     *("inline_closure_likes", "inline_inlinables", "inline_overloads", "with_lifting"),
-    *("nopython_rewrites", "find_literally", "literal_unroll", "LiteralPropagation"),
-    *("make_function_op_code_to_jit_function", "dump_parfor_diagnostics", "ir_legalization"),
+    *("find_literally", "literal_unroll", "LiteralPropagation"),
+    *("make_function_op_code_to_jit_function", "dump_parfor_diagnostics"),
 }
+_IDLE_WITHOUT_ALLOCATION = {"nopython_rewrites", "ir_legalization"}
+_SCALAR = types.Number, types.Boolean
 
 RELIES_ON = (
     *(lowering.Lower.lower_getitem, lowering.Lower.lower_setitem, lowering.Lower._cast_var),
-    NativeLowering.run_pass,
+    *(lowering.Lower.lower_binop, NativeLowering.run_pass, NopythonTypeInference.run_pass),
 )
 
 
@@ -54,11 +57,64 @@ class _PutInKnownFields(FunctionPass):
         return True
 
 
+class _RememberingContext:
+    """Numba tries every template of an operator each time that it meets one. Once is enough."""
+
+    signatures: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or not isinstance(function, types.Function):
+            return self._context.resolve_function_type(function, arguments, keywords)
+        key = function, tuple(arguments)
+        if self.signatures.get(key) is None:
+            self.signatures[key] = self._context.resolve_function_type(function, arguments, {})
+        return self.signatures[key]
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Typing(NopythonTypeInference):
+    _name = "graphens_typing"
+
+    def run_pass(self, state: Any) -> bool:
+        context = state.typingctx
+        state.typingctx = _RememberingContext(context)
+        try:
+            return super().run_pass(state)
+        finally:
+            state.typingctx = context
+
+
 class _Lower(lowering.Lower):
-    """Reads and writes an item of a flat array in two instructions, where Numba takes dozens."""
+    """Reads and writes an item of an array in a few instructions, where Numba takes dozens."""
+
+    operators: ClassVar[dict[Any, Any]] = {}
 
     def delvar(self, name: str) -> None:
-        """There are no references to count."""
+        if self.context.enable_nrt:  # else there are no references to count
+            super().delvar(name)
+
+    def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
+        """Of the operators on numbers, only a power has better code for a constant operand."""
+        signature = self.fndesc.calltypes[expr]
+        kinds = tuple(map(types.unliteral, signature.args))
+        is_plain = kinds == signature.args and all(isinstance(x, _SCALAR) for x in kinds)
+        if not is_plain or op in (operator.pow, operator.ipow):
+            return super().lower_binop(resty, expr, op)
+        if (op, kinds) not in self.operators:
+            function = self.context.typing_context.resolve_value_type(op)
+            self.operators[op, kinds] = (
+                function,
+                function.get_call_type(self.context.typing_context, kinds, {}),
+            )
+        values = [self._cast_var(x, kind) for x, kind in zip((expr.lhs, expr.rhs), kinds)]
+        result = self.context.get_function(*self.operators[op, kinds])(self.builder, values)
+        return self.context.cast(self.builder, result, signature.return_type, resty)
 
     def lower_getitem(self, resty: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
         if (item := self._item(value, index)) is None:
@@ -73,16 +129,32 @@ class _Lower(lowering.Lower):
         return self.builder.store(self._cast_var(value, self.typeof(target.name).dtype), item)
 
     def _item(self, array: Any, index: Any) -> Any:
-        kind, place = self.typeof(array.name), self.typeof(index.name)
+        """The address of one number in a contiguous array; None for any other kind of indexing."""
+        kind, index_kind = self.typeof(array.name), self.typeof(index.name)
         if self.context.enable_boundscheck or not isinstance(kind, types.Array):
             return None
-        is_flat = kind.ndim == 1 and kind.layout == "C" and kind.dtype in types.number_domain
-        is_fixed = isinstance(place, types.IntegerLiteral) and place.literal_value >= 0
-        if not (is_flat and kind.aligned and (is_fixed or place == types.uint64)):
+        is_tuple = isinstance(index_kind, types.BaseTuple)
+        kinds = list(index_kind) if is_tuple else [index_kind]
+        is_plain = kind.layout == "C" and kind.aligned and kind.dtype in types.number_domain
+        is_item = len(kinds) == kind.ndim > 0 and all(isinstance(x, types.Integer) for x in kinds)
+        if not (is_plain and is_item):
             return None
-        field = self.context.data_model_manager[kind].get_field_position("data")
-        data = self.builder.extract_value(self.loadvar(array.name), field)
-        return self.builder.gep(data, [self.loadvar(index.name)])
+        builder, model = self.builder, self.context.data_model_manager[kind]
+        struct, places = self.loadvar(array.name), self.loadvar(index.name)
+        offset = None
+        for axis, place_kind in enumerate(kinds):
+            place = builder.extract_value(places, axis) if is_tuple else places
+            place = self.context.cast(builder, place, place_kind, types.intp)
+            counts_from_end = place_kind.signed and getattr(place_kind, "literal_value", -1) < 0
+            if counts_from_end or axis:
+                size = builder.extract_value(struct, [model.get_field_position("shape"), axis])
+            if counts_from_end:
+                is_negative = builder.icmp_signed("<", place, place.type(0))
+                place = builder.select(is_negative, builder.add(place, size), place)
+            offset = builder.add(builder.mul(offset, size), place) if axis else place
+        return builder.gep(
+            builder.extract_value(struct, model.get_field_position("data")), [offset]
+        )
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
@@ -91,14 +163,20 @@ class _Lowering(NativeLowering):
     lowering_class = _Lower
 
 
+def _suits(function: Any) -> bool:
+    return not any(map(inspect.iscode, function.__code__.co_consts))
+
+
 class Compiler(compiler.Compiler):
     def define_pipelines(self) -> Any:
         pipelines = super().define_pipelines()
+        if not _suits(self.state.func_id.func):
+            return pipelines
+        idle = _IDLE_PASSES if self.state.flags.nrt else _IDLE_PASSES | _IDLE_WITHOUT_ALLOCATION
+        ours = {NativeLowering: _Lowering, NopythonTypeInference: _Typing}
         for pipeline in pipelines:
-            kept = (p for p in pipeline.passes if p[0].name() not in _IDLE_PASSES)
-            pipeline.passes[:] = (
-                (_Lowering if p is NativeLowering else p, what) for p, what in kept
-            )
+            kept = (p for p in pipeline.passes if p[0].name() not in idle)
+            pipeline.passes[:] = ((ours.get(p, p), what) for p, what in kept)
             pipeline.add_pass_after(_PutInKnownFields, IRProcessing)
             pipeline.finalize()
         return pipelines

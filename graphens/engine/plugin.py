@@ -172,7 +172,7 @@ def _new_class(
     hot = methods_and_names(cls, cls.compiled_hooks)[0]
     members = {field: property(operator.itemgetter(i)) for i, field in enumerate(fields)}
     facts = {"_fields": fields, "_asdict": None, "_needs": _needs_of_class(cls), "_plugin": cls}
-    facts["_identity"] = identity  # what the disk cache must know of it
+    facts["__digest__"] = identity  # what the disk cache must know of it
     packed = type(name, (tuple,), {**members, **facts, "__module__": __name__})
     globals()[name] = packed  # where the disk cache finds it by name
     for method_name, method in methods.items():

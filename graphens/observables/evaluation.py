@@ -52,7 +52,8 @@ def _interface(has_spins: bool, has_signs: bool) -> Interface:
     words, edges = np.zeros(1, np.int64), np.zeros((0, 2), np.int32)
     spins, signs = words if has_spins else None, words if has_signs else None
     example = new_snapshot(1, False, edges, np.zeros(0), words, spins, signs)
-    return Interface("statistic", {"words": types.int64[::1](numba.typeof(example))})
+    words_of = types.int64[::1](numba.typeof(example))
+    return Interface("statistic", {"words": words_of}, has_long_loops=True)
 
 
 def values_on(

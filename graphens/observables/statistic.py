@@ -280,9 +280,7 @@ def observable(function: Callable[..., Any] | None = None, *, fill: float = math
     function = getattr(function, "py_func", function)
     if not hasattr(function, "__code__"):
         raise TypeError(f"observable compiles a plain function, not a {type(function).__name__}")
-    return _as_observable(
-        helper(function) if is_ours(function) else function, float(fill)
-    )
+    return _as_observable(helper(function) if is_ours(function) else function, float(fill))
 
 
 def _as_observable(function: Any, fill: float) -> Any:
