@@ -1,6 +1,7 @@
 """The Python side of `handles`: the methods that a handle offers, and the handle itself."""
 
 import itertools
+import zlib
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -19,7 +20,9 @@ class HandleType(types.Type):
     def __init__(self, role: str, methods: Mapping[str, Any], has_long_loops: bool) -> None:
         self.role, self.methods, self.has_long_loops = role, dict(methods), has_long_loops
         self.inner = tuple((name, kind.return_type, *kind.args) for name, kind in methods.items())
-        super().__init__(f"Handle({role}, {has_long_loops})")
+        # Symbols are named after types, so those of two interfaces must differ.
+        mark = zlib.crc32(str((self.inner, has_long_loops)).encode())
+        super().__init__(f"Handle({role}, {mark})")
 
     @property
     def key(self) -> Any:
