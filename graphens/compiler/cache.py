@@ -58,16 +58,15 @@ def extended_names() -> set[str]:
 @lru_cache(maxsize=1)
 def _extended_names(functions: int, attributes: int) -> set[str]:
     found = set()
-    for template in (
-        builtin_registry.functions[:functions] + builtin_registry.attributes[:attributes]
-    ):
+    templates = builtin_registry.functions[:functions] + builtin_registry.attributes[:attributes]
+    for template in templates:
         home = getattr(template, "_overload_func", template).__module__ or ""
-        if home and not (is_library(home) or home.startswith("graphens.")):
-            if getattr(template.key, "__module__", None) == "_operator":
-                found.add(OPERATORS)
-            found.add(
-                getattr(template, "_attr", None) or getattr(template.key, "__name__", OPERATORS)
-            )
+        if not home or is_library(home) or home.startswith("graphens."):
+            continue
+        if getattr(template.key, "__module__", None) == "_operator":
+            found.add(OPERATORS)
+        else:
+            found.add(getattr(template, "_attr", None) or getattr(template.key, "__name__", ""))
     return found
 
 

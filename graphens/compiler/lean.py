@@ -152,9 +152,8 @@ class _Lower(lowering.Lower):
                 is_negative = builder.icmp_signed("<", place, place.type(0))
                 place = builder.select(is_negative, builder.add(place, size), place)
             offset = builder.add(builder.mul(offset, size), place) if axis else place
-        return builder.gep(
-            builder.extract_value(struct, model.get_field_position("data")), [offset]
-        )
+        data = builder.extract_value(struct, model.get_field_position("data"))
+        return builder.gep(data, [offset])
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

@@ -51,9 +51,8 @@ class Outline:
             cuts = np.union1d(cuts, np.geomspace(singles, size, cells + 1).round().astype(np.int64))
         table = np.empty((3, 2 * len(cuts)))
         firsts = np.empty(len(cuts), np.int64)
-        cells = compiled_if_worthwhile(_outline, 10 * len(cuts) + 3 * size)(
-            logs, cuts, table, firsts
-        )
+        outline = compiled_if_worthwhile(_outline, 10 * len(cuts) + 3 * size)
+        cells = outline(logs, cuts, table, firsts)
         self.firsts = firsts[: cells + 1]  # of each cell that has any weight, its first point
         self.points, self.masses, self.peaks = table[:, : firsts[cells]].copy()
         self.starts = self.points[self.firsts[:-1]].astype(np.int64)
