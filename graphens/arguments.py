@@ -68,6 +68,8 @@ def numeric_array(values: Any, name: str) -> Array:
     """Return `values` as an array of numbers of any shape, without a copy where it is one."""
     if isinstance(values, Mapping | str | bytes):
         raise TypeError(f"{name} must be a sequence of numbers, not a {type(values).__name__}")
+    if np.ma.is_masked(values):  # what is masked is missing
+        values = values.astype(float).filled(np.nan)
     try:
         array = np.asarray(values if hasattr(values, "__array__") else list(values))
     except (TypeError, ValueError) as error:

@@ -98,7 +98,7 @@ SOURCES: dict[str, tuple[str, str]] = {
         "R. Milo et al., Science 303, 1538 (2004), doi:10.1126/science.1089167",
     ),
     "holm": ("Holm 1979", "S. Holm, Scand. J. Stat. 6, 65 (1979)"),
-    "backbones": ("Neal et al. 2021", "Z. P. Neal et al., arXiv:2105.13396 (2021)"),
+    "backbones": ("Neal et al. 2021", "Z. P. Neal et al., Sci. Rep. 11, 23929 (2021)"),
     "tempering": (
         "Hukushima and Nemoto 1996",
         "K. Hukushima and K. Nemoto, J. Phys. Soc. Jpn. 65, 1604 (1996), doi:10.1143/JPSJ.65.1604",
@@ -241,6 +241,10 @@ SOURCES: dict[str, tuple[str, str]] = {
         "Newman and Girvan 2004",
         "M. E. J. Newman and M. Girvan, Phys. Rev. E 69, 026113 (2004), "
         "doi:10.1103/PhysRevE.69.026113",
+    ),
+    "bipartite_modularity": (
+        "Barber 2007",
+        "M. J. Barber, Phys. Rev. E 76, 066102 (2007), doi:10.1103/PhysRevE.76.066102",
     ),
     "efficiency": (
         "Latora and Marchiori 2001",

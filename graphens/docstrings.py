@@ -140,9 +140,10 @@ delimiter : str
 encoding : str
     The encoding of the text, such as "latin-1". By default the content tells.
 entries : {"counts", "weights", "binary"}
-    What the numbers of a matrix are: counts of parallel edges; weights, which go to
-    ``edge_data["weight"]``; or one edge for any number but 0. By default whole numbers are
-    counts, with a notice if that repeats an edge, and fractions or negative numbers are weights.
+    What the numbers of a matrix, or the weights in a table of edges, stand for: counts of
+    parallel edges; weights, which go to ``edge_data["weight"]``; or one edge for any number. In
+    each case 0 is no edge. By default the whole numbers of a matrix are counts, with a notice
+    if that repeats an edge, and other numbers are weights. Each row of a table is one edge.
 comments : bool
     Whether lines that start with # or % are comments. By default the content tells.
 columns : pair of str or int
@@ -152,6 +153,16 @@ column.weight : str or int
 nodes : path, DataFrame or sequence of names
     A row for each node, joined by name into `node_data`. Nodes that only this table has are
     isolated, and whole numbers that it lacks are no nodes.
+node_key : str or int
+    The column of `nodes` that holds the names, by title or by position from 0. "index" is the
+    index of a data frame. By default it is the column that names the most nodes.
+sides.bipartite : bool
+    Whether the graph has two sides: the two columns of a table of edges, or the rows and the
+    columns of a matrix. In a table, a name on both sides gets a prime on the second. A graph in
+    another form is split so that every edge joins the sides. By default the content tells.
+thousands : str
+    The separator of thousands in numbers, such as "," or ".", or "" if they have none. By
+    default the content tells.
 sheet : str or int
     The sheet of a workbook, by name or by position from 0.
 names : sequence

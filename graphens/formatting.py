@@ -85,3 +85,8 @@ class Tabular:
 
 def percent(share: float) -> str:
     return f"{100 * share:.2g}%" if share < 0.01 else f"{share:.0%}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

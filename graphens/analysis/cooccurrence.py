@@ -11,6 +11,7 @@ import numpy as np
 
 from graphens.analysis import corrections
 from graphens.analysis.comparison import described, null_for
+from graphens.analysis.fairness import notice_unfair_pairs
 from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
 from graphens.analysis.shared_tails import Tails, exact_tails
@@ -269,6 +270,7 @@ def cooccurrence(
         tails, by_maximum = _from_draws(cast(list[PairTally], tallies[_WATCHED]), scores)
         assert run.provenance
         made, how = run.provenance, corrections.monte_carlo_sentence()
+    notice_unfair_pairs(graph, model, run, "the number of shared neighbours")
     made = made.saying(
         how,
         first=f"For each pair of the {nodes.n} {('rows', 'columns')[side]} of a graph "
@@ -283,8 +285,8 @@ def cooccurrence(
 def _side_of(graph: Graph, side: int) -> Graph:
     if graph.bipartite is None:
         raise ValueError(
-            "cooccurrence needs a bipartite graph; make one with Graph.from_biadjacency(table), or "
-            "from two columns with as_graph(pandas.crosstab(first, second), entries='binary')"
+            "cooccurrence needs a bipartite graph; read a table of edges with bipartite=True, or "
+            "make one with Graph.from_biadjacency(table)"
         )
     own = slice(graph.bipartite, None) if side else slice(graph.bipartite)
     n = len(range(graph.n)[own])

@@ -17,8 +17,12 @@ from graphens.graph.graph import Graph
 from graphens.hints import ExecutorLike, GraphLike
 from graphens.io.source import Path
 from graphens.observables.closure import corners
+from graphens.observables.description import (
+    ARCS,
+    PAIRS,
+)
 from graphens.observables.snapshot import Snapshot
-from graphens.observables.statistic import observable
+from graphens.observables.statistic import built_in
 from graphens.observables.tetrads import TETRADS, tetrad_census
 from graphens.observables.triads import FIRST_CONNECTED, TRIADS, count_triads
 from graphens.results.provenance import cited
@@ -29,12 +33,12 @@ _DIRECTED = dict(list(TRIADS.items())[FIRST_CONNECTED:])
 _UNDIRECTED = {"path": "01 02", "triangle": "01 12 20"}
 
 
-@observable
+@built_in("the counts of the connected triads", ARCS)
 def _connected_triads(graph: Snapshot) -> Array:
     return count_triads(graph)[FIRST_CONNECTED:]
 
 
-@observable
+@built_in("the counts of paths of two edges and of triangles", PAIRS)
 def _paths_and_triangles(graph: Snapshot) -> Array:
     closed, wedges = corners(graph)
     return np.array((wedges.sum() - closed.sum(), closed.sum() // 3))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from graphens.analysis.comparison import (
     on_draws,
 )
 from graphens.analysis.estimate import Estimate, combined_totals, plain, shown_indices, stacked
+from graphens.analysis.fairness import review_fairness
 from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
 from graphens.analysis.tally import AT_LEAST, AT_MOST, COUNT, ROUNDING, Tally
@@ -74,6 +75,7 @@ class NullTest(Result, Savable):
     p_less: Any
     run: Run
     graph: str = ""
+    _notes: tuple[str, ...] = field(default=(), kw_only=True)  # on how the null differs
 
     @property
     def null(self) -> Estimate:
@@ -165,10 +167,11 @@ class NullTest(Result, Savable):
         return rows
 
     def table_caption(self) -> str:
-        law = f"law: {self.provenance.law}\n" if self.provenance else ""
-        return (
-            f"graph: {self.graph}\n" * bool(self.graph) + f"{law}null: {self.run.table_caption()}"
-        )
+        lines = [f"graph: {self.graph}"] if self.graph else []
+        lines += [f"note: {note}" for note in self._notes]
+        if self.provenance:
+            lines.append(f"law: {self.provenance.law}")
+        return "\n".join([*lines, f"null: {self.run.table_caption()}"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -199,12 +202,20 @@ class NullTests(Result, Savable, Mapping[str, NullTest]):
     _observed: dict[str, tuple[Any, Any, Any]]  # with p_greater and p_less
     run: Run
     graph: str = ""
+    _notes: tuple[str, ...] = field(default=(), kw_only=True)  # on how the null differs
 
     def __getitem__(self, name: Any) -> NullTest:
         key = name if name in self._observed else getattr(name, "__name__", name)
         if key not in self._observed:
             raise KeyError(f"{key!r} was not tested; these were: {', '.join(map(str, self))}")
-        return NullTest(key, *self._observed[key], self.run, self.graph, provenance=self.provenance)
+        return NullTest(
+            key,
+            *self._observed[key],
+            self.run,
+            self.graph,
+            provenance=self.provenance,
+            _notes=self._notes,
+        )
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._observed)
@@ -317,7 +328,9 @@ def null_test(
 
         p_\text{greater} = \frac{1 + k}{1 + N}.
 
-    A statistic that the null keeps fixed gets a notice. The cost is that of `measure`.
+    A statistic that the null keeps fixed gets a notice. So does a null that is unfair to the data:
+    one whose graphs differ from it in a plain total, such as the number of distinct pairs, as the
+    statistic sees them. The cost is that of `measure`.
 
     References
     ----------
@@ -344,6 +357,7 @@ def null_test(
         tallies, run = sampled(ensemble, plan, None, runner, graph=digest(observed.values()))
     for name, observable in observables.items():
         notice_if_kept(name, observable, only(graph, drawn), ensemble, tallies[name])
+    notes = review_fairness(graph, ensemble, run, observables, observed)
     tails = {name: _with_tails(value, tallies[name]) for name, value in observed.items()}
     assert run.provenance
     made = run.provenance.saying(
@@ -351,7 +365,7 @@ def null_test(
         first=f"We tested the {', '.join(map(str, observed))} of a graph ({described(graph)}) "
         "against a null model.",
     )
-    tests = NullTests(tails, run, described(graph), provenance=made)
+    tests = NullTests(tails, run, described(graph), provenance=made, _notes=notes)
     are_several = isinstance(statistic, Iterable) and not isinstance(statistic, str)
     return tests if are_several else next(iter(tests.values()))
 

@@ -1,9 +1,5 @@
 """`graphens backbone`: the validated projection of a bipartite graph."""
 
-from functools import partial
-
-import numpy as np
-
 import graphens
 from graphens.analysis.corrections import METHODS
 from graphens.arguments import real_number
@@ -17,7 +13,6 @@ _SIDES = ("rows", "columns")
 def add(parser: Parser) -> None:
     common.add_input(parser, "--input-format")
     add = parser.add_argument
-    add("--bipartite", action="store_true", help="an edge list's two columns are the two sides")
     add("--side", choices=_SIDES, default="rows", help="whose pairs to test (default rows)")
     add(
         "--null",
@@ -56,32 +51,10 @@ def run(arguments: Arguments) -> None:
 
 
 def _two_sided(arguments: Arguments) -> Graph:
-    read = partial(graphens.read, arguments.file, **common.reading_options(arguments))
-    try:  # as arcs, the rows (1, 2) and (2, 1) stay apart
-        graph = read(directed=True) if arguments.bipartite else read()
-    except ValueError as error:
-        if "is bipartite" not in str(error):
-            raise
-        graph = read()
-    if graph.bipartite is None and not arguments.bipartite:
+    graph = common.read_input(arguments)
+    if graph.bipartite is None:
         raise ValueError(
             f"{arguments.file} was not read as bipartite; give --bipartite if the two columns of "
             "its edges are the sides, or --input-format biadjacency or hyperedges"
         )
-    graph = _by_columns(graph) if graph.bipartite is None else graph
-    return graph.simplified() if arguments.simplify else graph
-
-
-def _by_columns(graph: Graph) -> Graph:
-    """A name in both columns stands for two nodes, and the second gets a prime."""
-    (rows, u), (columns, v) = (np.unique(ends, return_inverse=True) for ends in graph.edges.T)
-    names, is_twice = graph.names or range(graph.n), np.isin(columns, rows)
-    others = (f"{names[w]}'" if twice else names[w] for w, twice in zip(columns, is_twice))
-    nodes = np.concatenate([rows, columns])
-    return Graph(
-        len(nodes),
-        np.column_stack([u, len(rows) + v]),
-        bipartite=len(rows),
-        names=[*(names[w] for w in rows), *others],
-        node_data={key: column[nodes] for key, column in graph.node_data.items()},
-    )
+    return graph

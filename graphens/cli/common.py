@@ -53,7 +53,10 @@ def add_reading(
     add("--delimiter")
     add("--encoding")
     add("--comments", action=either, help="lines with # or %% are comments")
-    add("--entries", choices=ENTRIES, help="what the numbers of a matrix are")
+    add("--entries", choices=ENTRIES, help="what a matrix's numbers, or the weights, stand for")
+    add("--thousands", metavar="MARK", help="the separator of thousands in numbers")
+    add("--node-key", type=_key, metavar="COLUMN", help="the names in the table of nodes")
+    add("--bipartite", action=either, help="the two columns, or rows and columns, are two sides")
 
 
 def add_columns(
@@ -91,7 +94,8 @@ def _two_keys(text: str) -> list[str | int]:
 
 
 def reading_options(arguments: Arguments) -> dict[str, Any]:
-    same = ("directed", "header", "encoding", "entries", "comments")
+    same: tuple[str, ...] = ("directed", "header", "encoding", "entries", "comments")
+    same += ("thousands", "node_key", "bipartite")
     return {key: getattr(arguments, key) for key in same} | {
         "format": arguments.input_format,
         "delimiter": {"\\t": "\t", "tab": "\t"}.get(arguments.delimiter, arguments.delimiter),

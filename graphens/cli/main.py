@@ -21,6 +21,18 @@ from graphens.cli import (
 )
 
 MISTAKE, INTERRUPTED = 2, 130
+_AS_FLAGS = {
+    "Signs.like(graph, mutual=True)": "--null signs --mutual",
+    "Microcanonical.like(graph, mutual=True)": "--mutual",
+    "graph.undirected().simplified()": "--undirected --simplify",
+    "graph.simplified()": "--simplify",
+    "as_graph(graph, bipartite=True)": "--bipartite",
+    "with directed=False": "with --undirected",
+    "with directed=True": "with --directed",
+    "test against ge.Signs": "give --null signs",
+    "Modularity bipartite=True": "modularity:KEY:bipartite",
+    "bipartite=False to keep": "modularity:KEY:unipartite to keep",
+}
 _COMMANDS: dict[str, tuple[str, Any, Any]] = {
     "test": ("test a graph against a null model", null_command.add_test, null_command.run_test),
     "motifs": ("find over- and under-represented shapes", motif_command.add, motif_command.run),
@@ -68,14 +80,17 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 def _in_shell_terms(message: object, spellings: dict[str, str]) -> str:
     """One line, in which the library's arguments are spelled as flags."""
     text = " ".join(str(message).split())
+    for call, flags in _AS_FLAGS.items():
+        text = text.replace(call, flags)
     text = text.replace("give directed=False", "give --undirected")
     text = re.sub(r"give directed=(?!True)", "give --directed or --undirected", text)
-    text = re.sub(r"\b(header|comments)=True", r"--\1", text).replace(
+    text = re.sub(r"\b(header|comments|bipartite)=True", r"--\1", text).replace(
         "or directed=True", "or --directed"
     )
     text = re.sub(r"\b(header|comments)=False", r"--no-\1", text)
     if "use format=" in text or "does not write" in text:  # of the output
         spellings = {}
+    text = text.replace("node_key=", "--node-key ").replace("thousands=", "--thousands ")
     names = "format|encoding|delimiter|entries|columns|nodes|sheet"
     names += "|weight" * bool(re.search("column|table|read", text))  # or else it is p(q)
 

@@ -17,8 +17,9 @@ from graphens.formatting import text_table, with_error
 from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph
 from graphens.observables.edge_columns import columns_used
-from graphens.observables.lookup import NAMES, AnyObservable
+from graphens.observables.lookup import NAMES, AnyObservable, description_of
 from graphens.samplers.kinds.margins import MARGINS
+from graphens.space import Space
 
 _CHAINS = 4
 UNWEIGHTED = {
@@ -30,7 +31,8 @@ UNWEIGHTED = {
     "chung-lu": "the degrees, roughly and on average",
     "maxent": "the degrees on average; with --blocks, also the edges between blocks",
 }
-NULLS = UNWEIGHTED | {name: kept for name, (_, kept) in weighted.MODELS.items()}
+SIGNS = {"signs": "the edges and the number of negative ones"}
+NULLS = UNWEIGHTED | SIGNS | {name: kept for name, (_, kept) in weighted.MODELS.items()}
 _OTHER_NAMES = {
     **dict.fromkeys(("configuration", "degrees", "micro"), "microcanonical"),
     **dict.fromkeys(("erdos", "gnm"), "canonical"),
@@ -53,6 +55,11 @@ def add_test(parser: Parser) -> None:
     kept = "; ".join(f"{name}: {what}" for name, what in NULLS.items())
     add("--null", default="microcanonical", help=f"what is kept (default microcanonical). {kept}")
     add("--blocks", metavar="FILE|KEY", help="a table of node and block, or a node attribute")
+    add(
+        "--mutual",
+        action="store_true",
+        help="microcanonical: keep each node's two-way partners; signs: a pair's two signs",
+    )
     add("--adjust", choices=METHODS, help="also give p(>=) corrected for the number of tests")
     add_sampling(parser)
     weighted.add_options(parser)
@@ -72,6 +79,18 @@ def _full_name(name: str, nulls: Any) -> str:
 
 def _null(graph: Graph, statistics: dict[str, AnyObservable], arguments: Arguments) -> Any:
     name = _full_name(arguments.null, NULLS)
+    if arguments.mutual and (name not in ("microcanonical", "signs") or arguments.blocks):
+        raise ValueError("--mutual is for --null microcanonical or signs, without --blocks")
+    if name == "signs":
+        key, arguments.key = arguments.key, None
+        weighted.ensemble(name, graph, arguments)  # which refuses the options of other nulls
+        if arguments.blocks is not None:
+            raise ValueError("--null signs takes no blocks")
+        return graphens.Signs.like(graph, key=key, mutual=arguments.mutual)
+    for title, statistic in statistics.items():
+        description = description_of(statistic)
+        if description and description.view.signs and name in UNWEIGHTED:
+            raise ValueError(f"{title} reads signs, which this null lacks; give --null signs")
     if ensemble := weighted.ensemble(name, graph, arguments):
         return ensemble
     for title, statistic in statistics.items():
@@ -80,6 +99,8 @@ def _null(graph: Graph, statistics: dict[str, AnyObservable], arguments: Argumen
                 f"{title} reads the weights, but the null {name} has none; "
                 f"choose --null from: {', '.join(weighted.MODELS)}"
             )
+    if arguments.mutual:
+        return graphens.Microcanonical.like(graph, mutual=True)
     return unweighted_null(graph, name, models.blocks_from(arguments.blocks, graph))
 
 
@@ -118,7 +139,12 @@ def run_test(arguments: Arguments) -> None:
     tests = graphens.null_test(graph, names, ensemble, **options)
     adjusted = tests.adjusted(arguments.adjust) if arguments.adjust else {}
     if arguments.json:
-        space = getattr(ensemble, "values", ensemble.law).space
+        law = getattr(ensemble, "values", ensemble.law)
+        space = (
+            law.space
+            if hasattr(law, "space")
+            else Space(graph.n, graph.directed, loops=graph.has_loops)
+        )
         about = {"n": graph.n, "m": graph.m, "space": str(space), "seed": options["seed"]}
         records = [record(test) | about for test in tests.values()]
         for own, p in zip(records, adjusted.values()):
@@ -167,8 +193,10 @@ def _report(result: NullTest) -> str:
     if np.ndim(result.observed):
         return str(result)
     null, sampling = result.run.table_caption().splitlines()[-2:]
+    notes = [x for x in result.table_caption().splitlines() if x.startswith("note: ")]
     rows = [
         ("graph", result.graph),
+        *(("note", line.removeprefix("note: ")) for line in notes),
         ("null", null),
         ("law", result.provenance.law if result.provenance else ""),
         ("sampling", sampling),

@@ -10,7 +10,7 @@ from graphens.observables.lookup import NAMES, AnyObservable, look_up
 HELP = (
     "gwesp:DECAY and gwdsp:DECAY, perhaps with :otp, :itp, :osp or :isp; gwdegree:DECAY[:in|:out]; "
     "for a node attribute, match:KEY[:each], factor:KEY[:source|:target], "
-    "node_sum:KEY[:source|:target], difference:KEY, modularity:KEY[:weighted] and "
+    "node_sum:KEY[:source|:target], difference:KEY, modularity:KEY[:weighted][:bipartite] and "
     "assortativity:KEY; triad:CLASS"
 )
 _PATHS, _ENDS = ("otp", "itp", "osp", "isp"), ("source", "target")
@@ -23,7 +23,16 @@ _TERMS: dict[str, tuple[Callable[..., AnyObservable], Mapping[str, Any]]] = {
     "factor": (observables.Factor, dict(zip(_ENDS, _ENDS))),
     "node_sum": (observables.NodeSum, dict(zip(_ENDS, _ENDS))),
     "difference": (observables.Difference, {}),
-    "modularity": (observables.Modularity, {"weighted": True}),
+    "modularity": (
+        lambda key, options=(): observables.Modularity(key, *options),
+        {
+            "weighted:bipartite": (True, True),
+            "weighted:unipartite": (True, False),
+            "weighted": (True,),
+            "bipartite": (False, True),
+            "unipartite": (False, False),
+        },
+    ),
     "assortativity": (observables.Assortativity, {}),
     "triad": (observables.Triad, {}),
 }
@@ -39,6 +48,8 @@ def term(text: str, what: str) -> AnyObservable:
     if not colon:
         raise ValueError(f"the {what} {name} needs an argument, as in gwesp:0.5 or match:club")
     (kind, options), (before, colon, last) = _TERMS[name], argument.rpartition(":")
+    if (both := ":".join(argument.split(":")[-2:])) in options and both != argument:
+        before, last = argument.removesuffix(f":{both}"), both
     has_decay, more = name.startswith("gw"), []
     if colon and (has_decay or last in options):  # a key may have colons of its own
         argument, more = before, [options[one_of(last.lower(), f"option of {name}", options)]]

@@ -76,7 +76,7 @@ class GrandCanonical(Ensemble):
         moves: Moves | None = None,
     ) -> None:
         space = Space.checked(n, directed=directed, loops=loops, multi=multi, labeling=labeling)
-        mu = real_number(mu, "mu")
+        mu, self.has_fitted_mu = real_number(mu, "mu"), False
         most = MAX_EDGES if space.multi and space.n_pairs else min(space.n_pairs, MAX_EDGES)
         if max_edges is not None:
             most = min(most, max_edges := whole_number(max_edges, "max_edges"))
@@ -120,11 +120,14 @@ class GrandCanonical(Ensemble):
         """
         graph = as_graph(graph)
         kind: dict[str, Any] = space_of(graph, loops, multi) | {"directed": graph.directed}
+        is_fitted = mu is None
         if mu is None:
             labeling = options.get("labeling", "stub")
             mu = _fitted_mu(Space.checked(size_of(graph), labeling=labeling, **kind), graph.m)
         options = joined_options(graph, options)
-        return cls(size_of(graph), mu, **kind, **options)._fitted_to(graph, pinned)
+        ensemble = cls(size_of(graph), mu, **kind, **options)
+        ensemble.has_fitted_mu = is_fitted
+        return ensemble._fitted_to(graph, pinned)
 
     @property
     def mu(self) -> float:

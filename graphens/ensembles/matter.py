@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from graphens.arguments import flag, numeric_array, read_only
 from graphens.engine.setting import Matter, Setting
 from graphens.ensembles.ensemble import Ensemble, joined_plugins
+from graphens.ensembles.mutual_signs import MutualSigns, with_signs
 from graphens.graph.configuration import HIGHEST, LOWEST, SIGN, signs_of, spins_of
 from graphens.graph.convert import as_graph
 from graphens.graph.edge_weights import WEIGHT
@@ -269,25 +270,35 @@ class Signs(_WithMatter):
         super().__init__(base, weight, Matter(has_signs=True, flips_signs=True), quenched, moves)
 
     @classmethod
-    def like(cls, graph: GraphLike, *, key: str = WEIGHT, weight: WeightLike | None = None) -> Self:
+    def like(
+        cls,
+        graph: GraphLike,
+        *,
+        key: str | None = None,
+        weight: WeightLike | None = None,
+        mutual: bool = False,
+    ) -> Model:
         """The signs of a graph, in a uniformly random order on its edges.
 
         Each arc of a directed graph has its own sign. Where two opposite arcs differ, they cancel
-        in `balance` and `signed_triangles`, in the data and in each draw alike.
+        in `balance` and `signed_triangles`. If opposite arcs tend to agree, give `mutual`.
 
         Parameters
         ----------
         graph : GraphLike
             The signed network.
-        key : str, default "weight"
-            The column of `edge_data` whose signs count; "sign" if there are no weights. None may be
-            0.
+        key : str, optional
+            The column of `edge_data` whose signs count. By default it is "sign", or else "weight".
+            No value in it may be 0.
         weight : Weight, optional
-            It tilts the orders.
+            It tilts the orders. It cannot be combined with `mutual`.
+        mutual : bool, default False
+            In a directed graph, the two-way pairs exchange their two signs with each other as
+            wholes, in either order. One-way arcs exchange signs among themselves, and so do loops.
 
         Returns
         -------
-        Signs
+        model
             Without `weight` its draws are exact, and cost O(m).
 
         Examples
@@ -298,13 +309,18 @@ class Signs(_WithMatter):
         -1
         """
         graph = as_graph(graph)
-        key = SIGN if key == WEIGHT and WEIGHT not in graph.edge_data else key
+        if key is None or (key == WEIGHT and WEIGHT not in graph.edge_data):
+            key = SIGN if SIGN in graph.edge_data else WEIGHT
         if graph.m and key not in graph.edge_data:
             keys = ", ".join(map(repr, graph.edge_data))
             raise ValueError(
                 "the graph's edges have no signs; "
                 + (f"choose key= from {keys}" if keys else 'give it edge_data={"sign": ...}')
             )
+        if flag(mutual, "mutual"):
+            if weight is not None:
+                raise ValueError("mutual=True draws all orders alike; leave out weight= or mutual=")
+            return MutualSigns(graph, key)
         signed = with_edges(graph, graph.edges, edge_data={SIGN: read_only(signs_of(graph, key))})
         null = cls(signed, weight)
         null._key, null.law = (
@@ -314,8 +330,7 @@ class Signs(_WithMatter):
         return null
 
     def comparable(self, graph: Graph) -> Graph:
-        signs = signs_of(graph, self._key if self._key in graph.edge_data else None)
-        return with_edges(graph, graph.edges, edge_data=graph.edge_data | {SIGN: read_only(signs)})
+        return with_signs(graph, self._key)
 
     def in_words(self) -> str:
         graph = self.template

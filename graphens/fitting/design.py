@@ -12,11 +12,12 @@ from graphens.engine.build import new_state
 from graphens.engine.plugin import needs_of, pack
 from graphens.engine.shared import statistic_on
 from graphens.engine.state import PAIRS, TRIAL, State
-from graphens.engine.traits import is_users
+from graphens.engine.traits import is_users, traits_of
 from graphens.engine.update import link, unlink
 from graphens.fitting.terms import Terms
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph, pair_keys, with_edges
+from graphens.laws.law import Law
 from graphens.observables.attributes import OfNodeData
 from graphens.observables.pairs import edges
 from graphens.observables.statistic import Statistic
@@ -55,6 +56,20 @@ def design_of(graph: Graph, space: Space, terms: Terms, most: int, *, by_classes
     return Design(
         pairs, _changes(graph, space, terms, pairs), 1.0 * is_edge, ~is_edge / share, share
     )
+
+
+def free_pairs(law: Law) -> int:
+    """The pairs that the base neither forbids nor forces; in a very large graph, from a sample."""
+    space = law.space
+    factors = [x for x in law.factors if traits_of(x).depends_on == "pairs"]
+    if not (law.pairs or (law.weight and law.forbids)):
+        return space.n_pairs - len(law.pinned)
+    ranks = np.arange(min(space.n_pairs, MAX_PAIRS))
+    if space.n_pairs > MAX_PAIRS:
+        ranks = np.sort(np.random.default_rng(0).integers(space.n_pairs, size=MAX_PAIRS))
+    single_edges = Batch(law.template, space.pairs(ranks), np.arange(len(ranks) + 1))
+    logs = sum((x.batch_log_weights(single_edges) for x in factors), np.zeros(len(ranks)))
+    return round(np.isfinite(logs).mean() * space.n_pairs) - len(law.pinned)
 
 
 def has_change(statistic: Any) -> bool:

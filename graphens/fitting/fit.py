@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from graphens.analysis.comparison import described
+from graphens.analysis.fairness import notice_forms
 from graphens.arguments import Array, one_of
+from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.ensemble import Ensemble, checked_ensemble, with_law
 from graphens.ensembles.grand_canonical import GrandCanonical
 from graphens.errors import warn
 from graphens.fitting import monte_carlo
+from graphens.fitting.design import free_pairs
 from graphens.fitting.draws import Chains
 from graphens.fitting.fitted import Fitted, Settled
 from graphens.fitting.pseudo import Regression, has_independent_edges
@@ -107,8 +110,10 @@ def fit(
     runner = Runner("fit", seed, workers, executor, checkpoint, progress)
     data = as_graph(graph)
     graph, base = _in_ensemble(data, ensemble)
+    _notice_form(data, base)
     given, setting = Terms.of(terms, graph), base.law.setting
     _notice_unused_data(given, data, graph)
+    _notice_offset(base, given)
     listed, back = given.centred(graph, fixed_edges=setting.min_edges == setting.max_edges)
     if base.law.is_single_graph:
         raise ValueError("the ensemble holds this graph alone, so every term is constant in it")
@@ -151,11 +156,26 @@ def fit(
         repr(base),
         [float(solution.log_likelihood or 0), 0.0] * is_known,
         listed.without_direction(graph),
-        base.law.space.n_pairs,
+        free_pairs(base.law),
         provenance=made,
     )
     vars(result)["_model"] = Fitted(graph, base, _tilted(base, listed, solution.theta), settled)
     return result
+
+
+def _notice_form(data: Graph, base: Ensemble) -> None:
+    """The free base has far too many edges to draw, so graphs as sparse as the data stand in."""
+    is_free = isinstance(base, GrandCanonical) and not (base.weight or base.law.setting.pinned)
+    notice_forms(data, Canonical.like(data) if is_free else base)
+
+
+def _notice_offset(base: Ensemble, terms: Terms) -> None:
+    if isinstance(base, GrandCanonical) and base.has_fitted_mu and edges in terms.statistics:
+        warn(
+            f"the base already has the chemical potential {base.mu:.4g}, which .like fitted to the "
+            f"graph, so the coefficient of the edges is shifted by {base.mu:+.4g} from the usual "
+            "one; make the base with GrandCanonical.like(graph, mu=0)"
+        )
 
 
 def _notice_unused_data(terms: Terms, data: Graph, graph: Graph) -> None:

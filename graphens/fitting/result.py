@@ -12,6 +12,7 @@ import numpy as np
 
 from graphens.analysis.comparison import CANNOT_VARY
 from graphens.analysis.estimate import Estimate, derived
+from graphens.analysis.fairness import UNFAIR
 from graphens.analysis.null_tests import null_test
 from graphens.arguments import Array
 from graphens.ensembles.ensemble import Ensemble
@@ -100,7 +101,7 @@ class Fit(Result, Savable):
 
     @property
     def bic(self) -> float:
-        """Schwarz's criterion k ln N - 2 ln L, where N counts the pairs that an edge could join."""
+        """Schwarz's criterion k ln N - 2 ln L, where N counts the pairs that are not fixed."""
         if not self._pairs:
             raise ValueError("this fit was saved without its number of pairs; fit the graph again")
         return len(self.theta) * math.log(self._pairs) - 2 * self.log_likelihood.mean
@@ -133,6 +134,7 @@ class Fit(Result, Savable):
             return null_test(graph, observables, null, seed=seed, **options)
         with warnings.catch_warnings():  # the base may fix the degrees, and nobody asked for them
             warnings.filterwarnings("ignore", f".* {CANNOT_VARY}")
+            warnings.filterwarnings("ignore", UNFAIR)  # to differ from the data is a lack of fit
             return null_test(graph, _ARCS * graph.directed + CHECKED, null, seed=seed, **options)
 
     @cached_property

@@ -9,6 +9,7 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.engine.traits import is_users, traits_of
+from graphens.formatting import listed
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
@@ -113,7 +114,7 @@ class Terms:
         values, vectors = np.linalg.eigh((rows / spread).T @ (rows / spread))
         if values[0] < _SINGULAR * values[-1]:
             raise ValueError(
-                f"{_listed(self.along(vectors[:, 0]))} are collinear in this ensemble: one is "
+                f"{listed(self.along(vectors[:, 0]))} are collinear in this ensemble: one is "
                 "fixed by the others, so their couplings cannot be told apart; leave one out"
             )
 
@@ -124,7 +125,7 @@ class Terms:
             end = "most" if direction[i] > 0 else "least"
             what = f"{names[0]} = {self.observed[i]:g} is the {end}"
         else:
-            what = f"a combination of {_listed(names)} is the most extreme"
+            what = f"a combination of {listed(names)} is the most extreme"
         raise ValueError(
             f"there is no finite estimate, because the data lie on the boundary: {what} that this "
             "ensemble allows. Leave that term out, or hold it fixed with Within"
@@ -150,7 +151,3 @@ def _expanded(
 
 def _values(statistics: tuple[Any, ...], batch: Batch) -> Array:
     return np.column_stack([Tilt(statistic, 1.0).batch_values(batch) for statistic in statistics])
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphens.arguments import MAX_NODES, Array
 from graphens.graph import labelled_matrix
-from graphens.graph.columns import as_column
+from graphens.graph.columns import as_column, is_missing_value
 from graphens.graph.graph import Graph
 from graphens.graph.per_node import Names
 
@@ -61,6 +61,8 @@ def from_ends(
 ) -> Graph:
     """With `gaps`, whole numbers are the nodes themselves, and those skipped are nodes too."""
     ends = as_column(node for pair in zip(sources, targets) for node in pair)
+    if ends.dtype.kind in "fO" and any(map(is_missing_value, set(ends.tolist()))):
+        raise ValueError("an edge has a missing node; drop or correct that row")
     if ends.dtype.kind == "i" and ends.min() >= 0:
         if gaps and ends.max() < MAX_NODES:
             n = int(ends.max()) + 1

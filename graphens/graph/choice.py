@@ -12,7 +12,7 @@ from graphens.graph.columns import Coded, as_column
 from graphens.graph.edge_weights import WEIGHT, as_floats, edge_name
 from graphens.graph.graph import Graph, with_edges
 from graphens.graph.per_node import spelled
-from graphens.graph.titles import NAME_TITLES, end_columns, plain_title
+from graphens.graph.titles import end_columns, is_name_title, plain_title
 
 Key = str | int  # a title, or a position from 0
 Columns = dict[Any, Array]
@@ -46,6 +46,22 @@ def pick(titles: Sequence[Any], key: Key, name: str, kind: str = "column") -> in
     if isinstance(key, str) and list(titles).count(titles[place]) > 1:
         raise ValueError(f"two {kind}s are called {key!r:.40}; give {name}= a position from 0")
     return place
+
+
+def distinct_titles(titles: Sequence[Any], weight: Key | None = None) -> list[Any]:
+    """A title that comes again is replaced by "column" and its number. Not that of `weight`."""
+    if isinstance(weight, str) and find(titles, weight) is not None:
+        pick(titles, weight, "weight")
+    distinct = list(titles)
+    for i, title in enumerate(titles):
+        if title in titles[:i]:
+            distinct[i] = f"column{i + 1}"
+            if title != "":
+                warn(
+                    f"two columns are called {title!r:.40}; the first keeps that title, and the "
+                    f"other became {distinct[i]!r}. Give each a title of its own"
+                )
+    return distinct
 
 
 class Choice(NamedTuple):
@@ -140,7 +156,7 @@ def with_weights(data: Columns, title: Any, where: Callable[[int], str] | None) 
 
 def _number(value: Any) -> Any:
     try:
-        return float(value) if isinstance(value, str) else value
+        return float(value.replace("−", "-")) if isinstance(value, str) else value
     except ValueError:
         return None
 
@@ -180,9 +196,15 @@ def doubt_ends(titles: Sequence[Any], cells: Sequence[Coded | Array]) -> None:
             )
             return
     title = [*titles, *columns[0], ""][0]  # a header of words above words passes for a row
-    is_id = plain_title(title) in NAME_TITLES and 2 * len(first & second) < len(second)
     is_unlinked = len(first | second) == 2 * rows and (titles or (third and rows > 10))
-    if len(first) == rows > 2 and (is_id or is_unlinked):
+    # A list of children and parents has a new name in each row too. Its parents are among those
+    # names, but so are small numbers that only count years or groups.
+    is_titled = bool(titles) or is_name_title(title)
+    has_values = 2 * len(first & second) < len(second) or (
+        all(map(str.isdigit, first)) and (is_name_title(title) or bool(third))
+    )
+    has_groups = 1 < len(second) <= rows / (3 if first.isdisjoint(second) else 10)
+    if len(first) == rows > 2 and (is_unlinked or (is_titled and has_values) or has_groups):
         warn(
             "each row starts with a new name, as in a table of nodes; if it is one, give it as "
             "nodes= beside a table of edges, and if these are edges give columns="

@@ -1,11 +1,14 @@
 """Data on nodes and edges: one array for each key."""
 
+import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphens.arguments import Array, read_only
+
+_MISSING_TYPES = {"NoneType", "NAType", "NaTType", "MaskedConstant"}  # pandas need not be imported
 
 
 class Coded(NamedTuple):
@@ -41,10 +44,19 @@ class Coded(NamedTuple):
 
 
 def as_column(values: Any) -> Array:
-    """An array that changes no value: mixed, nested or missing ones stay Python objects."""
+    """An array that changes no value: mixed, nested or missing ones stay Python objects.
+
+    However a missing value is spelt, it becomes None; among floats it may stay NaN.
+    """
+    if np.ma.is_masked(values):
+        column = np.where(values.mask, np.array(None), values.data.astype(object))
+        return column.astype(float) if values.dtype.kind == "f" else column
     if hasattr(values, "__array__"):
-        return np.array(values)
-    items = list(values)
+        column = np.array(values)
+        if column.dtype == object and column.ndim == 1:
+            return np.fromiter(_with_nones(column.tolist()), object, len(column))
+        return _in_coarse_units(column) if column.dtype.kind == "M" else column
+    items = _with_nones(list(values))
     kinds = {type(item.item() if isinstance(item, np.generic) else item) for item in items}
     if (
         kinds in ({bool}, {float})
@@ -53,6 +65,31 @@ def as_column(values: Any) -> Array:
     ):
         return np.array(items)
     return np.fromiter(items, object, len(items))
+
+
+def is_missing_value(value: Any) -> bool:
+    is_nan = isinstance(value, float | np.floating) and value != value
+    return is_nan or type(value).__name__ in _MISSING_TYPES
+
+
+def _with_nones(items: list[Any]) -> list[Any]:
+    kinds = {kind.__name__ for kind in set(map(type, items))}
+    if kinds & _MISSING_TYPES or ("str" in kinds and len(kinds) > 1):
+        return [None if is_missing_value(item) else item for item in items]
+    return items
+
+
+def _in_coarse_units(times: Array) -> Array:
+    """Python has no nanoseconds, so `tolist` would turn those into integers."""
+    for unit in ("D", "us"):
+        if np.array_equal(coarse := times.astype(f"M8[{unit}]"), times, equal_nan=True):
+            return coarse
+    return np.where(np.isnat(times), np.array(None), times.astype(str).astype(object))
+
+
+def as_text(value: Any) -> str:
+    """For a file, with dates as in ISO 8601."""
+    return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
 def checked_columns(data: Mapping[str, Any] | None, length: int, name: str) -> dict[str, Array]:
@@ -84,7 +121,7 @@ def classes_of(labels: Any, name: str) -> tuple[list[Any], Array]:
         raise ValueError(f"{name} must have one label for each node, not shape {column.shape}")
     items = column.tolist()
     distinct = list(dict.fromkeys(items))
-    if any(label is None or label != label for label in distinct):
+    if any(map(is_missing_value, distinct)):
         raise ValueError(f"{name} has a missing label; give those nodes a label of their own")
     try:
         distinct.sort()

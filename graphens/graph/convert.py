@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from graphens.arguments import flag
+from graphens.arguments import flag, numeric_array
 from graphens.graph.building import from_ends, named, with_sides
 from graphens.graph.choice import Choice, weight_title, with_weights
 from graphens.graph.columns import as_column, from_records
-from graphens.graph.frames import from_data_frame
+from graphens.graph.edge_weights import WEIGHT
+from graphens.graph.entries import notice_absent_pairs, with_entries
+from graphens.graph.frame import Frame, as_frame
+from graphens.graph.from_frame import from_data_frame
 from graphens.graph.graph import Graph
-from graphens.graph.matrices import checked_entries, doubt_entries
-from graphens.graph.node_table import with_nodes
+from graphens.graph.matrices import checked_entries
+from graphens.graph.node_table import Joining, with_nodes
+from graphens.graph.sides import as_asked, checked_sides
+from graphens.graph.thousands import checked_thousands, ungrouped_column
 from graphens.hints import GraphLike
 
 
@@ -27,14 +33,17 @@ def as_graph(
     columns: Sequence[str | int] | None = None,
     weight: str | int | None = None,
     nodes: str | os.PathLike[str] | Iterable[Hashable] | None = None,
+    node_key: str | int | None = None,
+    bipartite: bool | None = None,
+    thousands: str | None = None,
 ) -> Graph:
     """Turn a graph of another library, a matrix, a table of edges or pairs into a `Graph`.
 
     Takes NetworkX, igraph, graph-tool and NetworKit graphs, SciPy and square NumPy adjacency
-    matrices, pandas data frames, and pairs of nodes. Direction, repeated edges, isolated nodes,
-    names and attributes are kept. Nodes marked with NetworkX's "bipartite" or igraph's "type"
-    give a bipartite graph. Pairs have no direction unless `directed` says so. Pairs of whole
-    numbers are the nodes themselves; anything else is a name.
+    matrices, data frames of pandas, polars and Arrow, and pairs of nodes. Direction, repeated
+    edges, isolated nodes, names and attributes are kept. Nodes marked with NetworkX's "bipartite"
+    or igraph's "type" give a bipartite graph. Pairs have no direction unless `directed` says so.
+    Pairs of whole numbers are the nodes themselves; anything else is a name.
 
     A data frame holds a row for each edge, or a matrix with names.
 
@@ -44,7 +53,7 @@ def as_graph(
         Whatever holds the graph.
     directed : bool, optional
         Whether the edges are arcs, where `x` does not tell.
-    {entries, columns, column.weight, nodes}
+    {entries, columns, column.weight, nodes, node_key, sides.bipartite, thousands}
 
     Returns
     -------
@@ -62,24 +71,43 @@ def as_graph(
     ('a', 'b', 'c')
     """
     entries, choice, gaps = checked_entries(entries), Choice.of(columns, weight), nodes is None
+    thousands = checked_thousands(thousands)
+    bipartite = checked_sides(bipartite, directed)
+    is_matrix = hasattr(x, "tocoo") or (isinstance(x, np.ndarray) and x.shape[1:] != (2,))
     if (graph := _from_library(x, directed)) is not None:
-        doubt_entries(entries)
         graph = choice.applied(graph)
-    elif hasattr(x, "columns") and hasattr(x, "iloc"):
-        graph = from_data_frame(x, directed, entries, choice, gaps)
+    elif frame := _frame_of(x):
+        frame = replace(frame, columns=[ungrouped_column(c, thousands) for c in frame.columns])
+        graph = from_data_frame(frame, directed, bipartite, entries, choice, gaps)
+    elif bipartite and is_matrix and not choice.is_made:
+        graph = Graph.from_biadjacency(x, entries=entries)
     elif hasattr(x, "tocoo"):
         graph = choice.applied(Graph.from_adjacency(x, directed=directed, entries=entries))
-    elif choice.columns or isinstance(choice.weight, int):
-        doubt_entries(entries)
-        graph = _from_wide_rows(x, bool(directed), choice, gaps)
     else:
-        graph = choice.applied(_from_rows(x, directed, entries, gaps))
+        # As arcs, the rows (1, 2) and (2, 1) of a table with two sides stay apart.
+        as_arcs, gaps = bipartite or directed, gaps and not bipartite
+        if choice.columns or isinstance(choice.weight, int):
+            graph = _from_wide_rows(x, bool(as_arcs), choice, gaps)
+        else:
+            graph = choice.applied(_from_rows(x, as_arcs, entries, gaps))
+    graph = as_asked(graph, bipartite)
+    if entries:
+        graph = with_entries(graph, entries)
+    elif graph is not x:
+        notice_absent_pairs(graph)
     if directed is not None and flag(directed, "directed") != graph.directed:
         raise ValueError(
             f"directed={directed} contradicts this graph; leave it out"
             + (", and call .undirected() on the result" if graph.directed else "")
         )
-    return with_nodes(graph, nodes)
+    return with_nodes(graph, nodes, Joining(node_key, None, thousands))
+
+
+def _frame_of(x: Any) -> Frame | None:
+    """A Series with an index of two levels, as from `groupby`, holds the weights of edges."""
+    if hasattr(type(x), "iat") and x.ndim == 1 and x.index.nlevels > 1:
+        x = x.to_frame(WEIGHT)
+    return as_frame(x)
 
 
 def _from_library(x: Any, directed: bool | None) -> Graph | None:
@@ -166,10 +194,12 @@ def _from_edge_view(view: Any, directed: bool | None) -> Graph:
 def _refuse_other(x: Any) -> None:
     if isinstance(x, str | bytes | os.PathLike):
         raise TypeError(f"{x!r} is text, not a graph; to open a file use graphens.read(path)")
-    if isinstance(x, Mapping) or not isinstance(x, Iterable):
+    is_column = hasattr(x, "tolist") and getattr(x, "ndim", None) == 1  # such as a Series of pairs
+    if not (is_column or isinstance(x, Sequence | Set | ValuesView | Iterator | np.ndarray)):
         raise TypeError(
             f"cannot make a graph from a {type(x).__name__}; pass pairs of nodes, a matrix, "
-            "a table of edges, or a graph of NetworkX, igraph, graph-tool or NetworKit"
+            "a data frame that is in memory, or a graph of NetworkX, igraph, graph-tool or "
+            "NetworKit"
         )
 
 
@@ -192,6 +222,7 @@ def _from_wide_rows(x: Any, directed: bool, choice: Choice, gaps: bool) -> Graph
 def _from_rows(x: Any, directed: bool | None, entries: str | None, gaps: bool) -> Graph:
     _refuse_other(x)
     if isinstance(x, np.ndarray):
+        x = numeric_array(x, "a masked array") if np.ma.is_masked(x) else x
         is_two_by_two = x.shape == (2, 2) and x.dtype.kind in "iuf"
         if is_two_by_two and not entries:
             raise ValueError(
@@ -201,7 +232,6 @@ def _from_rows(x: Any, directed: bool | None, entries: str | None, gaps: bool) -
         if is_two_by_two or x.shape[1:] != (2,) or x.dtype == bool:
             return Graph.from_adjacency(x, directed=directed, entries=entries)
         if x.dtype.kind in "iuf" and gaps:
-            doubt_entries(entries)
             return Graph(int(np.nanmax(x, initial=0)) + bool(x.size), x, directed=bool(directed))
     rows = list(x)
     if any(isinstance(row, str) or not hasattr(row, "__len__") for row in rows):
@@ -209,7 +239,6 @@ def _from_rows(x: Any, directed: bool | None, entries: str | None, gaps: bool) -
     square = all(len(row) == len(rows) and not isinstance(row, tuple) for row in rows)
     with_data = all(len(row) == 3 and isinstance(list(row)[2], Mapping) for row in rows)
     if with_data or (all(len(row) == 2 for row in rows) and not (square and entries)):
-        doubt_entries(entries)
         data = from_records([row[2] for row in rows]) if with_data else {}
         sources, targets = [u for u, *_ in rows], [v for _, v, *_ in rows]
         return from_ends(sources, targets, bool(directed), data, gaps)

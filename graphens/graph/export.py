@@ -61,6 +61,13 @@ def to_igraph(graph: Exportable) -> Any:
     return result
 
 
+class _Shared(dict[str, Any]):
+    """pandas would copy all of `attrs` for each row and column that is taken from the table."""
+
+    def __deepcopy__(self, memo: Any) -> "_Shared":
+        return self
+
+
 def to_pandas(graph: Exportable) -> Any:
     """The nodes are categories, which keeps isolated ones; `attrs` holds the rest."""
     pandas = optional_module("pandas")
@@ -70,6 +77,10 @@ def to_pandas(graph: Exportable) -> Any:
         raise ValueError(f"edge_data[{clash.pop()!r}] would hide the column of nodes; rename it")
     data = {key: list(c) if c.ndim > 1 else c.copy() for key, c in graph.edge_data.items()}
     table = pandas.DataFrame({"source": source, "target": target, **data})
-    node_data = {key: column.tolist() for key, column in graph.node_data.items()}
-    table.attrs.update(directed=graph.directed, bipartite=graph.bipartite, node_data=node_data)
+    table.attrs.update(
+        directed=graph.directed,
+        bipartite=graph.bipartite,
+        nodes=_Shared(names=list(graph.names or range(graph.n))),
+        node_data=_Shared({key: column.tolist() for key, column in graph.node_data.items()}),
+    )
     return table

@@ -21,6 +21,7 @@ from graphens.graph import export, matrices
 from graphens.graph.columns import checked_columns
 from graphens.graph.configuration import SPIN, signs_of, spins_of
 from graphens.graph.edge_weights import real_weights
+from graphens.graph.frame import as_frame
 from graphens.graph.labelled_matrix import frame_adjacency
 from graphens.graph.per_node import node_columns
 from graphens.graph.scans import count_nodes, maybe_repeated
@@ -135,8 +136,8 @@ class Graph:
         >>> ge.Graph.from_adjacency([[0, 1], [0, 0]])
         Graph(n=2, m=1, directed=True)
         """
-        if hasattr(matrix, "iloc") and hasattr(matrix, "columns"):
-            matrix, names = frame_adjacency(matrix, names)
+        if frame := as_frame(matrix):
+            matrix, names = frame_adjacency(frame, names)
         n, edges, directed, data = matrices.read_adjacency(matrix, directed, entries)
         return cls(n, edges, directed=directed, names=names, edge_data=data)
 

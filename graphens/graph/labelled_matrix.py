@@ -3,24 +3,15 @@
 import unicodedata
 from collections.abc import Hashable, Iterable
 from difflib import SequenceMatcher
-from typing import Any
 
 import numpy as np
 
 from graphens.arguments import Array, require_memory
 from graphens.errors import warn
 from graphens.graph.columns import as_column
+from graphens.graph.frame import Frame, holds_numbers
 from graphens.graph.per_node import Names, NodeValues, matches, per_node, refuse_repeats, some
 from graphens.graph.titles import is_total
-
-
-def frame_values(table: Any) -> Array:
-    """The numbers of a data frame, with NaN where one is missing."""
-    kinds = set(table.dtypes.map(str))
-    try:
-        return table.to_numpy(np.float32 if kinds == {"float32"} else float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"the matrix must hold numbers: {error}") from None
 
 
 def square_part(rows: Names, columns: Names) -> int:
@@ -123,11 +114,13 @@ def aligned(values: Array, rows: Names, columns: Names) -> tuple[Array, Names]:
     return square, list(place)
 
 
-def frame_adjacency(table: Any, given: Iterable[Hashable] | None) -> tuple[Array, Names | None]:
+def frame_adjacency(table: Frame, given: Iterable[Hashable] | None) -> tuple[Array, Names | None]:
     """By position, unless the index and the columns name the same nodes."""
-    values, rows = frame_values(table), table.index.tolist()
+    if table.titles and not holds_numbers(table.columns[0]):
+        table = table.indexed_by_first()
+    values, rows = table.values(), table.index
     names = None if given is None else as_column(given).tolist()
-    columns = respelled(rows, table.columns.tolist())
+    columns = respelled(rows, table.titles)
     if set(map(str, rows)).isdisjoint(map(str, columns)):
         return values, names
     values, labels = aligned(values, rows, columns)

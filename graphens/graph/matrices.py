@@ -15,12 +15,6 @@ def checked_entries(entries: Any) -> str | None:
     return None if entries is None else one_of(entries, "entries", ENTRIES)
 
 
-def doubt_entries(entries: str | None) -> None:
-    """For a list of edges, whose numbers are always weights."""
-    if entries not in (None, "weights"):
-        warn(f"entries={entries!r} has no effect: this is a list of edges, and not a matrix")
-
-
 def _filled(dense: Array, directed: bool | None) -> Array:
     """A missing diagonal has no loops, and a missing triangle mirrors the other."""
     if dense.dtype.kind != "f" or len(dense) != dense.shape[1] or not np.isnan(dense).any():
@@ -48,7 +42,10 @@ def _nonzero(matrix: Any) -> tuple[tuple[int, int], Array, Array]:
         places, values = np.argwhere(matrix), matrix[matrix != 0]
     if not np.isfinite(values).all():
         row, column = places[~np.isfinite(values)][0]
-        raise ValueError(f"entry [{row}, {column}] of the matrix is not finite; use 0 for no edge")
+        raise ValueError(
+            f"entry [{row}, {column}] of the matrix is missing or not finite; give it a value, "
+            "which is 0 if the pair is known to have no edge"
+        )
     return (matrix.shape[0], matrix.shape[1]), places.astype(np.int64), values.astype(np.float64)
 
 
@@ -66,7 +63,7 @@ def _are_counts(values: Array, entries: str | None) -> bool:
     return entries != "weights" and bool(whole.all())
 
 
-def _edges(places: Array, values: Array, entries: str | None) -> tuple[Array, dict[str, Array]]:
+def edges_of(places: Array, values: Array, entries: str | None) -> tuple[Array, dict[str, Array]]:
     if not _are_counts(values, entries):
         return places, {"weight": values}
     total = values.sum()
@@ -118,7 +115,7 @@ def read_adjacency(
             places, values = places[upper], values[upper]
         elif not (upper.all() or (diagonal | ~upper).all()):  # one triangle says it all
             raise ValueError("the matrix is not symmetric; pass directed=True, or symmetrize it")
-    edges, data = _edges(places, values, entries)
+    edges, data = edges_of(places, values, entries)
     return n, edges, directed, data
 
 
@@ -128,7 +125,7 @@ def read_biadjacency(
     shape, places, values = _nonzero(_as_matrix(matrix))
     places[:, 1] += shape[0]
     values = np.ones_like(values) if checked_entries(entries) == "binary" else values
-    return shape, *_edges(places, values, entries)
+    return shape, *edges_of(places, values, entries)
 
 
 def adjacency(n: int, edges: Array, directed: bool, weights: Array | None = None) -> Any:

@@ -1,16 +1,20 @@
 """One order of the nodes for all the arguments of a call, with or without a graph."""
 
-from collections.abc import Mapping
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from graphens.arguments import Array, one_of
+from graphens.errors import warn
+from graphens.graph.frame import as_frame
 from graphens.graph.graph import Graph, with_edges
 from graphens.graph.per_node import (
     Names,
     NodeValues,
+    axes_of,
     counts_rows,
+    is_by_name,
     matches,
     per_node,
     per_pair,
@@ -35,11 +39,11 @@ class NodeOrder:
         self.node_data = {} if graph is None else graph.node_data
 
     def __call__(self, values: Any, name: str) -> Any:
-        if not (isinstance(values, Mapping | NodeValues) or hasattr(values, "iloc")):
+        if not is_by_name(values):
             return values
         kept = NodeValues.of(values, name)
         if kept.keys is not None and not kept.counted:
-            self._offer(kept.keys)
+            self._offer(kept.keys, name)
         if kept.keys is None or self.names is None:
             column = kept.values
         else:
@@ -63,19 +67,21 @@ class NodeOrder:
             self.names = names if len(set(names)) == n else range(n)
         return both
 
-    def pairs(self, frame: Any, name: str) -> Array:
+    def pairs(self, table: Any, name: str) -> Array:
         """A data frame of nodes by nodes, or of one side by the other."""
-        first = self.bipartite if self.bipartite == len(frame) else None
-        axes = [tuple(axis) for axis in frame.axes if not counts_rows(axis)]
+        frame = as_frame(table)
+        assert frame
+        first = self.bipartite if self.bipartite == len(frame.index) else None
+        rows, columns = axes_of(frame)
+        axes = [axis.keys or () for axis in (rows, columns) if not axis.counted]
         if axes and (first is None or len(axes) == 2):
-            self._offer(axes[0] if first is None else axes[0] + axes[1])
+            self._offer(axes[0] if first is None else axes[0] + axes[1], name)
         if self.names is None:
-            return frame.to_numpy()
+            return frame.values()
         if first is None:
             return per_pair(frame, self.names, name)
-        rows = per_node(frame, self.names[:first], name)
-        columns = NodeValues(rows.T, tuple(frame.columns), counts_rows(frame.columns))
-        return per_node(columns, self.names[first:], name).T
+        by_row = per_node(rows._replace(values=frame.values()), self.names[:first], name)
+        return per_node(columns._replace(values=by_row.T), self.names[first:], name).T
 
     def named(self, graph: Graph) -> Graph:
         """The graph with the names that the arguments gave, if they gave any."""
@@ -88,11 +94,18 @@ class NodeOrder:
             )
         return with_edges(graph, graph.edges, names=self.names, edge_data=graph.edge_data)
 
-    def _offer(self, keys: Names) -> None:
+    def _offer(self, keys: Names, name: str) -> None:
         """Keys that are 0 to n - 1, in any order, are the nodes' own numbers."""
-        if self.names is None and len(distinct := set(keys)) == len(keys):
-            numbers = range(len(keys))
-            self.names = tuple(numbers if distinct == set(numbers) else keys)
+        if self.names is not None:
+            return
+        numbers, twice = range(len(keys)), [key for key, n in Counter(keys).items() if n > 1]
+        if twice:
+            warn(
+                f"{name} has more than one entry for {some(twice)}, so it was taken by position "
+                "and the nodes have no names; give each node a name of its own, or pass a list"
+            )
+        else:
+            self.names = tuple(numbers if set(keys) == set(numbers) else keys)
 
 
 def renumbering(nodes: Graph, graph: Graph) -> Array | None:

@@ -2,23 +2,38 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import singledispatch
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphens.arguments import Array
 from graphens.errors import warn
 from graphens.graph.building import named
-from graphens.graph.columns import as_column
+from graphens.graph.choice import Key, checked_key, distinct_titles, pick
+from graphens.graph.columns import as_column, is_missing_value
+from graphens.graph.frame import as_frame
 from graphens.graph.graph import Graph
-from graphens.graph.per_node import Names, counts_rows, matches, refuse_repeats, some
-from graphens.graph.titles import NAME_TITLES, plain_title
+from graphens.graph.per_node import Names, matches, refuse_repeats, some
+from graphens.graph.thousands import ungrouped_column
+from graphens.graph.titles import NAME_TITLES, is_name_title, plain_title
 
 NodeTable = tuple[Names, dict[Any, Array]]  # the names, and the other columns
 
 
-def name_column(titles: Sequence[Any], columns: Sequence[Names], names: Names) -> int:
+class Joining(NamedTuple):
+    """What the caller has said of a node table."""
+
+    key: Key | None = None  # the column of names
+    encoding: str | None = None
+    thousands: str | None = None
+
+
+def name_column(
+    titles: Sequence[Any], columns: Sequence[Names], names: Names, key: Key | None = None
+) -> int:
     """The column that names the most nodes; of those that name most, one titled like "id"."""
+    if key is not None:
+        return pick(titles, checked_key(key, "node_key"), "node_key")
     found = [matches(column, names) for column in columns]
     counts = [int((places >= 0).sum()) for places in found]
 
@@ -32,47 +47,62 @@ def name_column(titles: Sequence[Any], columns: Sequence[Names], names: Names) -
         if is_tie and (found[other] != found[best]).any():
             warn(
                 f"the nodes were joined by the column {titles[best]!r}, though {titles[other]!r} "
-                "names them too; title only the right one 'id'"
+                "names them too; give node_key=, or title only the right one 'id'"
             )
     return best
 
 
 @singledispatch
-def node_table(given: Any, names: Names, encoding: str | None) -> NodeTable:
+def node_table(given: Any, names: Names, how: Joining) -> NodeTable:
     """From a data frame, or from names alone. `graphens.io` registers files."""
-    if hasattr(given, "to_frame") and hasattr(given, "iloc"):
-        given = given.to_frame()
-    if not hasattr(given, "columns"):
+    if (
+        frame := as_frame(
+            given.to_frame() if hasattr(type(given), "iat") and given.ndim == 1 else given
+        )
+    ) is None:
         if isinstance(given, Mapping | bytes) or not isinstance(given, Iterable):
             raise TypeError(
                 f"nodes must be a file, a data frame or a list of names, not {given!r:.40}"
             )
         return as_column(given).tolist(), {}
-    titles, columns = list(given.columns), [column.to_numpy() for _, column in given.items()]
+    titles = distinct_titles(frame.titles)
+    columns = [ungrouped_column(column, how.thousands) for column in frame.columns]
     keys = [[x if isinstance(x, Hashable) else None for x in c.tolist()] for c in columns]
-    index = given.index.tolist()
-    if not counts_rows(given.index) or not columns:
-        titles, keys = [*titles, given.index.name or ""], [*keys, index]
-        columns += [as_column(index)] * bool(given.index.name)
-    key = name_column(titles, keys, names)
-    could_name = plain_title(titles[key]) in NAME_TITLES or len(set(keys[key])) == len(index)
-    is_named = could_name and 2 * (matches(keys[key], names) >= 0).sum() > len(names)
-    if not is_named and names == range(len(index)) and counts_rows(given.index):
-        return index, dict(zip(titles, columns))  # numbered nodes need no column of names
-    if key < given.shape[1] and given.iloc[:, key].isna().any():
-        raise ValueError(f"the node table has a row without its {titles[key]!r}; mend or drop it")
+    index, index_title = (
+        frame.index,
+        frame.index_titles[0] if len(frame.index_titles) == 1 else None,
+    )
+    if how.key == "index" and "index" not in titles:
+        return index, dict(zip(titles, columns))
+    if not frame.counts_rows or not columns:
+        titles, keys = [*titles, index_title or ""], [*keys, index]
+        columns += [as_column(index)] * bool(index_title)
+    key = name_column(titles, keys, names, how.key)
+    if how.key is None and names == range(len(index)) and frame.counts_rows:
+        could_name = plain_title(titles[key]) in NAME_TITLES or len(set(keys[key])) == len(index)
+        if not (could_name and 2 * (matches(keys[key], names) >= 0).sum() > len(names)):
+            return index, dict(zip(titles, columns))  # numbered nodes need no column of names
+        if keys[key] != index and not is_name_title(titles[key]):
+            warn(
+                f"the nodes were joined by the column {titles[key]!r}, though the rows may be in "
+                f"the order of the nodes; give node_key={titles[key]!r}, or node_key='index'"
+            )
+    if any(map(is_missing_value, keys[key])):
+        raise ValueError(f"the node table has a row without its {titles[key]!r}; fill or drop it")
     return keys[key], {titles[i]: column for i, column in enumerate(columns) if i != key}
 
 
-def with_nodes(graph: Graph, nodes: Any, encoding: str | None = None) -> Graph:
+def with_nodes(graph: Graph, nodes: Any, how: Joining) -> Graph:
     """With the table's columns as node data, and its further rows as isolated nodes."""
     if nodes is None:
+        if how.key is not None:
+            raise ValueError("node_key= names a column of the node table; give that as nodes=")
         return graph
     names: Names = graph.names or range(graph.n)
     first = graph.bipartite
     if first is not None and not graph.names and graph.node_data.keys() & {"id", "label"}:
         raise ValueError("the two sides of this graph share names, so nodes= cannot be joined")
-    keys, data = node_table(nodes, names, encoding)
+    keys, data = node_table(nodes, names, how)
     rows = matches(keys, names)
     sides = (np.arange(graph.n) >= (graph.n if first is None else first)).astype(int)
     # A table may describe just one of two sides.

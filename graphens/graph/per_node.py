@@ -1,7 +1,8 @@
 """A value for each node, however the user holds them, as an array in the order of the nodes."""
 
+import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, ItemsView, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from graphens.arguments import Array, read_only
 from graphens.errors import warn
 from graphens.graph.columns import as_column
+from graphens.graph.frame import Frame, are_counted, as_frame
 
 Names = Sequence[Hashable]
 _SHOWN = 3
@@ -25,13 +27,24 @@ class NodeValues(NamedTuple):
     def of(cls, given: Any, name: str) -> "NodeValues":
         if isinstance(given, cls):
             return given
-        if isinstance(given, Mapping):
-            return cls(as_column(given.values()), tuple(given))
         if hasattr(given, "iloc"):
             return cls(as_column(given), tuple(given.index.tolist()), counts_rows(given.index))
+        if is_by_name(given):
+            return cls(as_column((named := dict(given)).values()), tuple(named))
         if not (isinstance(given, Iterable) or hasattr(given, "__array__")):
             raise TypeError(f"{name} must be a sequence, a dict or a Series, not {given!r:.40}")
         return cls(as_column(given))
+
+
+def is_by_name(given: Any) -> bool:
+    """A dict, a Series, or the pairs of node and value that NetworkX's views yield."""
+    kind = type(given)
+    is_view = kind.__module__.startswith("networkx") and re.search("Data|Degree", kind.__name__)
+    return (
+        bool(is_view)
+        or isinstance(given, Mapping | ItemsView | NodeValues)
+        or hasattr(given, "iloc")
+    )
 
 
 def per_node(values: Any, names: Names, name: str) -> Array:
@@ -58,16 +71,23 @@ def per_node(values: Any, names: Names, name: str) -> Array:
 
 def per_pair(matrix: Any, names: Names, name: str) -> Array:
     """`per_node` for both the rows and the columns of a matrix."""
-    if not hasattr(matrix, "columns"):
+    if (frame := as_frame(matrix)) is None:
         return per_node(per_node(np.asarray(matrix), names, name).T, names, name).T
-    # Where only one axis has names, the other is in the same order.
-    axes = [a for a in (matrix.index, matrix.columns) if not counts_rows(a)] or [matrix.index]
-    if matrix.shape[0] != matrix.shape[1]:
-        axes = [matrix.index, matrix.columns]
-    values = matrix.to_numpy()
+    values, axes = frame.values(), axes_of(frame)
+    if values.shape[0] == values.shape[1]:  # if only one axis has names, the other has its order
+        axes = [axis for axis in axes if not axis.counted] or axes
     for axis in (axes[0], axes[-1]):
-        values = per_node(NodeValues(values, tuple(axis), counts_rows(axis)), names, name).T
+        values = per_node(axis._replace(values=values), names, name).T
     return values
+
+
+def axes_of(frame: Frame) -> list[NodeValues]:
+    """The names of its rows and of its columns, as yet without values."""
+    is_counted = are_counted(frame.titles) and not frame.has_titled_header
+    return [
+        NodeValues(np.zeros(0), tuple(frame.index), frame.counts_rows),
+        NodeValues(np.zeros(0), tuple(frame.titles), is_counted),
+    ]
 
 
 def counts_rows(index: Any) -> bool:

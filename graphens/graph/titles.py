@@ -30,6 +30,12 @@ def plain_title(title: Any) -> str:
     return re.sub(r"[\W_]", "", str(title).lower())
 
 
+def is_name_title(title: Any) -> bool:
+    """Also as in "ids", "student_id" or "UserName"."""
+    plain = plain_title(title).removesuffix("s")
+    return plain in NAME_TITLES or bool(re.search(r"(?:[\W_](?i:id|name)|ID|Id|Name)$", str(title)))
+
+
 def is_total(title: Any) -> bool:
     return plain_title(title) in _TOTALS
 

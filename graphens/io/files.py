@@ -12,9 +12,10 @@ from graphens.arguments import one_of
 from graphens.errors import warn
 from graphens.graph.choice import Choice, Key
 from graphens.graph.convert import as_graph
+from graphens.graph.entries import notice_absent_pairs, with_entries
 from graphens.graph.graph import Graph
-from graphens.graph.matrices import doubt_entries
-from graphens.graph.node_table import with_nodes
+from graphens.graph.node_table import Joining, with_nodes
+from graphens.graph.sides import as_asked
 from graphens.hints import GraphLike
 from graphens.io.atomic import replacing
 from graphens.io.binary.npz import write_npz
@@ -40,6 +41,9 @@ def read(
     weight: Key | None = None,
     nodes: Path | Iterable[Hashable] | None = None,
     sheet: Key | None = None,
+    node_key: Key | None = None,
+    bipartite: bool | None = None,
+    thousands: str | None = None,
 ) -> Graph:
     r"""Read the graph in a file.
 
@@ -54,7 +58,7 @@ def read(
     Parameters
     ----------
     {path, format, file.directed, header, delimiter, encoding, entries, comments, columns}
-    {column.weight, nodes, sheet}
+    {column.weight, nodes, sheet, node_key, sides.bipartite, thousands}
 
     Returns
     -------
@@ -80,7 +84,7 @@ def read(
         raise ValueError(f"{os.fspath(path)}: there is no graph in this file")
     if len(graphs) > 1:
         warn(f"{os.fspath(path)} holds {len(graphs)} graphs and this is the first; use read_all")
-    return with_nodes(graphs[0], nodes, encoding)
+    return with_nodes(graphs[0], nodes, Joining(node_key, encoding, thousands))
 
 
 def read_all(
@@ -97,13 +101,16 @@ def read_all(
     weight: Key | None = None,
     nodes: Path | Iterable[Hashable] | None = None,
     sheet: Key | None = None,
+    node_key: Key | None = None,
+    bipartite: bool | None = None,
+    thousands: str | None = None,
 ) -> list[Graph]:
     """Read every graph in a file.
 
     Parameters
     ----------
     {path, format, file.directed, header, delimiter, encoding, entries, comments, columns}
-    {column.weight, nodes, sheet}
+    {column.weight, nodes, sheet, node_key, sides.bipartite, thousands}
 
     Returns
     -------
@@ -124,12 +131,13 @@ def read_all(
     3
     """
     graphs = _read(**locals())
-    return [with_nodes(graph, nodes, encoding) for graph in graphs]
+    return [with_nodes(graph, nodes, Joining(node_key, encoding, thousands)) for graph in graphs]
 
 
 def _read(path: Path, format: str | None, encoding: str | None, **given: Any) -> list[Graph]:
     name = None if format is None else one_of(format, "format", NAMES)
     choice = Choice.of(given.pop("columns"), given.pop("weight"))
+    del given["node_key"]
     options = Options(choice=choice, has_nodes=given.pop("nodes") is not None, **given)
     with naming(path):
         data, ending = read_bytes(path), ending_of(path)
@@ -152,12 +160,16 @@ def _read(path: Path, format: str | None, encoding: str | None, **given: Any) ->
         form = FORMATS[str(name)]
         if options.sheet is not None and name != "xlsx":
             raise BrokenFile("this is no workbook, and has no sheets; leave out sheet=")
-        if not form.has_matrices:
-            doubt_entries(options.entries)
         graphs = list(form.read(content, options))
         if not graphs and name != "npz" and content.strip():
             raise BrokenFile(f"there is no graph in the {name} format in this file")
-        return graphs if form.has_tables else list(map(choice.applied, graphs))
+        graphs = graphs if form.has_tables else list(map(choice.applied, graphs))
+        graphs = [as_asked(graph, options.bipartite) for graph in graphs]
+        if options.entries:
+            return [with_entries(graph, options.entries) for graph in graphs]
+    if graphs and name != "npz":
+        notice_absent_pairs(graphs[0])
+    return graphs
 
 
 def write(

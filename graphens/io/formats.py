@@ -37,14 +37,13 @@ class Format:
     write: Callable[[Graph], Iterable[str]] | None = None
     drops: tuple[str, ...] = ()
     many: bool = False
-    has_matrices: bool = False
     has_tables: bool = False  # so that its reader heeds columns= and weight=
 
 
 _ALL_BUT_EDGES = ("names", "sides", "node_data", "edge_data")
 
 
-_tabular = partial(Format, has_matrices=True, has_tables=True)
+_tabular = partial(Format, has_tables=True)
 
 
 def _graphgen(form: int | None) -> Format:
@@ -73,14 +72,12 @@ FORMATS = {
     "tsv": _spreadsheet("\t"),
     "adjacency": _matrix(bipartite=False),
     "biadjacency": _matrix(bipartite=True),
-    "mtx": Format(read_matrix_market, write_matrix_market, ("edge_data",), has_matrices=True),
+    "mtx": Format(read_matrix_market, write_matrix_market, ("edge_data",)),
     "gml": Format(read_gml, write_gml),
     "graphml": Format(read_graphml, write_graphml),
     "gexf": Format(read_gexf, write_gexf),
     "json": _tabular(read_json, write_json),
-    "pajek": Format(
-        read_pajek, write_pajek, ("node_data", "edge_data but weight"), has_matrices=True
-    ),
+    "pajek": Format(read_pajek, write_pajek, ("node_data", "edge_data but weight")),
     "graph6": _graph6(sparse=False),
     "sparse6": _graph6(sparse=True),
     "graphgen": _graphgen(None),
@@ -88,7 +85,7 @@ FORMATS = {
     "npz": Format(read_npz),
     **{name: _tabular(partial(read_tables, layout=name)) for name in LISTS},
     "metis": Format(read_metis),
-    "dl": Format(read_dl, has_matrices=True),
+    "dl": Format(read_dl),
     "npy": _tabular(read_numpy),
     "mat": _tabular(read_matlab),
     "xlsx": _tabular(read_workbook),

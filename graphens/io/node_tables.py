@@ -10,10 +10,10 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.errors import warn
-from graphens.graph.choice import find, pick
+from graphens.graph.choice import Key, distinct_titles, find, pick
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
-from graphens.graph.node_table import NodeTable, name_column, node_table
+from graphens.graph.node_table import Joining, NodeTable, name_column, node_table
 from graphens.graph.per_node import Names, matches, some, spelled
 from graphens.graph.titles import NAME_TITLES, plain_title
 from graphens.hints import GraphLike
@@ -23,10 +23,17 @@ from graphens.io.packing import ending_of
 from graphens.io.plain.graphgen import graphs_or_degrees
 from graphens.io.recognition import format_of_bytes, is_graphgen
 from graphens.io.source import BrokenFile, Path, decoded, naming, read_bytes
-from graphens.io.tabular.cells import SPACES, Row, rows_of, without_empty_columns, without_titles
+from graphens.io.tabular.cells import (
+    SPACES,
+    Row,
+    rows_of,
+    without_empty_columns,
+    without_groups,
+    without_titles,
+)
 from graphens.io.tabular.delimiters import guess_delimiter
 from graphens.io.tabular.layout import split_header, without_total
-from graphens.io.values import column_of, entry, is_number, node_names, number
+from graphens.io.values import Absent, column_of, entry, is_number, node_names, number, without_na
 
 _DEGREE_TITLES = ("degree", "degrees", "deg", "q", "k")
 _BLOCK_TITLES = ("block", "group", "community", "cluster", "class", "department", "label", "value")
@@ -36,13 +43,26 @@ def _rows(path: Path, delimiter: str | None, encoding: str | None, names: Names)
     data, texts = read_bytes(path), set(map(spelled, names))
     if format_of_bytes(data, ending_of(path)) == "xlsx":
         sheets = sheets_of(data)
-        tables = [rows for title, rows in sheets.items() if not holds_graph(title, rows)]
-        return max(tables or sheets.values(), key=lambda rows: len(texts & _cells(rows)))
+        tables = {title: rows for title, rows in sheets.items() if not holds_graph(title, rows)}
+        return _best_sheet(tables or sheets, texts)
     return _text_rows(decoded(data, encoding), delimiter, ending_of(path), texts)
 
 
-def _cells(rows: list[Row]) -> set[str]:
-    return {cell for row in rows for cell in row.cells}
+def _best_sheet(sheets: dict[str, list[Row]], texts: set[str]) -> list[Row]:
+    """The first of those that name the most nodes, and least often, unlike a sheet of edges."""
+
+    def merits(rows: list[Row]) -> tuple[int, int]:
+        mentions = [cell for row in rows for cell in row.cells if cell in texts]
+        return len(set(mentions)), -sum(not is_number(cell) for cell in mentions)
+
+    counts = {title: merits(rows) for title, rows in sheets.items()}
+    best, *others = (title for title in sheets if counts[title] == max(counts.values()))
+    if others and counts[best][0]:
+        warn(
+            f"the nodes were read from the sheet {best!r}, though {some(others)} names them too; "
+            "to choose, pass nodes= a data frame of that sheet, or a file with that sheet alone"
+        )
+    return sheets[best]
 
 
 def _text_rows(
@@ -81,7 +101,9 @@ def _header(rows: list[Row], known: set[str]) -> int | None:
     return -rank
 
 
-def _by_node(rows: list[Row], names: Names) -> tuple[list[str], int, list[Row]]:
+def _by_node(
+    rows: list[Row], names: Names, key: Key | None = None
+) -> tuple[list[str], int, list[Row]]:
     """The titles, the column of names, and the rows of nodes."""
     rows = without_total(without_empty_columns(rows))
     top = _header(rows, set(map(spelled, names)))
@@ -89,24 +111,27 @@ def _by_node(rows: list[Row], names: Names) -> tuple[list[str], int, list[Row]]:
     titles = [""] * all(len(row.cells) == len(titles) + 1 > 1 for row in rows) + titles  # as R's
     for row in (row for row in rows if titles and len(row.cells) > len(titles)):
         raise BrokenFile("this row has more cells than titles; put quotes round names", row.line)
-    titles = [f"column{i + 1}" if x in titles[:i] else x for i, x in enumerate(titles)]
+    titles = distinct_titles(titles)
     titles += [f"column{i + 1}" for i in range(len(titles), max(len(row.cells) for row in rows))]
     cells = [node_names([row.cell(i) for row in rows]) for i in range(len(titles))]
-    return titles, name_column(titles, cells, names), rows
+    return titles, name_column(titles, cells, names, key), rows
 
 
 @node_table.register(str | os.PathLike)
-def _read_nodes(path: Path, names: Names, encoding: str | None) -> NodeTable:
+def _read_nodes(path: Path, names: Names, how: Joining) -> NodeTable:
     with naming(path):
-        titles, key, rows = _by_node(_rows(path, None, encoding, names), names)
+        rows = without_groups(_rows(path, None, how.encoding, names), how.thousands)
+        titles, key, rows = _by_node(rows, names, how.key)
         keys = node_names([row.cell(key) for row in rows])
         for row in (rows[i] for i in np.setdiff1d(range(len(rows)), matches(keys, names))):
-            if not row.cell(key):
+            if not row.cell(key) or isinstance(row.cell(key), Absent):
                 raise BrokenFile(f"this row has no {titles[key]!r}; mend or remove it", row.line)
             if len(row.cells) == 1 < len(titles) and " " in row.cells[0]:
                 warn(f"line {row.line} was read as a node; if it is a note, remove it")
         others = (i for i, title in enumerate(titles) if title and i != key)
-        return keys, {titles[i]: column_of([row.cell(i) for row in rows]) for i in others}
+        cells = {titles[i]: without_na([row.cell(i) for row in rows], "missing") for i in others}
+        delimiter = " " if how.thousands is None else None
+        return keys, {title: column_of(texts, delimiter) for title, texts in cells.items()}
 
 
 def _pick(titles: list[str], column: str | int | None, usual: tuple[str, ...]) -> int | None:
@@ -225,7 +250,8 @@ def read_blocks(
             chosen = next(i for i in range(titles[0] == "", len(titles) + 1) if i != key)
         blocks: dict[Any, str] = {}
         for name, row in zip(node_names([row.cell(key) for row in rows]), rows):
-            if not (block := row.cell(chosen)) or blocks.setdefault(name, block) != block:
+            block = "" if isinstance(row.cell(chosen), Absent) else row.cell(chosen)
+            if not block or blocks.setdefault(name, block) != block:
                 raise BrokenFile(f"the node {name!r:.40} has no block, or a second", row.line)
         found = matches(list(blocks), names)
         if missing := [names[u] for u in np.flatnonzero(found < 0)]:

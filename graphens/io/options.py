@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from graphens.arguments import flag
 from graphens.graph.choice import Choice, checked_key
 from graphens.graph.matrices import checked_entries
+from graphens.graph.sides import checked_sides
+from graphens.graph.thousands import checked_thousands
 
 LISTS = ("sif", "adjlist", "hyperedges")
 LAYOUTS = ("edgelist", "adjacency", "biadjacency", *LISTS)
@@ -19,6 +21,8 @@ class Options:
     delimiter: str | None = None
     entries: str | None = None
     comments: bool | None = None
+    bipartite: bool | None = None
+    thousands: str | None = None
     choice: Choice = Choice()  # noqa: RUF009
     sheet: str | int | None = None
     only_first: bool = False  # whether the caller wants one graph
@@ -36,4 +40,11 @@ class Options:
             if getattr(self, name) is not None:
                 vars(self)[name] = flag(getattr(self, name), name)
         checked_entries(self.entries)
+        checked_thousands(self.thousands)
+        vars(self)["bipartite"] = checked_sides(self.bipartite, self.directed)
         vars(self)["sheet"] = None if self.sheet is None else checked_key(self.sheet, "sheet")
+
+    @property
+    def open_delimiter(self) -> str | None:
+        """It hints at what the marks in numbers mean, unless the caller has said that."""
+        return (self.delimiter or " ") if self.thousands is None else None

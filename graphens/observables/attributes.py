@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -14,10 +14,15 @@ from graphens.compiler.intrinsics import at
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
 from graphens.graph.columns import classes_of
+from graphens.graph.frame import as_frame
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
-from graphens.graph.per_node import NodeValues, matches, some
+from graphens.graph.per_node import NodeValues, is_by_name, matches, some
 from graphens.hints import MatrixLike, PerNode
+from graphens.observables.description import (
+    EDGES,
+    Description,
+)
 from graphens.observables.pairs import require_direction
 from graphens.observables.snapshot import Snapshot
 from graphens.observables.statistic import Statistic
@@ -25,6 +30,13 @@ from graphens.observables.statistic import Statistic
 _LARGE_OFFSET = 100
 # How often the first and the second end of an edge count.
 _ENDS = {None: (1, 1), "source": (1, 0), "target": (0, 1)}
+_EFFECTS = {None: "main", "source": "sender", "target": "receiver"}
+
+
+def _are_named_values(given: Any) -> bool:
+    """As from ``list(G.nodes(data=...))``. As labels, such pairs would all differ."""
+    is_pairs = isinstance(given, list) and all(type(x) is tuple and len(x) == 2 for x in given)
+    return is_pairs and len(dict(given)) == len(given) > 2
 
 
 class OfNodeData(Statistic):
@@ -36,7 +48,9 @@ class OfNodeData(Statistic):
         self._key = given if isinstance(given, str) else None
         self._by_name: NodeValues | None = None
         self.column: Any = None
-        if isinstance(given, Mapping) or hasattr(given, "iloc"):
+        if _are_named_values(given):
+            given = dict(given)
+        if is_by_name(given):
             kept = NodeValues.of(given, self._argument)
             self._by_name = kept._replace(values=self._encoded(kept.values, self._argument))
         elif self._key is None:
@@ -50,6 +64,11 @@ class OfNodeData(Statistic):
 
     def _options(self) -> dict[str, object]:
         return {}
+
+    @property
+    def _attribute(self) -> str:
+        """For its description."""
+        return "a node attribute" if self._key is None else f"the attribute “{self._key}”"
 
     def _encoded(self, given: Any, name: str) -> Array:
         return classes_of(given, name)[1]
@@ -191,8 +210,14 @@ class LevelCounts(Statistic):
                 "leave it out by levels="
             )
 
+    @property
+    def description(self) -> Description:
+        return Description("the edges at each level of a node attribute", EDGES, "ergm_terms")
+
 
 class LevelSum(OfNodeData, _OverEdges):
+    description = Description("the effects of the levels of a node attribute", EDGES, "ergm_terms")
+
     def __init__(self, counts: LevelCounts, worth: Array) -> None:
         super().__init__(())
         self.column, self.worth = counts.column, worth
@@ -251,6 +276,11 @@ class Match(OfLevels, _OverEdges):
     def term(self, u: int, v: int) -> float:
         return 1 if self.column[at(u)] == self.column[at(v)] else 0
 
+    @property
+    def description(self) -> Description:
+        kind = "differential homophily" if self.is_vector else "homophily"
+        return Description(f"the {kind} on {self._attribute}", EDGES, "ergm_terms")
+
 
 class Factor(OfLevels):
     """For each label but the first, the number of edge ends at the nodes that have it.
@@ -295,6 +325,11 @@ class Factor(OfLevels):
 
     def check_graph_kind(self, directed: bool, bipartite: int | None) -> None:
         require_direction(self, directed, "end", self._end)
+
+    @property
+    def description(self) -> Description:
+        words = f"the {_EFFECTS[self._end]} effect of each level of {self._attribute}"
+        return Description(words, EDGES, "ergm_terms")
 
 
 def _ends(end: str | None) -> tuple[int, int]:
@@ -372,6 +407,11 @@ class NodeSum(_OfValues):
         bound.column = bound.column - offset
         return bound, (self.first + self.second) * offset
 
+    @property
+    def description(self) -> Description:
+        words = f"the linear {_EFFECTS[self._end]} effect of {self._attribute}"
+        return Description(words, EDGES, "ergm_terms")
+
 
 class Difference(_OfValues):
     """The sum over the edges of how much the values at their two ends differ.
@@ -402,6 +442,11 @@ class Difference(_OfValues):
     def term(self, u: int, v: int) -> float:
         return abs(self.column[at(u)] - self.column[at(v)])
 
+    @property
+    def description(self) -> Description:
+        words = f"the absolute difference in {self._attribute} across edges"
+        return Description(words, EDGES, "ergm_terms")
+
 
 class PairSum(_OverEdges):
     """The sum of matrix[u, v] over the edges. Each arc, loop and repeat counts.
@@ -429,12 +474,15 @@ class PairSum(_OverEdges):
     3.0
     """
 
+    description = Description("the sum of a dyadic covariate over the edges", EDGES, "ergm_terms")
+
     def __init__(self, matrix: MatrixLike) -> None:
         if hasattr(matrix, "toarray"):
             require_memory(24 * np.prod(matrix.shape, dtype=float), "the dense matrix of PairSum")
             matrix = matrix.toarray()
-        self._frame = matrix.copy() if hasattr(matrix, "columns") else None
-        self.matrix, self.shift = _finite(matrix, "matrix"), 0
+        self._frame = as_frame(matrix)
+        self.matrix = _finite(self._frame.values() if self._frame else matrix, "matrix")
+        self.shift = 0
         if self.matrix.ndim != 2:
             raise ValueError(f"matrix must have rows and columns, not shape {self.matrix.shape}")
 

@@ -10,8 +10,12 @@ from graphens.compiler.jit import helper
 from graphens.compiler.vectors import LANES, matches_any
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.observables.description import (
+    PAIRS,
+    Description,
+)
 from graphens.observables.snapshot import Snapshot, accumulate, zeros
-from graphens.observables.statistic import Statistic, observable
+from graphens.observables.statistic import Statistic, built_in
 
 # The loops run over all edges at once: a short loop for each node mispredicts its end. And each
 # does little: on many virtual machines no read may overtake a write whose address is not yet known.
@@ -142,6 +146,7 @@ class _Triangles(Statistic):
     1
     """
 
+    description = Description("the number of triangles", PAIRS)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
@@ -154,7 +159,7 @@ class _Triangles(Statistic):
 triangles = _Triangles()._named("triangles")
 
 
-@observable
+@built_in("the mean local clustering coefficient", PAIRS, "watts_strogatz")
 def clustering(graph: Snapshot) -> float:
     r"""The mean local clustering. A node with fewer than two neighbours counts as 0.
 
@@ -198,7 +203,7 @@ def clustering(graph: Snapshot) -> float:
     return total / max(graph.n, 1)
 
 
-@observable
+@built_in("the global clustering coefficient (transitivity)", PAIRS)
 def transitivity(graph: Snapshot) -> float:
     r"""The fraction of pairs of neighbours that are adjacent; 0 if there is no such pair.
 

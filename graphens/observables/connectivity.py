@@ -9,8 +9,12 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, count_bits, wrap_add
 from graphens.compiler.jit import helper, inline
+from graphens.observables.description import (
+    ARCS,
+    PAIRS,
+)
 from graphens.observables.snapshot import Snapshot, arcs, arcs_into, zeros
-from graphens.observables.statistic import observable
+from graphens.observables.statistic import built_in
 
 Lists = tuple[Array, Array]  # as `arcs` gives them
 
@@ -47,7 +51,7 @@ def _forest(graph: Snapshot) -> Array:
     return links
 
 
-@observable
+@built_in("the number of connected components", PAIRS)
 def components(graph: Snapshot) -> int:
     """The number of connected components, direction ignored. An isolated node is one.
 
@@ -78,7 +82,7 @@ def components(graph: Snapshot) -> int:
     return total
 
 
-@observable
+@built_in("the size of the largest connected component", PAIRS)
 def giant_component(graph: Snapshot) -> int:
     """The number of nodes in the largest component, direction ignored.
 
@@ -186,7 +190,7 @@ def _distances(graph: Snapshot) -> Array:
     return pairs[: longest + 1]
 
 
-@observable(fill=0)
+@built_in("the distribution of geodesic distances", ARCS, fill=0)
 def distances(graph: Snapshot) -> Array:
     """The number of pairs at each distance, indexed by it; ordered pairs if edges have direction.
 
@@ -217,7 +221,7 @@ def distances(graph: Snapshot) -> Array:
     return pairs
 
 
-@observable
+@built_in("the mean shortest-path length", ARCS)
 def mean_distance(graph: Snapshot) -> float:
     """The mean length of shortest paths, along the direction, over the pairs that have one.
 
@@ -248,7 +252,7 @@ def mean_distance(graph: Snapshot) -> float:
     return total / pairs if pairs else math.nan
 
 
-@observable
+@built_in("the global efficiency", ARCS, "efficiency")
 def efficiency(graph: Snapshot) -> float:
     r"""The global efficiency: the mean of 1 / distance over all ordered pairs, along the direction.
 
@@ -291,7 +295,7 @@ def efficiency(graph: Snapshot) -> float:
     return total / max(graph.n * (graph.n - 1), 1)
 
 
-@observable
+@built_in("the diameter", PAIRS)
 def diameter(graph: Snapshot) -> int:
     """The longest of the shortest paths, over the pairs that have one.
 

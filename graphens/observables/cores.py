@@ -8,8 +8,11 @@ from graphens.arguments import Array
 from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import helper
 from graphens.observables.degree import by_rising_value, largest
+from graphens.observables.description import (
+    PAIRS,
+)
 from graphens.observables.snapshot import Snapshot, zeros
-from graphens.observables.statistic import observable
+from graphens.observables.statistic import built_in
 
 
 @helper
@@ -36,7 +39,7 @@ def _peel(graph: Snapshot) -> Array:
     return left
 
 
-@observable
+@built_in("the core number of each node", PAIRS, "cores")
 def core_numbers(graph: Snapshot) -> Array:
     """For each node, the largest k of a k-core that holds it.
 
@@ -69,7 +72,7 @@ def core_numbers(graph: Snapshot) -> Array:
     return _peel(graph)
 
 
-@observable
+@built_in("the largest core number", PAIRS, "cores")
 def degeneracy(graph: Snapshot) -> int:
     """The largest k for which some subgraph gives each of its nodes k neighbours.
 

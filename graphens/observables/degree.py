@@ -10,8 +10,13 @@ from graphens.arguments import Array
 from graphens.compiler.jit import helper
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.observables.description import (
+    EDGES,
+    PAIRS,
+    Description,
+)
 from graphens.observables.snapshot import Snapshot, accumulate, zeros
-from graphens.observables.statistic import Statistic, observable
+from graphens.observables.statistic import Statistic, built_in
 
 
 @helper
@@ -44,7 +49,7 @@ def by_rising_value(graph: Snapshot, values: Array) -> tuple[Array, Array]:
     return starts, nodes
 
 
-@observable
+@built_in("the degree of each node", EDGES)
 def degrees(graph: Snapshot) -> Array:
     """The degree of each node.
 
@@ -82,7 +87,7 @@ def _fractions(degrees: Array) -> Array:
     return fractions
 
 
-@observable(fill=0)
+@built_in("the degree distribution", EDGES, fill=0)
 def degree_distribution(graph: Snapshot) -> Array:
     """The fraction of nodes with degree q, indexed by q from 0.
 
@@ -111,7 +116,7 @@ def degree_distribution(graph: Snapshot) -> Array:
     return _fractions(graph.degrees)
 
 
-@observable(fill=0)
+@built_in("the in-degree distribution", EDGES, fill=0)
 def in_degree_distribution(graph: Snapshot) -> Array:
     """The fraction of nodes that q arcs enter, indexed by q from 0. Without direction, q edges.
 
@@ -140,7 +145,7 @@ def in_degree_distribution(graph: Snapshot) -> Array:
     return _fractions(graph.in_degrees)
 
 
-@observable(fill=0)
+@built_in("the out-degree distribution", EDGES, fill=0)
 def out_degree_distribution(graph: Snapshot) -> Array:
     """The fraction of nodes that q arcs leave, indexed by q from 0. Without direction, q edges.
 
@@ -169,7 +174,7 @@ def out_degree_distribution(graph: Snapshot) -> Array:
     return _fractions(graph.out_degrees)
 
 
-@observable
+@built_in("the maximum degree", EDGES)
 def max_degree(graph: Snapshot) -> int:
     """The largest degree.
 
@@ -222,6 +227,7 @@ class _TwoStars(Statistic):
     3
     """
 
+    description = Description("the number of two-stars", EDGES)
     traits = Traits(can_be_zero=False, depends_on="degrees")
 
     def value(self, graph: Snapshot) -> int:
@@ -262,6 +268,7 @@ class _Isolates(Statistic):
     1
     """
 
+    description = Description("the number of isolated nodes", PAIRS)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
@@ -283,7 +290,7 @@ two_stars = _TwoStars()._named("two_stars")
 isolates = _Isolates()._named("isolates")
 
 
-@observable
+@built_in("the degree assortativity coefficient", EDGES, "assortativity")
 def assortativity(graph: Snapshot) -> float:
     r"""Pearson's correlation of the degrees at the two ends of an edge.
 
@@ -340,7 +347,7 @@ def assortativity(graph: Snapshot) -> float:
     return xy / spread if spread > 0 else math.nan
 
 
-@observable
+@built_in("the mean degree of the neighbours of nodes of each degree", EDGES)
 def neighbor_degree(graph: Snapshot) -> Array:
     """The mean degree of the neighbours of the nodes of degree q, indexed by q from 0.
 
@@ -377,7 +384,7 @@ def neighbor_degree(graph: Snapshot) -> Array:
     return means
 
 
-@observable
+@built_in("the rich-club coefficient", PAIRS, "rich_club")
 def rich_club(graph: Snapshot) -> Array:
     r"""The density of edges among the nodes with more than q neighbours, indexed by q.
 

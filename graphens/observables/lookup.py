@@ -6,6 +6,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from graphens.arguments import Array, one_of
+from graphens.engine.traits import is_users
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
@@ -25,6 +26,7 @@ from graphens.observables import (
     triads,
     weighted,
 )
+from graphens.observables.description import Description
 from graphens.observables.statistic import Statistic
 
 _MODULES = (
@@ -37,10 +39,7 @@ BUILT_IN: dict[str, Statistic] = {
     for name, member in vars(module).items()
     if isinstance(member, Statistic)
 }
-_SPECTRAL = {
-    function.__name__: function
-    for function in (spectra.spectrum, spectra.spectral_radius, spectra.algebraic_connectivity)
-}
+_SPECTRAL = {function.__name__: function for function in spectra.DESCRIPTIONS}
 NAMES = sorted([*BUILT_IN, *_SPECTRAL])
 
 
@@ -94,6 +93,14 @@ def look_up(observable: Any) -> AnyObservable:
     if not callable(observable):
         raise TypeError(f"an observable is a name or a function of a graph, not {observable!r}")
     return PlainFunction(observable)
+
+
+def description_of(observable: AnyObservable) -> Description | None:
+    """None for a user's own, which may have data of any name."""
+    if isinstance(observable, PlainFunction):
+        ours = (x for f, x in spectra.DESCRIPTIONS.items() if f is observable.function)
+        return next(ours, None)
+    return None if is_users(observable) else getattr(observable, "description", None)
 
 
 def look_up_all(given: Any) -> dict[str, AnyObservable]:

@@ -12,10 +12,18 @@ from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import inline
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.errors import warn
 from graphens.graph.batch import Batch
+from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
-from graphens.hints import PerNode
+from graphens.graph.node_order import NodeOrder
+from graphens.hints import GraphLike, PerNode
 from graphens.observables.attributes import OfNodeData
+from graphens.observables.description import (
+    EDGES,
+    WEIGHTED_EDGES,
+    Description,
+)
 from graphens.observables.snapshot import Snapshot
 from graphens.observables.weighted import refuse_weights
 
@@ -109,6 +117,10 @@ class Assortativity(_OfGroups):
         most = arcs * arcs - products
         return (arcs * self.sums[_INSIDE] - products) / most if most else math.nan
 
+    @property
+    def description(self) -> Description:
+        return Description(f"the assortativity coefficient of {self._attribute}", EDGES, "mixing")
+
 
 class Modularity(_OfGroups):
     r"""The fraction of edges within groups, minus the fraction that the degrees would suggest.
@@ -118,6 +130,9 @@ class Modularity(_OfGroups):
     {labels}
     weighted : bool, default False
         Count each edge by its ``edge_data["weight"]``, which must not be negative.
+    bipartite : bool, optional
+        True gives Barber's modularity of a bipartite graph, which expects no edge within a side.
+        False gives Newman's. So does the default, with a notice if the graph is bipartite.
 
     See Also
     --------
@@ -132,11 +147,12 @@ class Modularity(_OfGroups):
         Q = \sum_g \Big(\frac{L_g}{m} - \frac{D_g^2}{4 m^2}\Big).
 
     In a directed graph the second term is the group's out-degree times its in-degree, over m².
+    In Barber's it is the product of the group's degrees on the two sides, over m².
     Loops and repeats count, and no edges give 0. It costs O(m), and a step of a chain O(1).
 
     References
     ----------
-    {modularity}
+    {modularity, bipartite_modularity}
 
     Examples
     --------
@@ -147,12 +163,46 @@ class Modularity(_OfGroups):
 
     traits = Traits(can_be_zero=False)
 
-    def __init__(self, labels: PerNode, weighted: bool = False) -> None:
+    def __init__(
+        self, labels: PerNode, weighted: bool = False, bipartite: bool | None = None
+    ) -> None:
         super().__init__(labels)
         self.weighted = flag(weighted, "weighted")
+        self._is_kind_given = bipartite is not None
+        self.bipartite = self._is_kind_given and flag(bipartite, "bipartite")
+
+    def __call__(self, graph: GraphLike) -> float:
+        graph = as_graph(graph)
+        self._notice_sides(graph.bipartite)
+        return super().__call__(graph)
+
+    def joined_to(self, order: NodeOrder) -> Self:
+        self._notice_sides(order.bipartite)
+        return super().joined_to(order)
+
+    def _notice_sides(self, bipartite: int | None) -> None:
+        if bipartite is not None and not self._is_kind_given:
+            warn(
+                "the graph is bipartite, but this is Newman's modularity, which expects edges "
+                "within the sides too; give Modularity bipartite=True for Barber's, or "
+                "bipartite=False to keep Newman's"
+            )
+
+    def check_graph_kind(self, directed: bool, bipartite: int | None) -> None:
+        if self.bipartite and bipartite is None:
+            raise ValueError(
+                "Barber's modularity needs a bipartite graph; read the graph with bipartite=True"
+            )
 
     def _options(self) -> dict[str, object]:
-        return {"weighted": self.weighted}
+        return {"weighted": self.weighted, "bipartite": self.bipartite}
+
+    def enter(self, directed: bool, u: int, v: int, copies: int) -> None:
+        """Barber's modularity is that of the arcs from the first side to the second."""
+        if self.bipartite and u > v:
+            u, v = v, u
+        r, s = self.column[at(u)], self.column[at(v)]
+        count_edges(self.sums, directed or self.bipartite, r, s, copies)
 
     def _checked(self, batch: Batch) -> Batch:
         why = ", but modularity takes no negative weights; remove such edges, or take their sizes"
@@ -168,7 +218,7 @@ class Modularity(_OfGroups):
             self.totals[i] = 0
         for e in range(graph.m):
             r, s = self.column[at(graph.edges[e, 0])], self.column[at(graph.edges[e, 1])]
-            count_edges(self.totals, graph.directed, r, s, graph.weights[e])
+            count_edges(self.totals, graph.directed or self.bipartite, r, s, graph.weights[e])
         return modularity_of(self.totals)
 
     def change(self, graph: State, u: int, v: int) -> float:
@@ -182,3 +232,13 @@ class Modularity(_OfGroups):
         before = modularity_of(self.sums)
         self.enter(graph.directed, u, v, 1)
         return modularity_of(self.sums) - before
+
+    @property
+    def description(self) -> Description:
+        kind = "weighted " if self.weighted else ""
+        kind += "bipartite " if self.bipartite else ""
+        return Description(
+            f"the {kind}modularity of the partition by {self._attribute}",
+            WEIGHTED_EDGES if self.weighted else EDGES,
+            "bipartite_modularity" if self.bipartite else "modularity",
+        )

@@ -9,8 +9,13 @@ import numpy as np
 from graphens.compiler.jit import helper
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.observables.description import (
+    ARCS,
+    EDGES,
+    Description,
+)
 from graphens.observables.snapshot import Snapshot, arcs, without_repeats, zeros
-from graphens.observables.statistic import Statistic, observable
+from graphens.observables.statistic import Statistic, built_in
 
 
 def require_direction(term: Statistic, directed: bool, argument: str, value: str | None) -> None:
@@ -46,6 +51,7 @@ class _Edges(Statistic):
     2
     """
 
+    description = Description("the number of edges", EDGES)
     traits = Traits(can_be_zero=False, depends_on="pairs")
 
     def value(self, graph: Snapshot) -> int:
@@ -80,6 +86,7 @@ class _Loops(Statistic):
     1
     """
 
+    description = Description("the number of loops", EDGES)
     traits = Traits(can_be_zero=False, depends_on="pairs")
 
     def value(self, graph: Snapshot) -> int:
@@ -124,6 +131,7 @@ class _MultiEdges(Statistic):
     2
     """
 
+    description = Description("the number of repeated edges", EDGES)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
@@ -166,6 +174,7 @@ class _Mutual(Statistic):
     1
     """
 
+    description = Description("the number of mutual ties", ARCS)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
@@ -187,7 +196,7 @@ multi_edges = _MultiEdges()._named("multi_edges")
 mutual = _Mutual()._named("mutual")
 
 
-@observable
+@built_in("the reciprocity", ARCS)
 def reciprocity(graph: Snapshot) -> float:
     """The fraction of arcs whose reverse exists, loops and repeats ignored; NaN without arcs.
 

@@ -15,11 +15,23 @@ from graphens.engine.traits import Traits
 from graphens.graph.graph import Graph
 from graphens.observables.closure import upward_arcs
 from graphens.observables.degree import histogram
+from graphens.observables.description import (
+    ARCS,
+    EDGES,
+    PAIRS,
+    Description,
+)
 from graphens.observables.pairs import require_direction
 from graphens.observables.snapshot import Snapshot, grouped, starts_of, without_repeats, zeros
-from graphens.observables.statistic import Statistic, observable
+from graphens.observables.statistic import Statistic, built_in
 
 # For a partner k of the pair (i, j): whether its arc with i leaves i, and that with j leaves j.
+_PATH_WORDS = {
+    "otp": "outgoing two-paths",
+    "itp": "incoming two-paths",
+    "osp": "outgoing ties",
+    "isp": "incoming ties",
+}
 _PATHS = {"otp": (True, False), "itp": (False, True), "osp": (True, True), "isp": (False, False)}
 
 
@@ -49,7 +61,7 @@ def _edges_by_partners(graph: Snapshot) -> Array:
     return histogram(graph, partners_of_arcs(graph, tails, heads, starts_of(graph, tails)))
 
 
-@observable(fill=0)
+@built_in("the distribution of edgewise shared partners", PAIRS, "geometric_terms", fill=0)
 def shared_partners(graph: Snapshot) -> Array:
     """The number of edges whose ends have k common neighbours, indexed by k from 0.
 
@@ -132,6 +144,12 @@ class _Geometric(Statistic):
     def __repr__(self) -> str:
         way = f", {self._argument}={self._way!r}" * bool(self._way)
         return f"{type(self).__name__}({self.decay!r}{way})"
+
+    def _of_partners(self, kind: str, short: str) -> Description:
+        along = f" along {_PATH_WORDS[self._way]}" if self._way else ""
+        words = f"the geometrically weighted {kind} shared partners{along}"
+        words += f" ({short}, decay {self.decay:.4g})"
+        return Description(words, ARCS if self._way else PAIRS, "geometric_terms")
 
     def check_graph_kind(self, directed: bool, bipartite: int | None) -> None:
         require_direction(self, directed, self._argument, self._way)
@@ -254,6 +272,10 @@ class Gwesp(_Geometric):
                     break
         return own + others
 
+    @property
+    def description(self) -> Description:
+        return self._of_partners("edgewise", "GWESP")
+
 
 class Gwdsp(_Geometric):
     r"""Geometrically weighted dyadwise shared partners: two-paths with diminishing returns.
@@ -310,6 +332,10 @@ class Gwdsp(_Geometric):
             for w in graph.neighbors(partner):
                 total += self.ratio ** graph.common_neighbors(node, w)
         return total
+
+    @property
+    def description(self) -> Description:
+        return self._of_partners("dyadwise", "GWDSP")
 
 
 class _OneWayDegrees(_Geometric):
@@ -385,3 +411,9 @@ class Gwdegree(_Geometric):
         if gap in (0, 1):
             return min(q, 1) if gap else q
         return -math.expm1(q * math.log1p(-gap)) / gap
+
+    @property
+    def description(self) -> Description:
+        degree = f"{self._way}-degree" if self._way else "degree"
+        words = f"the geometrically weighted {degree} (decay {self.decay:.4g})"
+        return Description(words, EDGES, "geometric_terms")

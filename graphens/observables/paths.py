@@ -8,6 +8,7 @@ from graphens.arguments import Array
 from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import helper, inline
 from graphens.graph.batch import Batch
+from graphens.observables.description import WEIGHTED_ARCS, Description
 from graphens.observables.snapshot import Snapshot, arcs, zeros
 from graphens.observables.statistic import Statistic
 from graphens.observables.weighted import refuse_weights
@@ -113,6 +114,8 @@ class _WeightedEfficiency(_OfLengths):
     11.0
     """
 
+    description = Description("the weighted global efficiency", WEIGHTED_ARCS, "efficiency")
+
     def value(self, graph: Snapshot) -> float:
         return _path_sums(graph)[2] / max(graph.n * (graph.n - 1), 1)
 
@@ -143,6 +146,8 @@ class _WeightedMeanDistance(_OfLengths):
     >>> ge.observables.weighted_mean_distance(path)
     0.5
     """
+
+    description = Description("the mean weighted shortest-path length", WEIGHTED_ARCS)
 
     def value(self, graph: Snapshot) -> float:
         pairs, total, _ = _path_sums(graph)

@@ -15,8 +15,12 @@ from graphens.compiler.jit import helper, inline
 from graphens.engine.matter import sign_between
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.observables.description import (
+    SIGNED_PAIRS,
+    Description,
+)
 from graphens.observables.snapshot import Snapshot, grouped, zeros
-from graphens.observables.statistic import Statistic, observable
+from graphens.observables.statistic import Statistic, built_in
 
 
 @inline
@@ -87,6 +91,9 @@ class _SignedTriangles(Statistic):
     1
     """
 
+    description = Description(
+        "the excess of balanced over unbalanced triangles", SIGNED_PAIRS, "balance"
+    )
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
@@ -113,7 +120,7 @@ class _SignedTriangles(Statistic):
 signed_triangles = _SignedTriangles()._named("signed_triangles")
 
 
-@observable
+@built_in("the fraction of balanced triangles", SIGNED_PAIRS, "balance")
 def balance(graph: Snapshot) -> float:
     """The share of the triangles whose three signs multiply to +1; NaN if there is none.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,10 @@ from graphens.arguments import Array, require_memory
 from graphens.graph.convert import as_graph
 from graphens.hints import GraphLike
 from graphens.observables.connectivity import components
+from graphens.observables.description import (
+    PAIRS,
+    Description,
+)
 
 # Up to this many nodes a dense solver is the faster one.
 _FEW_NODES = 150
@@ -158,3 +163,10 @@ def _is_thin(matrix: Any) -> bool:
     place = np.argsort(reverse_cuthill_mckee(matrix, symmetric_mode=True))
     rows, columns = matrix.nonzero()
     return bool(abs(place[rows] - place[columns]).max() ** 2 <= 8 * len(place))
+
+
+DESCRIPTIONS: dict[Callable[..., Any], Description] = {
+    spectrum: Description("the spectrum of the adjacency matrix", PAIRS),
+    spectral_radius: Description("the spectral radius", PAIRS),
+    algebraic_connectivity: Description("the algebraic connectivity", PAIRS),
+}

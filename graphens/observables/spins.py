@@ -5,13 +5,18 @@ from __future__ import annotations
 from graphens.compiler.intrinsics import at, wide
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.observables.description import (
+    EDGES,
+    Description,
+)
 from graphens.observables.snapshot import Snapshot
-from graphens.observables.statistic import Statistic, observable
+from graphens.observables.statistic import Statistic, built_in
 
 
 class SpinSum(Statistic):
     """The sum of the spins."""
 
+    description = Description("the sum of the spins", EDGES)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> float:
@@ -50,6 +55,8 @@ class _Magnetization(SpinSum):
     -0.5
     """
 
+    description = Description("the magnetisation per spin", EDGES)
+
     def value(self, graph: Snapshot) -> float:
         return graph.spins.sum() / max(graph.n, 1)
 
@@ -57,7 +64,7 @@ class _Magnetization(SpinSum):
         return (s - graph.spin(u)) / graph.n
 
 
-@observable
+@built_in("the absolute magnetisation per spin", EDGES)
 def abs_magnetization(graph: Snapshot) -> float:
     """The size of the mean spin, whose average is not 0 where both signs are equally likely.
 
@@ -113,6 +120,7 @@ class _Alignment(Statistic):
     1
     """
 
+    description = Description("the sum of the products of neighbouring spins", EDGES)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
@@ -165,6 +173,7 @@ class _Agreement(Statistic):
     2
     """
 
+    description = Description("the number of edges between equal spins", EDGES)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:

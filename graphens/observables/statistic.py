@@ -24,6 +24,7 @@ from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
 from graphens.hints import AnyResult, FloatOrArray, GraphLike
+from graphens.observables.description import Description, View
 from graphens.observables.edge_columns import notice_unit_weights, refuse_broken_weights
 from graphens.observables.evaluation import values_on
 from graphens.observables.snapshot import Snapshot
@@ -281,6 +282,19 @@ def observable(function: Callable[..., Any] | None = None, *, fill: float = math
     if not hasattr(function, "__code__"):
         raise TypeError(f"observable compiles a plain function, not a {type(function).__name__}")
     return _as_observable(helper(function) if is_ours(function) else function, float(fill))
+
+
+def built_in(
+    words: str, view: View, source: str = "", *, fill: float = math.nan
+) -> Callable[[Callable[..., Any]], AnyResult]:
+    """`observable` for our own functions, which describe themselves."""
+
+    def described(function: Callable[..., Any]) -> Any:
+        statistic = observable(function, fill=fill)
+        type(statistic).description = Description(words, view, source)
+        return statistic
+
+    return described
 
 
 def _as_observable(function: Any, fill: float) -> Any:

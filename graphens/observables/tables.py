@@ -9,6 +9,7 @@ import numpy as np
 from graphens.graph.graph import Graph
 from graphens.observables.closure import upward_arcs
 from graphens.observables.degree import by_rising_value
+from graphens.observables.description import PAIRS, Description
 from graphens.observables.snapshot import Snapshot, starts_of, zeros
 from graphens.observables.statistic import Statistic
 from graphens.observables.tetrads import distinct_degrees, four_cycles
@@ -62,6 +63,8 @@ class _Nestedness(_OfTable):
     100.0
     """
 
+    description = Description("the nestedness NODF", PAIRS, "nestedness")
+
     def value(self, graph: Snapshot) -> float:
         starts, nodes = graph.adjacency()
         sizes, richer = zeros(graph.arena, graph.n, np.int64), zeros(graph.arena, graph.n, np.int64)
@@ -112,6 +115,8 @@ class _CScore(_OfTable):
     >>> ge.observables.c_score(table)
     1.0
     """
+
+    description = Description("the checkerboard score (C-score)", PAIRS, "c_score")
 
     def value(self, graph: Snapshot) -> float:
         tails, heads = upward_arcs(graph)

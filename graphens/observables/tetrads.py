@@ -11,9 +11,13 @@ from graphens.engine.state import State
 from graphens.engine.traits import Traits
 from graphens.observables.closure import upward_arcs
 from graphens.observables.degree import largest
+from graphens.observables.description import (
+    PAIRS,
+    Description,
+)
 from graphens.observables.partners import partners_of_arcs
 from graphens.observables.snapshot import Snapshot, grouped, starts_of, zeros
-from graphens.observables.statistic import Statistic, observable
+from graphens.observables.statistic import Statistic, built_in
 
 # The connected shapes, each with the edges of one example.
 TETRADS = {
@@ -117,6 +121,7 @@ class _Squares(Statistic):
     3
     """
 
+    description = Description("the number of four-cycles", PAIRS)
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
@@ -135,7 +140,7 @@ class _Squares(Statistic):
 squares = _Squares()._named("squares")
 
 
-@observable
+@built_in("the census of connected subgraphs on four nodes", PAIRS)
 def tetrad_census(graph: Snapshot) -> Array:
     """The sets of four nodes that induce a star, path, paw, square, diamond and clique.
 

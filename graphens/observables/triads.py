@@ -14,6 +14,10 @@ from graphens.engine.state import State
 from graphens.engine.traits import Traits
 from graphens.graph.convert import as_graph
 from graphens.hints import GraphLike
+from graphens.observables.description import (
+    ARCS,
+    Description,
+)
 from graphens.observables.snapshot import Snapshot, grouped, zeros
 from graphens.observables.statistic import Statistic
 
@@ -209,6 +213,11 @@ class Triad(_OfTriads):
     def code(self, graph: State, u: int, v: int) -> int:
         return (1 if graph.has_edge(u, v) else 0) + (2 if graph.has_edge(v, u) else 0)
 
+    @property
+    def description(self) -> Description:
+        words = f"the number of triads of class {list(TRIADS)[self.number]}"
+        return Description(words, ARCS, "triad_census")
+
 
 class _TriadCensus(_OfTriads):
     """The number of sets of three nodes in each of the 16 classes of a directed graph.
@@ -243,6 +252,8 @@ class _TriadCensus(_OfTriads):
     >>> int(ge.observables.triad_census(cycle).argmax())  # 030C
     9
     """
+
+    description = Description("the triad census", ARCS, "triad_census")
 
     def __call__(self, graph: GraphLike) -> Array:
         graph = as_graph(graph)

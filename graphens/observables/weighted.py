@@ -16,8 +16,12 @@ from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import helper
 from graphens.graph.batch import Batch
 from graphens.graph.edge_weights import WEIGHT, as_floats, refuse_edges
+from graphens.observables.description import (
+    WEIGHTED_EDGES,
+    WEIGHTED_PAIRS,
+)
 from graphens.observables.snapshot import Snapshot, zeros
-from graphens.observables.statistic import observable
+from graphens.observables.statistic import built_in
 
 
 def refuse_weights(batch: Batch, is_broken: Callable[[Array], Array], why: str) -> None:
@@ -59,7 +63,7 @@ def _ties(graph: Snapshot) -> tuple[Array, Array, Array]:
     return starts, nodes, weights
 
 
-@observable
+@built_in("the strength of each node", WEIGHTED_EDGES, "weighted_clustering")
 def strengths(graph: Snapshot) -> Array:
     """The sum of the weights at each node: in plus out, and a loop twice, as for `degrees`.
 
@@ -96,7 +100,7 @@ def strengths(graph: Snapshot) -> Array:
     return sums
 
 
-@observable
+@built_in("the disparity of the weights at each node", WEIGHTED_PAIRS, "disparity")
 def disparity(graph: Snapshot) -> Array:
     r"""For each node, how unequal the weights of its edges are.
 
@@ -147,7 +151,7 @@ def disparity(graph: Snapshot) -> Array:
     return values
 
 
-@observable
+@built_in("the mean weighted clustering coefficient", WEIGHTED_PAIRS, "weighted_clustering")
 def weighted_clustering(graph: Snapshot) -> float:
     r"""The mean over the nodes of Barrat's weighted clustering.
 
@@ -212,7 +216,7 @@ def weighted_clustering(graph: Snapshot) -> float:
     return total / max(graph.n, 1)
 
 
-@observable
+@built_in("the weighted rich-club coefficient", WEIGHTED_PAIRS, "weighted_rich_club")
 def weighted_rich_club(graph: Snapshot) -> Array:
     """The weight among the nodes with more than q neighbours, indexed by q (Opsahl's ratio).
 

@@ -78,7 +78,12 @@ def degree_distribution(
     shown = (mean > 0) & (q >= log)
     marks = series_style(len(ax.containers)) | {"linestyle": "none", "markersize": 4}
     ax.errorbar(
-        q[shown], mean[shown], np.nan_to_num(error[shown]), elinewidth=1, label=label, **marks
+        q[shown],
+        mean[shown],
+        np.nan_to_num(error[shown]),
+        elinewidth=1,
+        label=style.literal(label),
+        **marks,
     )
     if theory is not None:
         degrees = range(first, last + 1 if callable(theory) else min(last + 1, len(theory)))
@@ -160,7 +165,9 @@ def spectrum(
     mean, error = _mean_and_error(counts / (values.shape[2] * np.diff(edges)))
     ax = axes(ax)
     marks = series_style(len(ax.containers)) | {"linestyle": "none", "markersize": 4}
-    ax.errorbar((edges[1:] + edges[:-1]) / 2, mean, error, elinewidth=1, label=label, **marks)
+    ax.errorbar(
+        (edges[1:] + edges[:-1]) / 2, mean, error, elinewidth=1, label=style.literal(label), **marks
+    )
     if theory is not None:
         points = np.linspace(edges[0], edges[-1], 400)
         ax.plot(points, list(map(theory, points)), color=INK, linewidth=1, label="theory", zorder=1)

@@ -47,6 +47,11 @@ def chosen(result: Any, name: Any, default: str = "value") -> tuple[str, Estimat
     return str(getattr(name, "__name__", name)), result[name]
 
 
-def label(text: str) -> str:
+def literal(text: str) -> str:
     """Users' text, which Matplotlib must not read as a formula."""
-    return text.replace("_", " ").replace("$", r"\$")
+    return text.replace("$", r"\$")
+
+
+def label(name: str) -> str:
+    """The name of a statistic or a parameter, as words."""
+    return literal(name.replace("_", " "))

@@ -19,6 +19,7 @@ from graphens.engine.traits import Traits
 from graphens.errors import warn
 from graphens.graph.batch import Batch
 from graphens.graph.columns import classes_of
+from graphens.graph.frame import as_frame
 from graphens.graph.graph import pair_keys
 from graphens.graph.node_order import NodeOrder, between_blocks
 from graphens.graph.per_node import Names, NodeValues, some
@@ -236,7 +237,7 @@ class Pairs(Weight):
     def __init__(self, weights: MatrixLike) -> None:
         self._pairs: Array | None = None
         self._ends: list[Any] | None = None  # of the pairs, until they are joined
-        self._frame = weights.copy() if hasattr(weights, "columns") else None
+        self._frame = as_frame(weights)
         if isinstance(weights, Mapping):
             if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in weights):
                 raise ValueError("each key of weights must be a pair of nodes (u, v)")

@@ -116,7 +116,7 @@ def _graph(array: Any, options: Options) -> Graph:
 
 def _layout(array: Any, options: Options) -> str:
     height, width = array.shape
-    matrix = "adjacency" if height == width else "biadjacency"
+    matrix = "adjacency" if height == width and not options.bipartite else "biadjacency"
     if array.dtype.kind in "US":
         return "edgelist"
     if hasattr(array, "tocoo") or array.dtype == bool or options.entries or height == width > 2:

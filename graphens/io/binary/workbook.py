@@ -25,12 +25,18 @@ from graphens.io.tabular.squares import square_matrix
 _NEVER_COMPUTED = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+# XlsxWriter stores 0 for each formula, and asks the spreadsheet program to compute them all.
+_TO_BE_COMPUTED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_ZERO_FORMULA = re.compile(rb'<c r="(\w+)"[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)<v>0</v></c>')
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _IS_DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d").match
-_BYTES_PER_CELL = 100
+_BYTES_PER_CELL, _MAX_MERGED, _HEAD_ROWS = 100, 10**6, 20
 _EDGE_SHEETS = ("edges", "edgelist", "links", "ties", "matrix", "adjacency", "network")
 
 
-def _inspect(data: bytes) -> None:
+def _inspect(data: bytes) -> bool:
+    """Refuse what cannot be read safely or rightly. Returns whether some cells are merged."""
+    zero, is_stale, merged = None, False, []
     with opened_zip(data) as box:
         size = sum(member.file_size for member in box.infolist())
         require_memory(BYTES_PER_BYTE * size, "unpacking this file")
@@ -38,20 +44,49 @@ def _inspect(data: bytes) -> None:
             content = member_bytes(box, name)
             if b"<!ENTITY" in content.replace(b"\0", b""):  # also in UTF-16
                 raise BrokenFile(NO_ENTITIES)
-            if cell := _NEVER_COMPUTED.search(content):
+            zero = zero or _ZERO_FORMULA.search(content)
+            is_stale = is_stale or bool(_TO_BE_COMPUTED.search(content))
+            if cell := _NEVER_COMPUTED.search(content) or (is_stale and zero):
                 raise BrokenFile(
                     f"the formula in cell {cell[1].decode()} was never computed; open the "
                     "workbook in a spreadsheet program and save it"
                 )
+            merged += _MERGED.findall(content)
+    bounds = map(optional_module("openpyxl.utils").range_boundaries, map(bytes.decode, merged))
+    cells = sum((right - left + 1) * (bottom - top + 1) for left, top, right, bottom in bounds)
+    if cells > _MAX_MERGED:
+        raise BrokenFile(f"{cells} cells of this workbook are merged; split them")
+    return bool(merged)
 
 
 def _values(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    sheet.reset_dimensions()  # some programs state them wrongly
+    if sheet.parent.read_only:
+        sheet.reset_dimensions()  # some programs state them wrongly
+    else:
+        require_memory(_BYTES_PER_CELL * sheet.max_row * sheet.max_column, "reading this sheet")
+        _split_merged(sheet)
     cells = 0
     for row in sheet.iter_rows(values_only=True):
         cells += len(row) + 1
         require_memory(_BYTES_PER_CELL * cells, "reading this sheet")
         yield row
+
+
+def _split_merged(sheet: Any) -> None:
+    """Each cell gets the value. Titles, and headers that group columns, stay in one column."""
+    spans = list(sheet.merged_cells.ranges)
+    wide = {span.min_row for span in spans if span.max_col > span.min_col}
+    rows = enumerate(sheet.iter_rows(max_row=_HEAD_ROWS, values_only=True), 1)
+    filled = (i for i, row in rows if i not in wide and len(row) - row.count(None) > 1)
+    header = next(filled, _HEAD_ROWS)
+    for span in spans:
+        value = sheet.cell(span.min_row, span.min_col).value
+        is_alone = sum(cell.value is not None for cell in sheet[span.min_row]) == 1
+        is_title = span.min_row < header or (is_alone and span.min_row in wide)
+        sheet.unmerge_cells(span.coord)
+        for row, column in span.cells:
+            if column == span.min_col or not is_title:
+                sheet.cell(row, column).value = value
 
 
 def holds_graph(title: str, rows: list[Row]) -> bool:
@@ -62,9 +97,9 @@ def holds_graph(title: str, rows: list[Row]) -> bool:
 def sheets_of(data: bytes, sheet: str | int | None = None) -> dict[str, list[Row]]:
     """The one asked for, or all that are not empty, the hidden ones last."""
     openpyxl = optional_module("openpyxl")
-    _inspect(data)
+    is_merged = _inspect(data)  # which openpyxl shows only if it loads the whole workbook
     with damage_named("workbook"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=not is_merged, data_only=True)
     shown = sorted(book.worksheets, key=lambda page: page.sheet_state != "visible")
     if sheet is not None:
         shown = [book.worksheets[pick([p.title for p in book.worksheets], sheet, "sheet", "sheet")]]

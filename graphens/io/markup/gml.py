@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from graphens.errors import warn
+from graphens.graph.columns import as_text
 from graphens.graph.graph import Graph
 from graphens.io.direction import ALWAYS, listed_both_ways
 from graphens.io.listing import Listing, Record, edge_records, node_records
@@ -108,7 +109,9 @@ def _entry(key: Any, value: Any) -> str:
             f"{key} {value!r}" if "." in repr(value) else f"{key} {repr(value).replace('e', '.0e')}"
         )
     return (
-        f"{key} {int(value)}" if isinstance(value, int) else f'{key} "{with_entities(str(value))}"'
+        f"{key} {int(value)}"
+        if isinstance(value, int)
+        else f'{key} "{with_entities(as_text(value))}"'
     )
 
 

@@ -10,7 +10,6 @@ from typing import Any
 from graphens.errors import warn
 from graphens.graph.choice import Choice, weight_title
 from graphens.graph.graph import Graph
-from graphens.graph.matrices import doubt_entries
 from graphens.graph.titles import end_columns
 from graphens.io.listing import Listing, Record, edge_records, node_records
 from graphens.io.options import Options
@@ -72,7 +71,6 @@ def _graphs(value: Any, options: Options, is_jgf: bool = False) -> Iterator[Grap
         value.values() if isinstance(value, dict) else value if type(value) is list else ()
     )
     if _is_graph(value):
-        doubt_entries(options.entries)
         yield options.choice.applied(_node_link(value, options, is_jgf))
     elif holders := [item for item in inner if _is_graph(item)] or _field(value, "graphs"):
         for item in holders if isinstance(holders, list) else ():

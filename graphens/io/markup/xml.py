@@ -6,6 +6,7 @@ from typing import Any
 from xml.parsers import expat
 
 from graphens.arguments import Array
+from graphens.graph.columns import as_text
 from graphens.graph.graph import Graph
 from graphens.io.listing import Record
 from graphens.io.source import BrokenFile
@@ -57,7 +58,7 @@ class XmlReader:
 
 
 def escaped(value: Any) -> str:
-    text = str(value).lower() if isinstance(value, bool) else str(value)
+    text = str(value).lower() if isinstance(value, bool) else as_text(value)
     if _NOT_IN_XML.search(text):
         raise ValueError(f"XML cannot hold a control character in {text!r:.40}; use format='gml'")
     return re.sub(r"""[&<>"'\t\r\n]""", lambda match: f"&#{ord(match[0])};", text)

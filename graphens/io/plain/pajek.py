@@ -8,7 +8,6 @@ import numpy as np
 
 from graphens.arguments import require_memory
 from graphens.graph.graph import Graph
-from graphens.graph.matrices import doubt_entries
 from graphens.io.listing import Listing, Record, edge_records
 from graphens.io.options import Options
 from graphens.io.source import LINE_END, BrokenFile
@@ -53,8 +52,6 @@ def _sections(text: str) -> list[_Section]:
 def read_pajek(text: str, options: Options) -> Iterator[Graph]:
     listings: list[Listing] = []
     sections, sides = _sections(text), 0
-    if not any(section.kind == "*matrix" for section in sections):
-        doubt_entries(options.entries)
     for section in sections:
         if section.kind in (*_OBJECTS, "*network", "*description"):
             continue

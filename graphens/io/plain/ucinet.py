@@ -10,7 +10,6 @@ from graphens.arguments import require_memory
 from graphens.graph.both_ways import ALWAYS, listed_both_ways
 from graphens.graph.building import from_labelled, labelled_sides, named
 from graphens.graph.graph import Graph
-from graphens.graph.matrices import doubt_entries
 from graphens.io.direction import with_direction
 from graphens.io.options import Options
 from graphens.io.source import LINE_END, BrokenFile, line_at
@@ -92,7 +91,6 @@ def read_dl(text: str, options: Options) -> Iterator[Graph]:
         return
     if not re.fullmatch(r"(edge|node)list[12]?|nodelist1b", header.form):
         raise BrokenFile(f"DL's format {header.form} is not read; export it as a full matrix")
-    doubt_entries(options.entries)
     parts: list[list[Row]] = [[]]
     for row in rows:
         if row.cells in (["!"], ["|"]):

@@ -5,14 +5,19 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from graphens.graph.columns import as_text
+from graphens.graph.thousands import ungrouped
 from graphens.io.source import LINE_END, BrokenFile
-from graphens.io.values import NUMBER, is_number
+from graphens.io.values import NUMBER, Absent, Literal, is_number
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 HEAD = 2**16  # characters that are looked at to tell how a file is laid out
 QUOTED = r'"[^"]*(?:""[^"]*)*"'
 _FORMULA = re.compile(r"'*[=+\-@\t\r]").match
 NUMBERS_APART = re.compile(rf"\s*{NUMBER}(?:\s+{NUMBER})+\s*").fullmatch
+LOOKS_MISSING = re.compile(r"NA|#[A-Z/0]{3,5}[!?]?").fullmatch
+_MINUS = re.compile(r"(?:(?<![^\s,;|\"])|(?<=\d[eE]))−(?=[.,]?\d)")
+_NO_BREAK = "\xa0\u202f\u2007"  # spaces that come with text from the web, and cannot be seen
 _NO_ROW = ("sep=", "```")
 _REMARK = re.compile(r"\s#\s.*")
 
@@ -56,11 +61,38 @@ def rows_of(
     # NetworkX's attributes have quotes of their own, and its names have none.
     is_quoted = '"' in text and not (delimiter == SPACES and text[-9:].rstrip().endswith("}"))
     split = _quoted_rows if is_quoted else _plain_rows
-    kept = _trimmed(split(text, delimiter, starts, skipped))
+    kept = _trimmed(split(with_plain_minus(text), delimiter, starts, skipped))
+    if is_quoted and "NA" in text and quotes_all_text(text):
+        for row in kept:
+            row.cells[:] = (Absent(x) if type(x) is str and x == "NA" else x for x in row.cells)
     if "'" in text:
         for row in kept:
             row.cells[:] = map(unguarded, row.cells)
     return kept
+
+
+def with_plain_minus(text: str) -> str:
+    return text if text.isascii() else _MINUS.sub("-", text)
+
+
+def quotes_all_text(text: str) -> bool:
+    bare = re.sub(QUOTED, "", text[:HEAD].rpartition("\n")[0])
+    return '"' in text and not re.search(r"[^\W\d_]", re.sub(r"NA|TRUE|FALSE|\d[eE]", "", bare))
+
+
+def without_groups(rows: list[Row], thousands: str | None) -> list[Row]:
+    """With plain numbers, if the caller has named their separator of thousands."""
+    for row in rows if thousands is not None else ():
+        try:
+            row.cells[:] = (ungrouped(cell, thousands or "") for cell in row.cells)
+        except ValueError as error:
+            raise BrokenFile(str(error), row.line) from None
+    return rows
+
+
+def _unquoted(cell: str) -> str:
+    text = cell[1:-1].replace('""', '"').strip(_NO_BREAK)
+    return Literal(text) if LOOKS_MISSING(text) else text
 
 
 def unguarded(cell: str) -> str:
@@ -73,7 +105,8 @@ def rows_from_values(table: Iterable[Iterable[Any]]) -> list[Row]:
 
     def text(value: Any) -> str:
         is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e16
-        return "" if value is None else str(int(value) if is_whole else value).strip()
+        cell = "" if value is None else str(int(value) if is_whole else value).strip()
+        return Literal(cell) if cell == "NA" else with_plain_minus(cell)  # a sheet has no quotes
 
     rows = _trimmed((line, list(map(text, row))) for line, row in enumerate(table, 1))
     size = max((len(row.cells) for row in rows), default=0)
@@ -128,7 +161,7 @@ def _quoted_rows(
                 raise BrokenFile(
                     'a quote is opened and not closed; inside quotes write " as ""', line
                 )
-            cells.append(quoted[1:-1].replace('""', '"') if quoted else bare.strip())
+            cells.append(_unquoted(quoted) if quoted else bare.strip())
             position, line = match.end(), line + len(LINE_END.findall(match[0]))
             if ended is not None:
                 break
@@ -183,9 +216,9 @@ def cell_text(value: Any, delimiter: str) -> str:
     """A value as a cell that reads back unchanged, and that no spreadsheet takes for a formula."""
     if value is None or isinstance(value, bool | int | float):
         return "" if value is None else repr(value)
-    text = str(value)
+    text = as_text(value)
     text = "'" + text if _FORMULA(text) else text
-    if not text or re.search(r'[",;|\t\r\n]|^[\s#%`]|^sep=|\s$', text) or delimiter in text:
+    if not text or re.search(r'[",;|\t\r\n]|^[\s#%`]|^sep=|^NA$|\s$', text) or delimiter in text:
         return '"' + text.replace('"', '""') + '"'
     return text
 

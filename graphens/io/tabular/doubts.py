@@ -154,7 +154,7 @@ def doubt_loner(row: Row, name: str, end: int) -> None:
 def refuse_failed(cells: Coded, lines: Array) -> None:
     """A formula that failed names no node."""
     if "#" in "".join(cells.texts):
-        is_failed = np.array(list(map(_FAILED, cells.texts)), bool)
+        is_failed = np.array([type(x) is str and _FAILED(x) for x in cells.texts], bool)
         for place in np.argwhere(is_failed[cells.codes])[:1]:
             text = cells.texts[cells.codes[tuple(place)]]
             raise BrokenFile(f"{text!r} is a formula's error; mend the formula", lines[place[0]])

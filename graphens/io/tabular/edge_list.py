@@ -10,25 +10,33 @@ import numpy as np
 from graphens.arguments import MAX_NODES, Array, require_memory, whole_number
 from graphens.errors import warn
 from graphens.graph.building import named, numbered
-from graphens.graph.choice import doubt_ends, next_column, weight_title, with_weights
+from graphens.graph.choice import (
+    distinct_titles,
+    doubt_ends,
+    next_column,
+    weight_title,
+    with_weights,
+)
 from graphens.graph.columns import Coded, from_records
 from graphens.graph.graph import Graph
 from graphens.graph.per_node import matches, spelled
+from graphens.graph.sides import by_columns
 from graphens.graph.titles import arcs_in, end_columns, is_total, plain_title
 from graphens.io import description
 from graphens.io.direction import mixed_as_arcs, with_direction
 from graphens.io.options import Options
 from graphens.io.source import BrokenFile
 from graphens.io.tabular import doubts
-from graphens.io.tabular.cells import Row
+from graphens.io.tabular.cells import HEAD, Row, quotes_all_text
 from graphens.io.tabular.long_table import scanned
-from graphens.io.values import column_of, is_quantity, node_names
+from graphens.io.values import Absent, column_of, is_quantity, node_names, without_na
 
 Cells = Coded | Array
 Columns = dict[str, Array]
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b").match
 _NUMPY_SCALAR = re.compile(r"(?<=: )np\.(?:float|u?int)\d+\(([^()]*)\)")
 _EMPTY_CELL = "fill in the empty cell, or if it is merged with another, split them"
+_MISSING = "a missing value"
 _ONE_CELL = "mend it, or give delimiter=, format='adjlist' or format='hyperedges'"
 
 
@@ -49,8 +57,9 @@ class EdgeTable:
         if self.record and self.ends != (0, 1):
             raise BrokenFile("graphens wrote this file, with the ends first; leave out columns=")
         self._next = next_column(self.titles, self.ends, choice)
-        for i, title in enumerate(self.titles):  # pandas and R number rows in an untitled column
-            self.titles[i] = plain[i] if title in self.titles[:i] or (i and not title) else title
+        # pandas and R number the rows in an untitled first column
+        titled = [title or (plain[i] if i else "") for i, title in enumerate(self.titles)]
+        self.titles = distinct_titles(titled, choice.weight)
         is_usual = not titles and self.ends == (0, 1) and choice.weight in (None, 2, "weight")
         if is_usual and width > 2:
             self.titles[2] = "weight"
@@ -63,8 +72,12 @@ class EdgeTable:
         """With `has_loners`, a row without a target stands for a node."""
         texts: list[str] = []
         edge_rows, loners = [], []
-        for row in rows:
-            u, v = map(row.cell, self.ends)
+        sources, targets = ([row.cell(i) for row in rows] for i in self.ends)
+        # NA is a name if it is a source too, or if no row can stand for a node alone.
+        if has_loners and not any(type(u) is str and u == "NA" for u in sources):
+            targets = without_na(targets, "a missing target, which gives no edge")
+        for row, u, v in zip(rows, sources, targets):
+            u = "" if isinstance(u, Absent) else u
             if u and v:
                 texts += u, v
                 edge_rows.append(row)
@@ -94,29 +107,37 @@ class EdgeTable:
             data = from_records([_networkx_record(row) for row in edge_rows])
             weight = self.options.choice.weight
             return self._from_ends(ends, with_weights(data, weight, None), lines)
-        columns = {i: Coded.of(row.cell(i) for row in edge_rows) for i in self.others}
+        cells = {i: [row.cell(i) for row in edge_rows] for i in self.others}
+        columns = {i: Coded.of(without_na(x, _MISSING)) for i, x in cells.items()}
         is_even = bool(self.header) or len({row.size for row in edge_rows}) == 1
         return self._from_cells(ends, columns, lines, is_even)
 
     def from_text(self, text: str, rows: list[Row]) -> Graph | None:
         """The fast way for a long file that starts with `rows`; None if the rest is unlike them."""
         is_even = all(len(row.cells) <= len(self.titles) <= row.size for row in rows)
-        if not is_even or _ends_in_dict(rows[0]):
+        if not is_even or _ends_in_dict(rows[0]) or self.options.thousands is not None:
             return None
         table = scanned(text, rows, len(self.titles), self.ends, self.options)
         if not table or (table.cells[-1, 0] < 0 and is_total(table.words[~table.cells[-1, 0]])):
             return None
         ends = table.column(*self.ends)
-        strays = ["", *self.header[self.ends[0] :][:1]]  # a missing node, or the header again
+        strays = ["", "NA", *self.header[self.ends[0] :][:1]]  # a missing node, or the header again
         if isinstance(ends, Coded) and any(stray in ends.texts for stray in strays):
             return None
-        return self._from_cells(ends, {i: table.column(i) for i in self.others}, table.cells[:, -1])
+        columns = {i: table.column(i) for i in self.others}
+        kind = Absent if quotes_all_text(text[:HEAD]) else str
+        for cells in columns.values():
+            if isinstance(cells, Coded) and "NA" in cells.texts:
+                cells.texts[cells.texts.index("NA")] = kind("NA")
+                cells.texts[:] = without_na(cells.texts, _MISSING)
+        return self._from_cells(ends, columns, table.cells[:, -1])
 
     def _from_cells(
         self, ends: Cells, columns: Mapping[int, Cells], lines: Array, is_even: bool = True
     ) -> Graph:
         choice, data = self.options.choice, {}
-        if not (self.options.layout or choice.columns or end_columns(self.header)):
+        is_told = self.options.layout or self.options.bipartite or choice.columns
+        if not (is_told or end_columns(self.header)):
             doubt_ends(self.header[self.ends[0] :], [ends, *(columns[i] for i in self._next)])
         weight = weight_title(self.titles, choice.weight)
         for i, cells in columns.items():
@@ -129,7 +150,7 @@ class EdgeTable:
             else:
                 is_weight = title == weight and not self.record
                 texts = self._weights(cells, lines) if is_weight else cells.texts
-                data[title] = column_of(texts)[cells.codes]
+                data[title] = column_of(texts, self.options.open_delimiter)[cells.codes]
         if not self.record or choice.weight is not None:
             asked = None if choice.weight is None else weight
             data = with_weights(data, asked, (lambda i: f"line {lines[i]}") if is_even else None)
@@ -168,7 +189,7 @@ class EdgeTable:
         ends = ends if "".join(ends.texts).isascii() else ends.merged(spelled)
         if self.options.layout is None:
             doubts.doubt_spelling(ends.texts)
-        return self._graph(ends.texts, ends.codes, data)
+        return self._graph(list(map(str, ends.texts)), ends.codes, data)
 
     def from_numbers(self, ids: Array, data: Columns, loners: Any = ()) -> Graph:
         if self.record:
@@ -197,6 +218,8 @@ class EdgeTable:
             self.stated = mixed_as_arcs(pairs, places, self._arcs)
             edges, data = np.array(pairs), {key: column[places] for key, column in data.items()}
         graph = Graph(len(names), edges, directed=True, names=named(names), edge_data=data)
+        if self.options.bipartite:
+            return by_columns(graph)
         hint = re.search(r"^\W*(un)?directed (graph|network)", "\n".join(self.notes), re.I | re.M)
         return with_direction(graph, self.options.directed, self.stated, hint and not hint[1])
 

@@ -14,7 +14,7 @@ from graphens.graph.building import numbered
 from graphens.graph.columns import Coded
 from graphens.io.options import Options
 from graphens.io.source import LINE_END
-from graphens.io.tabular.cells import Row, rows_of, unguarded
+from graphens.io.tabular.cells import Row, rows_of, unguarded, with_plain_minus
 from graphens.io.values import is_number
 
 _ZERO, _NINE, _NEWLINE, _RETURN, _SPACE, _TAB, _QUOTE, _HASH, _PERCENT = b'09\n\r \t"#%'
@@ -136,10 +136,11 @@ def scanned(
     delimiter = str(options.delimiter)
     starts = [0, *(end.end() for end in islice(LINE_END.finditer(text), rows[0].line))]
     first = rows_of(text[starts[-2] : starts[-1]], delimiter, comments=False)
-    data = b"".join([text[starts[-2] :].encode(), b"\n\0"])
+    data = b"".join([with_plain_minus(text[starts[-2] :]).encode(), b"\n\0"])
     # The kernel skips the lines that start with "# ", and takes those with "#x" for rows.
     unsure = b" " if options.comments is False else b"[^ ]"
     is_marked = (b"#" in data or b"%" in data) and re.search(rb"[\r\n][ \t]*[#%]" + unsure, data)
+    is_marked = is_marked or (b'"' in data and re.search(rb'"(?:NA"|#)', data))
     if is_marked or first[0].cells != rows[0].cells or not delimiter.isascii():
         return None
     columns = [{row.cell(i) for row in rows} for i in range(width)]

@@ -35,7 +35,8 @@ def read_matrix(
             row._replace(cells=row.cells[: n + 1 if i < n else 1]) for i, row in enumerate(rows)
         ]
     given = {cell for row in rows for cell in row.cells[is_named:] if not is_missing(cell)}
-    plain = without_thousands(given, options.delimiter == ",") or {}
+    delimiter = options.open_delimiter
+    plain = without_thousands(given, delimiter, by_commas=delimiter == ",") or {}
     for i, (line, cells, size) in enumerate(rows):
         cells = [plain.get(cell, cell) for cell in cells[is_named:]]
         if len(cells) > width or (size - is_named < width and not titles):

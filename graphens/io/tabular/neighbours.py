@@ -7,6 +7,7 @@ from graphens.graph.building import from_groups, numbered
 from graphens.graph.columns import Coded
 from graphens.graph.graph import Graph
 from graphens.graph.per_node import spelled
+from graphens.graph.titles import is_name_title
 from graphens.io.source import BrokenFile
 from graphens.io.tabular.cells import Row
 from graphens.io.tabular.doubts import doubt_first_row
@@ -49,6 +50,21 @@ def list_layout(rows: list[Row]) -> str | None:
             "adjlist", "rows of unequal length were read as lists of neighbours, not as groups"
         )
     return None
+
+
+def has_titles(rows: list[Row]) -> bool:
+    """Whether lists of neighbours start with a header, whose cells are no nodes of other rows."""
+    top, nodes = rows[0].cells, {cell for row in rows[1:] for cell in row.cells}
+    if not nodes or len(top) < 2 or not nodes.isdisjoint(top) or any(map(is_number, top)):
+        return False
+    is_series = len({cell.rstrip("0123456789") for cell in top[1:]}) == 1 < len(top[1:])
+    is_series = is_series and not any(
+        cell.startswith(top[1].rstrip("0123456789")) for cell in nodes
+    )
+    if is_name_title(top[0]) or is_series or all(map(is_number, filter(None, nodes))):
+        return True
+    doubt_first_row(Coded.of(cell for row in rows for cell in row.cells), len(top), rows[0].line)
+    return False
 
 
 def _guessed(layout: str, reading: str) -> str:

@@ -10,21 +10,34 @@ from typing import NoReturn
 
 from graphens.errors import warn
 from graphens.graph.graph import Graph
-from graphens.graph.matrices import doubt_entries
-from graphens.graph.titles import NAME_TITLES, end_columns, plain_title
+from graphens.graph.titles import end_columns, is_name_title
 from graphens.io import description
 from graphens.io.direction import with_direction
 from graphens.io.options import LISTS, Options
 from graphens.io.source import BrokenFile
-from graphens.io.tabular.cells import HEAD, SPACES, Row, Table, top_comments, without_empty_columns
+from graphens.io.tabular.cells import (
+    HEAD,
+    SPACES,
+    Row,
+    Table,
+    top_comments,
+    without_empty_columns,
+    without_groups,
+)
 from graphens.io.tabular.delimiters import guess_delimiter
 from graphens.io.tabular.doubts import doubt_columns, doubt_edges, doubt_matrix
 from graphens.io.tabular.edge_list import KONECT, EdgeTable
 from graphens.io.tabular.layout import is_matrix, split_header, without_subtitles
 from graphens.io.tabular.marked import table_rows
 from graphens.io.tabular.matrix import read_matrix
-from graphens.io.tabular.neighbours import adjlist_edges, list_layout, read_groups, sif_edges
-from graphens.io.tabular.squares import flag_matrix, labelled_matrix, square_matrix
+from graphens.io.tabular.neighbours import (
+    adjlist_edges,
+    has_titles,
+    list_layout,
+    read_groups,
+    sif_edges,
+)
+from graphens.io.tabular.squares import displaced_names, flag_matrix, labelled_matrix, square_matrix
 from graphens.io.values import is_number
 
 
@@ -113,6 +126,8 @@ def _laid_out(rows: list[Row], options: Options) -> tuple[str | None, Table]:
         return "edgelist", (titles, body)
     may_be_matrix = layout in (None, "adjacency", "biadjacency")
     table = square_matrix(rows, header) if may_be_matrix else None
+    if table is None and may_be_matrix and header is not False:
+        table = displaced_names(rows, is_told=bool(layout or header))
     if table is None and (narrowed := without_empty_columns(rows)) is not rows:
         is_bare_matrix = may_be_matrix and (
             layout or all(map(is_number, filter(None, rows[0].cells)))
@@ -126,7 +141,8 @@ def _laid_out(rows: list[Row], options: Options) -> tuple[str | None, Table]:
     if layout is None and not header and not any(end_columns(row.cells) for row in rows[:20]):
         layout = list_layout(rows)
     if layout in LISTS:
-        return layout, (None, rows[bool(header) :])
+        header = layout == "adjlist" and has_titles(rows) if header is None else header
+        return layout, (None, rows[header:])
     table = split_header(rows, header)
     is_told = options.entries is not None and _is_square(*table)
     if layout is None and not (is_told or is_matrix(*table)):
@@ -138,7 +154,7 @@ def _laid_out(rows: list[Row], options: Options) -> tuple[str | None, Table]:
 
 def read_rows(rows: list[Row], options: Options, notes: Sequence[str] = ()) -> Graph:
     """From any table of cells. `notes` are the comments above it."""
-    layout, (titles, rows) = _laid_out(rows, options)
+    layout, (titles, rows) = _laid_out(without_groups(rows, options.thousands), options)
     if layout == "edgelist":
         table, rows = _edge_table((titles, rows), options, notes)
         return table.from_rows(rows, has_loners=bool(titles) and options.delimiter != SPACES)
@@ -148,9 +164,11 @@ def read_rows(rows: list[Row], options: Options, notes: Sequence[str] = ()) -> G
         _refuse_untitled(titles)
     if titles and len(rows) > 1 and titles[0] == rows[0].cells[0] == "":
         rows = _without_units(rows)
-    graph = read_matrix(titles, rows, None if layout is None else layout == "biadjacency", options)
-    is_open = graph.bipartite and graph.edge_data and not (layout or options.entries)
-    if is_open and titles and plain_title(titles[0]) in NAME_TITLES:
+    sides = options.bipartite if layout is None else layout == "biadjacency"
+    graph = read_matrix(titles, rows, sides, options)
+    has_values = graph.edge_data or graph.has_multi_edges
+    is_open = graph.bipartite and has_values and not (sides or options.entries)
+    if is_open and titles and is_name_title(titles[0]):
         warn("this was read as a matrix; give format='biadjacency', or a table of nodes as nodes=")
     return options.choice.applied(with_direction(graph, options.directed, graph.directed))
 
@@ -175,7 +193,6 @@ def _refuse_untitled(titles: list[str]) -> NoReturn:
 
 
 def _read_lists(rows: list[Row], layout: str, options: Options, notes: Sequence[str]) -> Graph:
-    doubt_entries(options.entries)
     if layout == "hyperedges":
         return with_direction(read_groups(rows, options.header), options.directed, False)
     if layout == "sif":
@@ -193,7 +210,6 @@ def _edge_table(
 ) -> tuple[EdgeTable, list[Row]]:
     """And the rows that are edges."""
     (titles, rows), choice, spaced = table, options.choice, options.delimiter == SPACES
-    doubt_entries(options.entries)
     is_told = bool(choice.columns or (titles and end_columns(titles)))
     if titles and "" in titles[1:] and titles[0] and not is_told:
         _refuse_untitled(titles)

@@ -80,6 +80,36 @@ def labelled_matrix(rows: list[Row], header: bool | None) -> Table | None:
     return None
 
 
+def displaced_names(rows: list[Row], is_told: bool) -> Table | None:
+    """A matrix whose header does not stand over the names of its rows, or starts after them.
+
+    R leaves out the corner cell. The names may also come last, or after the labels of groups.
+    `is_told` is whether the caller has said that there is a matrix or a header.
+    """
+    if len(rows) < 3 or end_columns(rows[0].cells) or len(rows[0].cells) < 2:
+        return None
+    top, body = rows[0].cells, rows[1:]
+    width = max(len(row.cells) for row in body)
+    words = [i for i in range(width) if not all(_is_entry(row.cell(i)) for row in body[:200])]
+    key = words[-1] if words else 0
+    names, is_last = [row.cell(key) for row in body], key == width - 1
+    titles = top if is_last or len(top) == width - key - 1 else top[key + 1 :]
+    if len(titles) != (width - 1 if is_last else width - key - 1) or len(titles) < 2:
+        return None
+    if not (all(titles) and all(names)) or len({*names}) < len(names) or (is_last and words[1:]):
+        return None
+    is_untitled = len(titles) == len(top) or (key > 0 and not any(top[: key + 1]))
+    is_wide = len(titles) > (2 if words else 4) and not any(map(is_number, titles))
+    is_full, is_square = all(row.size >= width for row in body), key and {*names} == {*titles}
+    if not (is_full and (is_square or (is_untitled and (is_told or is_wide)))):
+        return None
+    if not is_last and any(any(row.cells[:key]) for row in body):
+        warn(f"the names of the matrix's rows are in column {key + 1}; what is before was left out")
+    entries = slice(key) if is_last else slice(key + 1, None)
+    named = [Row(row.line, [row.cell(key), *row.cells[entries]], len(titles) + 1) for row in body]
+    return ["", *titles], named
+
+
 def _is_entry(cell: str) -> bool:
     return entry(cell) is not None or is_quantity(cell)
 
