@@ -98,7 +98,8 @@ def review_fairness(
     if draws.are_plain and not any(forms_of(graph, EDGES)):
         return ()
     found: dict[View, _Difference | None] = {}
-    unfair, harmless = defaultdict(list), defaultdict(list)
+    unfair: dict[tuple[str, str], list[str]] = defaultdict(list)
+    harmless: dict[tuple[str, str], list[str]] = defaultdict(list)
     for name, observable in observables.items():
         view = view_of(observable, [graph, draws.graphs[0]])
         if view not in found:
@@ -143,7 +144,7 @@ def _differences(draws: _Draws, view: View) -> Iterator[_Difference]:
 
 def _is_far(value: float, others: Array | Sequence[float], unit: float = 1) -> bool:
     """`unit` is the least spread that is assumed, as a few draws of a count may all be equal."""
-    return bool(abs(value - np.mean(others)) > _FAR * max(np.std(others, ddof=1), unit))
+    return bool(abs(value - np.mean(others)) > _FAR * max(float(np.std(others, ddof=1)), unit))
 
 
 def _in_forms(draws: _Draws, view: View) -> Iterator[_Difference]:

@@ -66,4 +66,4 @@ def _has_all_pairs(graph: Graph) -> bool:
 
 
 def _count_nodes(ends: Array) -> int:
-    return np.count_nonzero(np.bincount(ends.ravel()))
+    return int(np.count_nonzero(np.bincount(ends.ravel())))
