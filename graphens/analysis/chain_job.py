@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from graphens.analysis.rare_events import may_hide_events
 from graphens.analysis.tally import Tally
 from graphens.arguments import Array, require_memory, whole_number
 from graphens.control import Control, Saved
@@ -15,7 +16,7 @@ from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import checked_spacing
 from graphens.samplers.tuning.schedule import Request
 
-# The saved tallies, the `Report`, and the last edges if a sweep will go on from them.
+# The saved tallies, the `Report`, and the last state if a sweep or an error bar will need it.
 ChainResult = tuple[list[Saved], Sequence[int], Array]
 
 
@@ -100,5 +101,7 @@ def chain_job(
     for batch in stream.batches(control):
         for tally, values in zip(tallies, plan.values(batch)):
             tally.add(values)
-    last = batch.configuration(-1) if is_swept else batch.edges[:0].copy()
-    return [tally.saved() for tally in tallies], Report.of(stream.chain), last
+    report = Report.of(stream.chain)
+    is_needed = is_swept or may_hide_events(sampler, report)
+    last = batch.configuration(-1) if is_needed else batch.edges[:0].copy()
+    return [tally.saved() for tally in tallies], report, last

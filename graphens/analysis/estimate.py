@@ -9,7 +9,12 @@ from typing import Any
 import numpy as np
 
 from graphens import autocorrelation
-from graphens.analysis.jackknife import jackknife, jackknife_error, left_out_moments
+from graphens.analysis.jackknife import (
+    jackknife,
+    jackknife_error,
+    left_out_moments,
+    with_next_extremes,
+)
 from graphens.analysis.tally import COUNT, HIGH, LOW, MEAN, ROUNDING, SQUARES, Tally, merged
 from graphens.arguments import Array
 from graphens.formatting import Rows, shown_rows, with_error
@@ -116,11 +121,18 @@ class Estimate(Result, Savable):
     def binder(self) -> "Estimate":
         """Binder's cumulant, 1 - m₄ / (3 m₂²) of the central moments.
 
-        It is 0 for a Gaussian, as in one phase, and 2/3 for two sharp peaks of equal weight.
+        It is 0 for a Gaussian, as in one phase, and 2/3 for two sharp peaks of equal weight. In
+        a long tail it depends on draws that a run has not seen, and its error allows for one.
         """
         if self._moments:
             return self._moments[1]
-        return self._of_moments(lambda variance, fourth: 1 - fourth / (3 * variance**2), self.mean)
+        found = self._of_moments(_binder, self.mean)
+        if self.is_quenched:
+            return found
+        gaps = (self.trace - self.mean).reshape(-1, *np.shape(self.mean))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shifts = [abs(_binder(*own[1::2]) - found.mean) for own in with_next_extremes(gaps)]
+        return replace(found, error=plain(np.hypot(found.error, np.nan_to_num(np.fmax(*shifts)))))
 
     def _of_moments(self, function: Callable[[Array, Array], Array], center: Any) -> "Estimate":
         if self.bin_size > 1 or self.trace.size == 0:
@@ -153,6 +165,10 @@ class Estimate(Result, Savable):
             self[index].table_lines(f"{name}{list(index)}")[0] if index else ("...",)
             for index in shown_indices(self.mean.shape)
         ]
+
+
+def _binder(variance: Array, fourth: Array) -> Array:
+    return 1 - fourth / (3 * variance**2)
 
 
 HEADER = ("", "mean ± error", "std", "tau", "ess", "R-hat")

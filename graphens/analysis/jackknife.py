@@ -7,7 +7,10 @@ import numpy as np
 
 from graphens.arguments import Array
 
-BLOCKS = 32
+BLOCKS = 32  # which give an error to an eighth, and are still long
+# The mean excess of so many extreme draws gives the scale of a tail, and the next extreme lies so
+# many scales further out. `validation/ordered_phases.py` measures the resulting spread of z.
+_TAIL_DRAWS, _TAIL_SCALES = 20, 1.5
 
 
 def block_slices(chains: int, draws: int) -> list[tuple[int, slice]]:
@@ -47,3 +50,18 @@ def left_out_moments(gaps: Array, by_chain: bool) -> Array:
     total = sums.sum(axis=0, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
         return central_moments(np.concatenate([total, total - sums]).swapaxes(0, 1), 0)
+
+
+def with_next_extremes(gaps: Array) -> list[Array]:
+    """`central_moments` of (draws, ...) with one more draw above the highest; and below the lowest.
+
+    The jackknife sees only the draws that were made. A high moment of a skewed quantity is too low
+    in most runs, and its jackknife error is then too low as well.
+    """
+    known = np.nan_to_num(gaps)
+    sums = np.array([np.isfinite(gaps).sum(axis=0), *((known**k).sum(axis=0) for k in range(1, 5))])
+    ranked, found = np.sort(known, axis=0), []
+    for tail in (ranked[::-1][: _TAIL_DRAWS + 1], ranked[: _TAIL_DRAWS + 1]):
+        extreme = tail[0] + _TAIL_SCALES * (tail.mean(axis=0) - tail[-1])
+        found.append(central_moments(sums + np.array([extreme**k for k in range(5)]), 0))
+    return found

@@ -10,8 +10,10 @@ import numpy as np
 
 from graphens.analysis.chain_job import ChainResult, Plan, chain_job
 from graphens.analysis.estimate import diagnose_estimate, estimate
+from graphens.analysis.rare_events import may_hide_events, with_unseen_events
 from graphens.analysis.run import Run
 from graphens.analysis.tally import Tally
+from graphens.arguments import Array
 from graphens.errors import warn
 from graphens.hints import ExecutorLike
 from graphens.io.source import Path
@@ -21,6 +23,7 @@ from graphens.observables.lookup import Observables, look_up_all
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed, child
 from graphens.samplers.diagnostics import diagnose_run, warn_of
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import (
     Model,
@@ -30,6 +33,7 @@ from graphens.samplers.model import (
     sampler_from,
     start_mark,
 )
+from graphens.samplers.phases.excitations import Excitations, single_excitations
 from graphens.samplers.stages import find_phases, tune
 
 
@@ -152,8 +156,12 @@ def summarized(
     if sampler.is_quenched and len(results) < 2:
         warn("one chain has one quenched graph, which gives no error; give more chains")
     tallies, estimates = plan.gathered(results), {}
-    for name in plan.observables:
-        result = estimates[name] = estimate(tallies[name], independent, made, sampler.is_quenched)
+    excitations = _excitations(sampler, report, results[0][2])
+    for name, observable in plan.observables.items():
+        result = estimate(tallies[name], independent, made, sampler.is_quenched)
+        if excitations:
+            result = with_unseen_events(result, observable, excitations, sampler.thin)
+        estimates[name] = result
         if not independent:
             warn_of([diagnose_estimate(f"{name}{where}", result, plan.draws)])
         undefined = int(np.isnan(result.trace).sum()) if result.trace.ndim == 2 else 0
@@ -164,6 +172,14 @@ def summarized(
     sizes = len(results), plan.draws, sampler.burn_in, sampler.thin
     acceptance = report.accepted / report.attempted if report.attempted else 1.0
     return tallies, Run(estimates, repr(model), sampler.route, *sizes, acceptance, provenance=made)
+
+
+def _excitations(sampler: Sampler, report: Report, last: Array | None) -> Excitations | None:
+    """Those of a chain's last state, if they may be too rare for the draws to show."""
+    if last is None or not len(last) or not may_hide_events(sampler, report):
+        return None
+    assert isinstance(sampler, MetropolisSampler)
+    return single_excitations(sampler.law, last)
 
 
 def _how_many(sampler: Sampler, plan: Plan) -> str:

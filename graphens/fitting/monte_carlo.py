@@ -14,7 +14,7 @@ from graphens.engine.traits import traits_of
 from graphens.errors import ConvergenceWarning, warn
 from graphens.fitting.draws import CHAINS, Chains, Draws
 from graphens.fitting.newton import maximized
-from graphens.fitting.phases import refuse_degenerate, require_one_phase
+from graphens.fitting.phases import refuse_degenerate, require_one_phase, warn_if_metastable
 from graphens.fitting.pseudo import Regression, Solution
 
 _DRAWS = 48  # of each chain in a round, at the least; cheap ones get more
@@ -28,7 +28,7 @@ _EFFECTIVE, _MAX_EFFECTIVE, _CHEAP_STEPS = 160, 10_000, 10**6
 
 
 def solved(chains: Chains, regression: Regression) -> tuple[Solution, Draws | None]:
-    """And the last draws, if it converged."""
+    """And the last draws, if it converged in a phase that has no competitor."""
     terms, starts = chains.terms, [chains.start] * CHAINS
     theta, escape = regression.start(np.ones(len(terms.names), bool))
     best, thin, radius, explosions = None, chains.sweep, 4.0, 0
@@ -43,8 +43,7 @@ def solved(chains: Chains, regression: Regression) -> tuple[Solution, Draws | No
         if not draws.has_exploded and _is_near(draws):
             _require_variation(chains, draws, escape)
             if draws.effective >= _EFFECTIVE and (solution := _reweighted(chains, draws)):
-                require_one_phase(chains, draws)
-                return solution, draws
+                return solution, None if warn_if_metastable(chains, draws) else draws
         if not draws.has_exploded and (best is None or _has_gained(best, draws)):
             radius *= 2.5 if best and draws.distance > best.distance / 4 else 1
             best, starts = draws, list(draws.lasts)

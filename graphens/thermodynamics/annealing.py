@@ -14,7 +14,7 @@ from graphens.space import Space
 from graphens.weights.weight import Weight
 
 
-class Defects(Weight):
+class LoopsAndRepeats(Weight):
     """ln W is minus the number of loops and of repeated edges, for each kind that counts."""
 
     loop_cost: float

@@ -236,7 +236,8 @@ def _warn_if_first_order(name: str, sizes: Array, moments: Array) -> bool:
     if is_parting := bool(last < min(_TWO_PEAKS, _PARTING * first)):
         warn(
             f"the transition looks first order: {name} has two peaks, which part as the size grows "
-            f"to {sizes[-1]:g}. It then has no critical exponents; locate it with ge.phases",
+            f"to {sizes[-1]:g}. It then has no critical exponents. It lies where "
+            f"scan[{name!r}].susceptibility peaks: scan that range more finely, at several sizes",
             ConvergenceWarning,
         )
     return is_parting

@@ -15,7 +15,7 @@ from graphens.rng.seeds import child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.planning.chain_plan import dynamics_for
 from graphens.samplers.planning.default_moves import default_moves
-from graphens.thermodynamics.annealing import Defects, VertexLabels
+from graphens.thermodynamics.annealing import LoopsAndRepeats, VertexLabels
 from graphens.thermodynamics.stepping_stones import Path
 from graphens.weights.weight import Weight, product_of
 
@@ -51,7 +51,9 @@ def path_from_disorder(sampler: MetropolisSampler, runner: Runner) -> Path:
         relaxed = replace(target, setting=replace(setting, space=free), moves=((XMove(), 1.0),))
         target = replace(target, setting=replace(setting, space=replace(space, labeling="stub")))
         if target.setting.space != free:
-            penalties.append(Defects(float(free.loops > space.loops), float(not space.multi)))
+            penalties.append(
+                LoopsAndRepeats(float(free.loops > space.loops), float(not space.multi))
+            )
         if space.labeling == "vertex" and (space.loops or space.multi):
             extra = [VertexLabels()]
 

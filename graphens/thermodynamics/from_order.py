@@ -15,36 +15,37 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
 from graphens.chains.metropolis import Metropolis
-from graphens.chains.powers import Power
 from graphens.control import Control
 from graphens.graph.batch import Batch
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import log_labeling
 from graphens.jobs.workers import Runner
 from graphens.laws.law import Law
+from graphens.laws.state_symmetry import state_symmetry
 from graphens.laws.symmetry import Shape, node_classes, relabelled, shape_of
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import child
+from graphens.samplers.phases.excitations import ENOUGH_EVENTS, healing_time, single_excitations
 from graphens.samplers.running.streams import trace
-from graphens.thermodynamics.stepping_stones import (
-    SPREAD,
-    Stone,
-    integrated,
-    is_continuous,
-    stone_spread,
-)
+from graphens.samplers.running.trials import trial_draws
+from graphens.thermodynamics.stepping_stones import Path, Stone, even_step, integrated
 from graphens.weights.weight import Weight, product_of
 
-_TRIAL_DRAWS, _MAX_STONES, _MAX_POWER = 256, 400, 64
+_TRIAL_DRAWS = 256  # at each power, which give a share of one half to 3%
+_MAX_STONES, _MAX_POWER = 400, 64  # a phase that is not one shape by then has degenerate states
 _COMMON, _RARE = 0.5, 0.05  # shares of one shape: that ends the path, and that can still serve
-_JOBS, _BLOCKS, _DRAWS = 4, 8, (256, 8192)  # in counting it; the draws are each job's
+# In counting it: jobs, blocks of each for the error, and the least and the most draws of each.
+_JOBS, _BLOCKS, _DRAWS = 4, 8, (256, 8192)
+_CHEAP_STEPS = 2**22  # about a second, which is spent on rare defects whatever the error wanted
+_BURN_IN = 32  # draws, which span two healing times unless the budget is short
 
 
 class _Shapes:
-    """Tells which graphs have the shape of a given one."""
+    """Tells which states are a given one, but for a relabelling or another symmetry."""
 
     def __init__(self, law: Law, weight: Weight, edges: Array) -> None:
         self._weight, self._classes = weight, node_classes(law)
+        self._symmetry = state_symmetry(law)
         self._known: dict[bytes, Shape] = {}
         self.seen = 0  # draws
         graph = Batch.of_edges(law.template, edges)
@@ -58,9 +59,10 @@ class _Shapes:
         if key in self._known:
             return self._known[key]
         rng = np.random.default_rng([zlib.crc32(graph.edges.tobytes()), number])
-        shape = shape_of(
-            relabelled(graph, self._classes, rng).configuration(0), self._classes, directed
-        )
+        state = relabelled(graph, self._classes, rng).configuration(0)
+        state, log_copies = self._symmetry.canonical(state)
+        shape = shape_of(state, self._classes, directed)
+        shape = shape._replace(log_labellings=shape.log_labellings + log_copies)
         if shape.is_certain and len(key) * len(self._known) < 10**7:
             self._known[key] = shape
         return shape
@@ -82,11 +84,7 @@ def _trial(
 ) -> tuple[Array, Array, float]:
     """ln W of some draws; one with the commonest ln W; and the share that its shape has."""
     chain = Metropolis(stone.dynamics, stone.edges, new_rng(seed))
-    chain.advance(_TRIAL_DRAWS // 4 * stone.thin, control.heed_stop)
-    graphs = []
-    for _ in range(_TRIAL_DRAWS):
-        chain.advance(stone.thin, control.heed_stop)
-        graphs.append(chain.configuration)
+    graphs = trial_draws(chain, _TRIAL_DRAWS, _TRIAL_DRAWS // 4 * stone.thin, stone.thin, control)
     draws = Batch.of_edges(law.template, *graphs)
     logs = stone.ratio.batch_log_weights(draws)
     commonest, count = Counter(logs.round(7).tolist()).most_common(1)[0]
@@ -102,20 +100,9 @@ def _shares(
     """Of the stone's own shape, in each block of draws."""
     chain = control.keep("chain", Metropolis(stone.dynamics, stone.edges, new_rng(seed)))
     shapes = _Shapes(law, stone.ratio, stone.edges)
-    shapes.seen = max(chain.steps // stone.thin - 32, 0)
-    rows = trace(chain, shapes.rows, (draws, 32 * stone.thin, stone.thin), control)
+    shapes.seen = max(chain.steps // stone.thin - _BURN_IN, 0)
+    rows = trace(chain, shapes.rows, (draws, _BURN_IN * stone.thin, stone.thin), control)
     return rows[:, 1].reshape(_BLOCKS, -1).mean(axis=1)
-
-
-def _choices(law: Law, m: int) -> int:
-    """How many different moves there are. A defect heals once the right one comes."""
-    if matter := law.setting.matter:
-        flips = law.space.n * len(matter.values) + 2 * law.template.m * matter.flips_signs
-        flips = flips**2 // 4 if matter.keeps_spins or matter.keeps_signs else flips
-        return flips + (2 * _choices(law.bare, m) if law.bare else 0)
-    if law.setting.degrees:
-        return m * m
-    return 2 * (law.space.n_pairs if law.own_factors else m * law.space.n)
 
 
 def log_z_from_order(
@@ -125,42 +112,55 @@ def log_z_from_order(
     is_symmetric: bool,
     goal: tuple[float, int],
     runner: Runner,
-    path: int,
+    number: int,
 ) -> tuple[float, float] | None:
     """And its variance; None if the phase does not turn smoothly into one shape as it cools.
 
-    `goal` is the error to aim at and the most steps to take. `path` tells paths apart.
+    `goal` is the error to aim at and the most steps to take. `number` tells paths apart.
     """
-    (error, budget), weight, choices = goal, product_of(law.factors), _choices(law, len(edges))
+    (error, budget), weight = goal, product_of(law.factors)
     assert weight
-    thin = max(min(choices // 16, budget // 20_000), len(edges), 16)
-    stones, power, last, seed = list[Stone](), 1.0, None, child(runner.seed, 1000 + path)
-    while True:
-        stone = Stone(replace(dynamics, power=power), weight, edges, thin, 0.0)
-        job = partial(_trial, law, stone, child(seed, len(stones)))
-        ((logs, edges, share),) = runner.run({f"cooling {path}.{len(stones)}": job})
-        if last and not is_continuous(*last, logs):
-            return None
-        if share >= _COMMON or power >= _MAX_POWER or len(stones) == _MAX_STONES:
-            break
-        step = min(SPREAD / max(logs.std(), 1e-9), power)
-        spread = stone_spread(step * logs)
-        stones.append(replace(stone, ratio=Power(weight, step), edges=edges, spread=spread))
-        power, last = power + step, (logs, step)
-    shapes = _Shapes(law, weight, edges)
-    if share < _RARE or not (is_symmetric or shapes.shape.log_labellings < 1e-9):
+    healing, seed = healing_time(law, len(edges)), child(runner.seed, 1000 + number)
+    # Sixteen draws in a healing time, and at least a sweep between them.
+    thin = max(min(healing // 16, budget // 20_000), len(edges), 16)
+    path, share = Path(edges, seed, runner), 0.0
+
+    def visit(power: float) -> tuple[Stone, Array]:
+        nonlocal share
+        stone = Stone(replace(dynamics, power=power), weight, path.edges, thin, 0.0)
+        job = partial(_trial, law, stone, child(seed, len(path.stones)))
+        ((logs, path.edges, share),) = runner.run({f"cooling {number}.{len(path.stones)}": job})
+        return replace(stone, edges=path.edges), logs
+
+    def step_from(power: float, logs: Array) -> float:
+        if share >= _COMMON or power >= _MAX_POWER or len(path.stones) == _MAX_STONES:
+            return 0.0
+        return min(even_step(logs), power)
+
+    stone, _, power = path.climb(weight, visit, step_from, power=1.0)
+    shapes = _Shapes(law, weight, stone.edges)
+    is_countable = is_symmetric or shapes.shape.log_labellings < 1e-9
+    if not (path.is_sound and share >= _RARE and is_countable):
         return None
-    # Defects too rare to be seen add up to one for each time that the run could have healed one.
-    wanted = max(2 * (1 - share) / share / error**2, choices / error / thin)
+
+    excitations = single_excitations(law, stone.edges, power)
+    # The variance of ln(share) from one independent draw. The trial may have seen too few defects.
+    spread = max((1 - share) / share, math.expm1(min(excitations.numbers.sum(), -math.log(_RARE))))
+    wanted = max(spread / error**2 * max(2, 2 * healing / thin), healing / error / thin)
+    if (number_present := excitations.numbers.sum()) > error / 4:  # they matter, so see enough
+        enough = ENOUGH_EVENTS / number_present * max(1, 2 * healing / thin)
+        wanted = max(wanted, min(enough, _CHEAP_STEPS / thin))
     draws = int(np.clip(min(wanted, budget / thin) / _JOBS, *_DRAWS)) // _BLOCKS * _BLOCKS
-    count = partial(_shares, law, replace(stone, edges=edges), draws)
-    counts = {f"shape {path}.{i}": partial(count, child(seed, 10**6 + i)) for i in range(_JOBS)}
+    count = partial(_shares, law, stone, draws)
+    counts = {f"shape {number}.{i}": partial(count, child(seed, 10**6 + i)) for i in range(_JOBS)}
     shares = np.concatenate(runner.run(counts))
     if not shares.any():
         return None
-    unseen = max(choices / thin, 1) / (_JOBS * draws)
-    variance = shares.var(ddof=1) / len(shares) / shares.mean() ** 2 + unseen**2
-    labeling = float(log_labeling(law.space, Batch.of_edges(law.template, edges))[0])
+    seen = shares.var(ddof=1) / len(shares) / shares.mean() ** 2
+    expected = excitations.numbers.sum() / excitations.looks(_JOBS * draws, thin)
+    # Other defects, too rare to be seen, add up to one for each time the run could have healed one.
+    unseen = max(healing / thin, 1) / (_JOBS * draws)
+    labeling = float(log_labeling(law.space, Batch.of_edges(law.template, stone.edges))[0])
     cold = power * shapes.log + labeling + shapes.shape.log_labellings - math.log(shares.mean())
-    ratio, more = integrated(stones, error, budget, runner, path)
-    return cold - ratio, variance + more
+    ratio, more = integrated(path.stones, error, budget, runner, number)
+    return cold - ratio, max(seen, expected) + unseen**2 + more

@@ -10,8 +10,9 @@ from graphens.arguments import Array
 from graphens.control import Control
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
+from graphens.samplers.phases.polynomials import OUT_OF_RANGE
 from graphens.samplers.phases.search import PhaseSearch
-from graphens.samplers.phases.trial_states import OUT_OF_RANGE, rivals
+from graphens.samplers.phases.trial_states import extreme_states
 from graphens.thermodynamics.flat_histogram import FlatHistogram, Table
 
 Known = dict[str, tuple[float, Array]]  # by name, the value and the edges
@@ -20,7 +21,7 @@ _LOOKS, _LOOKS_PER_SWEEP = 256, 32
 
 def ordered_graphs(walk: FlatHistogram, typical: Array) -> Known:
     known = {}
-    for name, edges in rivals(walk.sampler.law, typical, max(10**4, 4 * len(typical))):
+    for name, edges in extreme_states(walk.sampler.law, typical, max(10**4, 4 * len(typical))):
         with contextlib.suppress(*OUT_OF_RANGE), np.errstate(all="ignore"):
             if math.isfinite(value := walk.value(edges)):
                 known[name] = value, edges

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -24,14 +24,17 @@ from graphens.rng.seeds import Seed, child
 from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.model import Model, provenance_of
-from graphens.samplers.phases.search import FIRST, Phase, PhaseSearch, search_phases
+from graphens.samplers.phases.naming import DISORDERED
+from graphens.samplers.phases.search import Phase, PhaseSearch, search_phases, with_reversals
 from graphens.samplers.planning.chain_plan import planned
 from graphens.thermodynamics.counting import log_count
 from graphens.thermodynamics.from_disorder import path_from_disorder
 from graphens.thermodynamics.from_order import log_z_from_order
 from graphens.thermodynamics.stepping_stones import integrated
 
-_MAX_EDGES_TO_COOL, _QUENCHED_GRAPHS = 50_000, 32
+_MAX_EDGES_TO_COOL = 50_000  # a path takes some thousand sweeps, which here is already minutes
+_MAX_ARCS_TO_COOL = 1000  # a tournament freezes only at a high power, after many more stones
+_QUENCHED_GRAPHS = 32  # their spread gives the error of the mean to an eighth
 
 
 def log_partition(
@@ -113,7 +116,8 @@ def log_partition(
     total = float(np.logaddexp.reduce(logs))
     made = parts[int(logs.argmax())].provenance
     assert made
-    made = made.saying(f"Z is the sum over {len(parts)} phases." * (len(parts) > 1))
+    if len(parts) > 1:
+        made = made.saying(f"Z is the sum over {len(parts)} phases.")
     known = max(phase.known for phase in scales.survey.phases)
     return derived(made, max(total, known), float(np.linalg.norm(np.exp(logs - total) * errors)))
 
@@ -184,12 +188,18 @@ class Scales:
         sampler = self.sampler
         warn_of(sampler.diagnostics)
         if not sampler.seeks_phases:
-            sole = Phase(FIRST, sampler.starts[0], -math.inf, math.inf, np.zeros(0))
+            sole = Phase(DISORDERED, sampler.starts[0], -math.inf, math.inf, np.zeros(0))
             return PhaseSearch([sole], [], 0, False, False)
         job = partial(
             search_phases, sampler.law, sampler.dynamics, sampler.starts[0], is_thorough=True
         )
         return PhaseSearch.of(self.runner.run({"survey": job})[0])
+
+    def chain_in(self, phase: Phase) -> MetropolisSampler:
+        """With the moves that this phase needs."""
+        if self.survey.has_reversals and phase.name != DISORDERED:
+            return replace(self.sampler, dynamics=with_reversals(self.sampler.dynamics))
+        return self.sampler
 
     def _made(self, how: str) -> Provenance:
         return provenance_of(self.ensemble, self.sampler, self.runner.seed).saying(how)
@@ -197,7 +207,12 @@ class Scales:
     def log_z(self, phase: Phase, error: float) -> Estimate:
         """By the first way that is sound, and that ends within the phase's bounds."""
         number = [other is phase for other in self.survey.phases].index(True)
-        for way in (self._from_disorder, self._from_order)[number > 0 :]:
+        ways = [self._from_disorder, self._from_order]
+        if number > 0:
+            ways = [self._from_order]
+        elif phase.name != DISORDERED:  # the usual start has itself led to order
+            ways.reverse()
+        for way in ways:
             found = way(phase, error, number)
             slack = 1 + 5 * found.error if found else 0
             if found and phase.low - slack <= found.mean <= phase.high + slack:
@@ -213,8 +228,8 @@ class Scales:
             is_large and width < 1e-3 * abs(phase.low)
         ):
             warn(
-                f"no path to {phase.name} mixed without a jump, so its ln Z is only known to lie "
-                f"between {phase.low:.6g} and {phase.high:.6g}; try density_of_states",
+                f"no short path to {phase.name} mixed without a jump, so its ln Z is only known to "
+                f"lie between {phase.low:.6g} and {phase.high:.6g}; try density_of_states",
                 ConvergenceWarning,
             )
         how = f"ln Z of {phase.name} is the middle of two bounds, and its error reaches to them."
@@ -242,7 +257,9 @@ class Scales:
         sampler, goal = self.sampler, (error, self.budget)
         if phase.edges is None or len(phase.edges) > _MAX_EDGES_TO_COOL or not sampler.seeks_phases:
             return None
-        start = sampler.dynamics, phase.edges, self.survey.is_symmetric
+        if self.survey.has_reversals and len(phase.edges) > _MAX_ARCS_TO_COOL:
+            return None
+        start = self.chain_in(phase).dynamics, phase.edges, self.survey.is_symmetric
         found = log_z_from_order(sampler.law, *start, goal, self.runner, 1 + number)
         how = (
             f"ln Z of {phase.name} was found by stepping stones{cited('stepping_stones')} from a "

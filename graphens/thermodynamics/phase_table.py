@@ -39,7 +39,8 @@ class Phase(Result, Savable):
     Attributes
     ----------
     name : str
-        The start from which it was reached; for spins or signs with one phase, "the only phase".
+        What its graphs are like, such as "a clique of 20". For spins or signs with one phase, it is
+        "the only phase".
     log_partition : Estimate
         The log of its own partition function.
     share : float
@@ -159,8 +160,8 @@ def phases(
 ) -> Phases:
     r"""Find the phases of an ensemble, weigh them, and measure in each.
 
-    Chains run from the usual start and from ordered graphs: empty, complete, cliques, hubs,
-    complete bipartite, and what a greedy ascent reaches. Those that never meet are in different
+    Chains run from the usual start and from ordered graphs: block patterns such as cliques, hubs
+    and tournaments, and what a greedy ascent reaches. Those that never meet are in different
     phases.
 
     Parameters
@@ -244,7 +245,7 @@ def _runs(scales: Scales, plan: Plan) -> dict[int, Run]:
         samplers = {}
         for k, phase in enumerate(survey.phases):
             if phase.edges is not None:
-                chain = scales.sampler.started_at((phase.edges,), phase.name)
+                chain = scales.chain_in(phase).started_at((phase.edges,), phase.name)
                 chain = chain.in_ordered_phase() if survey.is_symmetric else chain
                 # Only the first phase is the disordered one, in which a chain has to move.
                 samplers[str(k)] = replace(chain, may_freeze=False, may_stand_still=k > 0)

@@ -1,6 +1,7 @@
 """The ratio of two partition functions, as a product of averages over ensembles between them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -19,14 +20,18 @@ from graphens.samplers.running.streams import ChainStream, trace
 from graphens.samplers.tuning.pilot import Mixing, measure_mixing
 from graphens.weights.weight import Weight
 
-_PILOT_DRAWS = 400
-# The spread of the log of the ratio of weights between neighbouring stones.
+_PILOT_DRAWS = 400  # on each stone, which give the spread of ln W to about a tenth
+# The spread of the log of the ratio of weights between neighbouring stones. The total work hardly
+# depends on it while it is below 1, and beyond that rare heavy draws dominate the mean.
 SPREAD = 0.5
-# A penalty has risen far enough once this share of graphs is free of it.
+# A penalty has risen far enough once this share of graphs is free of it. The relative variance of
+# that share is then 1.5, like that of a few more stones.
 _CLEAN_ENOUGH = 0.4
-_MAX_STONES = 2000
-_MIN_DRAWS = 1024
-_BINS = 256
+_SIFTED = 50  # allowed graphs, which give their share to a seventh: enough to plan the draws
+_MAX_STONES = 2000  # each costs a pilot run
+# A stone's draws are averaged in bins, which are enough to show their autocorrelation.
+_BINS, _MIN_DRAWS = 256, 1024
+_DRAW_COST = 20  # in steps: about what evaluating a small graph costs
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Stone:
     spread: float  # of the ratio, relative to its mean
 
 
-def _survey(
+def _look(
     dynamics: Dynamics, edges: Array, weight: Weight, seed: np.random.SeedSequence, control: Control
 ) -> tuple[Mixing, Array, Array]:
     """How the chain mixes, the log of `weight` on some draws, and the last of them."""
@@ -55,14 +60,14 @@ def _survey(
 def _sift(
     stone: Stone, is_allowed: Weight, seed: np.random.SeedSequence, control: Control
 ) -> tuple[Array, Array | None]:
-    """The log of `is_allowed` on draws, until 50 are allowed; and the last of those."""
+    """The log of `is_allowed` on draws, until enough are allowed; and the last of those."""
     chain = Metropolis(stone.dynamics, stone.edges, new_rng(seed))
     stream = control.keep("stream", ChainStream(chain, 20 * _PILOT_DRAWS, 0, stone.thin))
     at = control.keep("found", Variables(logs=np.zeros(0), edges=None))
     for batch in stream.batches(control):
         for rows, log in zip(batch.configurations(), is_allowed.batch_log_weights(batch)):
             at.logs, at.edges = np.append(at.logs, log), rows if log == 0 else at.edges
-            if (at.logs == 0).sum() == 50:
+            if (at.logs == 0).sum() == _SIFTED:
                 return at.logs, at.edges
     return at.logs, at.edges
 
@@ -75,7 +80,12 @@ def is_continuous(before: Array, step: float, after: Array) -> bool:
     )
 
 
-def stone_spread(logs: Array) -> float:
+def even_step(logs: Array) -> float:
+    """The rise in the power of a weight that gives the next ratio the spread `SPREAD`."""
+    return float(SPREAD / max(logs.std(), 1e-9))
+
+
+def _stone_spread(logs: Array) -> float:
     ratios = np.exp(logs - logs.max())
     return max(float(ratios.std() / ratios.mean()), 0.02)
 
@@ -88,26 +98,50 @@ class Path:
         self.edges, self._seed, self._runner = edges, seed, runner
         self.is_sound = True  # until a chain fails to mix, or jumps to another phase
 
+    def climb(
+        self,
+        weight: Weight,
+        visit: Callable[[float], tuple[Stone, Array]],
+        step_from: Callable[[float, Array], float],
+        power: float = 0.0,
+        end: float = math.inf,
+    ) -> tuple[Stone, Array, float]:
+        """Place stones at rising powers of `weight`, until `end` or until the step is 0.
+
+        `visit` runs a chain at a power, and gives ln `weight` of its draws. Returns the last visit
+        and the power that was reached.
+        """
+        last = None
+        while True:
+            stone, logs = visit(power)
+            self.is_sound &= last is None or is_continuous(*last, logs)
+            step = min(step_from(power, logs), end - power)
+            if not (step and self.is_sound):
+                return stone, logs, power
+            self._add(stone, Power(weight, step), logs * step)
+            if step == end - power:
+                return stone, logs, end
+            power, last = power + step, (logs, step)
+
     def raise_power(self, dynamics: Dynamics, weight: Weight) -> None:
         """From `weight` to the power 0, which has only its zeros, to the power 1."""
-        power, last = 0.0, None
-        while power < 1 and self.is_sound:
-            stone, logs = self._visit(dynamics, weight, power)
-            self.is_sound &= last is None or is_continuous(*last, logs)
-            step = min(SPREAD / max(logs.std(), 1e-9), 1 - power, max(2 * power, 0.25))
-            self._add(stone, Power(weight, step), logs * step)
-            power, last = 1.0 if step == 1 - power else power + step, (logs, step)
+
+        def step_from(power: float, logs: Array) -> float:
+            # A weight that hardly varies here may still do so further on.
+            return min(even_step(logs), max(2 * power, 1 / 4))
+
+        if self.is_sound:
+            self.climb(weight, partial(self._visit, dynamics, weight), step_from, end=1.0)
 
     def impose(self, dynamics: Dynamics, penalty: Weight, is_allowed: Weight) -> None:
         """Raise a penalty until many graphs are free of it, then keep those that are allowed."""
-        power = 0.0
-        while True:
-            stone, logs = self._visit(dynamics, penalty, power)
-            if np.mean(logs == 0) >= _CLEAN_ENOUGH:
-                break
-            step = SPREAD / max(logs.std(), SPREAD)
-            self._add(stone, Power(penalty, step), logs * step)
-            power += step
+
+        def step_from(power: float, logs: Array) -> float:
+            return 0.0 if np.mean(logs == 0) >= _CLEAN_ENOUGH else min(even_step(logs), 1.0)
+
+        stone = self.climb(penalty, partial(self._visit, dynamics, penalty), step_from)[0]
+        if not self.is_sound:
+            return
         sifting = partial(_sift, stone, is_allowed, child(self._seed, _MAX_STONES))
         ((logs, allowed),) = self._runner.run({"sifting": sifting})
         if allowed is None:
@@ -127,14 +161,14 @@ class Path:
             dynamics, factors=(*dynamics.factors, Power(weight, max(power, ONLY_ZEROS)))
         )
         seed, key = child(self._seed, len(self.stones)), f"survey {len(self.stones)}"
-        job = partial(_survey, dynamics, self.edges, weight, seed)
+        job = partial(_look, dynamics, self.edges, weight, seed)
         ((mixing, logs, self.edges),) = self._runner.run({key: job})
         mixing = Mixing(*mixing)
         self.is_sound &= mixing.mixed or not mixing.moved
         return Stone(dynamics, weight, self.edges, math.ceil(mixing.time), 0.0), logs
 
     def _add(self, stone: Stone, ratio: Weight, logs: Array) -> None:
-        self.stones.append(replace(stone, ratio=ratio, spread=stone_spread(logs)))
+        self.stones.append(replace(stone, ratio=ratio, spread=_stone_spread(logs)))
 
 
 def _log_ratio(
@@ -159,7 +193,7 @@ def integrated(
     if not stones:
         return 0.0, 0.0
     # The least work for a given error puts draws in proportion to spread / sqrt(cost).
-    spreads, costs = np.array([[s.spread, s.thin + 20] for s in stones]).T
+    spreads, costs = np.array([[s.spread, s.thin + _DRAW_COST] for s in stones]).T
     length, seed = spreads @ np.sqrt(costs), child(runner.seed, 3 + path)
     draws = spreads / np.sqrt(costs) * min(2 * length / error**2, budget / length)
     jobs = {

@@ -14,9 +14,13 @@ from graphens.graph.labeling import edge_marks, log_labeling
 from graphens.laws import closed_forms
 from graphens.laws.law import Law
 from graphens.laws.matter import arranged_at_random, matter_kinds
+from graphens.laws.state_symmetry import state_symmetry
 from graphens.laws.symmetry import log_relabellings, relabelled, shape_of
 from graphens.laws.words import kept_by_moves
-from graphens.samplers.phases.trial_states import OUT_OF_RANGE
+from graphens.samplers.phases.polynomials import OUT_OF_RANGE
+
+# In ln Z. A phase with e^-10 of the whole is expected in fewer than one of 20,000 draws.
+NEGLIGIBLE = 10.0
 
 
 def log_count(law: Law, m: int) -> tuple[float, float]:
@@ -77,8 +81,8 @@ def is_symmetric(law: Law, classes: Array, graphs: list[Array]) -> bool:
 
 
 def lower_by_graph(law: Law, classes: Array, edges: Array, symmetric: bool) -> float:
-    """The weight of one graph and of all its labellings."""
-    log = law.log_weight(edges)
+    """The weight of one state, with all its labellings and its copies under other symmetries."""
+    log = law.log_weight(edges) + state_symmetry(law).canonical(edges)[1]
     labellings = shape_of(edges, classes, law.space.directed).log_labellings
     if symmetric or labellings < 1e-9:
         return log + labellings
@@ -97,6 +101,10 @@ def upper_by_defects(law: Law, classes: Array, anchor: Array, draws: Batch) -> f
     """Nor more than the labellings of `anchor`, with as many edges taken and added as it has."""
     shape, space = shape_of(anchor, classes, law.space.directed), law.space
     labellings = shape.log_labellings if shape.is_certain else log_relabellings(classes)
+    if (symmetry := state_symmetry(law)).has_switching:
+        anchor, log_copies = symmetry.canonical(anchor)
+        states = (symmetry.canonical(state)[0] for state in draws.configurations())
+        draws, labellings = Batch.of_edges(law.template, *states), labellings + log_copies
     anchor, *matter = parts(anchor)
     own = edge_marks(anchor, space.directed)
     shared = np.array([np.isin(edge_marks(g.edges, space.directed), own).sum() for g in draws])

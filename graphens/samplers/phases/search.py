@@ -1,7 +1,10 @@
-"""Looking for other phases than the one that a chain falls into.
+"""The phase search: looking for other phases than the one that a chain falls into.
 
-Chains run side by side from the usual start and from ordered rivals, in stages that double. Those
-that meet are one phase. Those that settle apart are weighed by bounds on their ln Z.
+Chains run side by side from the usual start and from trial states, in stages that double. Those
+that meet are in one phase. Those that settle apart are weighed by bounds on their ln Z.
+
+The lengths below are judgements, not calibrations. A longer run finds more merges and costs more.
+Where a run is too short, two phases stay apart and the result is a warning, not a wrong number.
 """
 
 import contextlib
@@ -19,29 +22,36 @@ from graphens.errors import AuditError
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import edges_in
 from graphens.laws.law import Law
+from graphens.laws.state_symmetry import state_symmetry
 from graphens.laws.symmetry import node_classes
+from graphens.moves.arc_reversal import ArcReversal
 from graphens.samplers.phases import bounds
-from graphens.samplers.phases.trial_states import (
-    COMPLETE,
-    OUT_OF_RANGE,
-    price_of_complete,
-    priced,
-    rivals,
-)
+from graphens.samplers.phases.bounds import NEGLIGIBLE
+from graphens.samplers.phases.candidates import Candidate
+from graphens.samplers.phases.naming import DISORDERED, is_rigid, name_of
+from graphens.samplers.phases.polynomials import OUT_OF_RANGE
+from graphens.samplers.phases.trial_states import trial_states
 from graphens.samplers.running.probes import SCALARS, order_parameters, probes
 from graphens.samplers.running.trials import trial_chain, trial_draws
 
-FIRST = "the disordered phase"
-NEGLIGIBLE = 10.0  # in ln Z
 # Chains move to a heavier phase unasked only if it has at most so many edges: dense steps are slow.
 WITHIN_REACH = 20_000
-_DRAWS, _FIRST_SWEEPS = 8, 4  # of a stage
+# A stage ends in so many draws, enough for a rough spread. The first lasts so many sweeps.
+_DRAWS, _FIRST_SWEEPS = 8, 4
 # Runs are weighed from the first of these on, and given up at the second: (sweeps, steps).
 _PATIENCE, _BUDGET = (16, 2**14), (256, 2**22)
+_BRIEF_SHARE = 1 / 32  # of the budget's steps, where tempering will cross the barrier anyway
 _SLOW_SWEEPS = 64  # a run that takes longer to meet another shows a slow mode
+# Graphs that are held and run. A stage on the smaller takes about a second, on the larger a minute.
 _MOST_EDGES, _MOST_EDGES_THOROUGHLY = 10**5, 10**6
-_LONGEST_STAGE = 2**25  # in steps, for a run that has settled
-_COOLING, _POWERS = 4.0, 8
+_LONGEST_STAGE = 2**25  # in steps, for a run that has settled: some seconds
+_COOLING = 4.0  # the power of the weight in a greedy ascent, which looks beyond block patterns
+# Bounds that lie further apart than the first are narrowed by sums over so many powers and sweeps.
+_LOOSE, _POWERS, _SWEEPS_PER_POWER = 5, 8, 32
+_HEATING = 64, 1, 25  # from this power to that in so many, each a sixth below the last
+# In standard deviations: a mean that moves less between stages has settled. Eight draws give the
+# difference of two means an error of 0.5.
+_SETTLED_DRIFT = 1.5
 
 
 class Phase(NamedTuple):
@@ -60,6 +70,8 @@ class PhaseSearch(NamedTuple):
     is_symmetric: bool  # whether the weight ignores the nodes' names
     has_agreement: bool  # whether another start led to the first phase
     defects: Any = None  # of the phase in which chains start
+    is_extrapolated: bool = False  # whether ln w of some large pattern is only an estimate
+    has_reversals: bool = False  # whether its chains were `with_reversals`
 
     @classmethod
     def of(cls, saved: Any) -> "PhaseSearch":
@@ -72,9 +84,16 @@ class PhaseSearch(NamedTuple):
         return [phase for phase in self.phases if phase.high >= floor]
 
 
+def with_reversals(dynamics: Dynamics) -> Dynamics:
+    """In an ordered group, arcs between nodes of like rank turn cheaply, but no other move can."""
+    return replace(dynamics, moves=(*dynamics.moves, (ArcReversal(), 1.0)))
+
+
 def signature(law: Law, graphs: Batch) -> Array:
     """For each graph, numbers that ignore the nodes' names. The last is ln w."""
     alike = order_parameters(graphs)[1::2]  # which no exchange of values alters
+    if state_symmetry(law).has_switching:  # switching alters that of the signs
+        alike[-1] = np.zeros(len(graphs))
     return np.column_stack([probes(graphs)[:, :SCALARS], *alike, law.batch_log_weights(graphs)])
 
 
@@ -100,7 +119,7 @@ class _Run:
         if len(self.rows):
             drift = abs(rows.mean(axis=0) - self.rows.mean(axis=0))
             spread = np.maximum(rows.std(axis=0), self.rows.std(axis=0))
-            self.is_settled = bool((drift <= 1.5 * spread + 1e-9 * abs(rows[0])).all())
+            self.is_settled = bool((drift <= _SETTLED_DRIFT * spread + 1e-9 * abs(rows[0])).all())
         self.draws, self.rows, self.edges, self.log = draws, rows, draws[-1], float(rows[-1, -1])
 
     def meets(self, other: "_Run") -> bool:
@@ -127,6 +146,9 @@ class _Search:
     graphs: list[Array] = field(default_factory=list)  # that test the symmetry
     chance: float | None = None  # a bound on the mean ln W over unweighted graphs
     stages: int = 0
+    trials: list[Candidate] = field(default_factory=list)
+    is_extrapolated: bool = False
+    has_reversals: bool = False
 
     @cached_property
     def classes(self) -> Array:
@@ -141,7 +163,8 @@ class _Search:
 
     def draws(self, edges: Array, sweeps: int, power: float = 1.0) -> list[Array]:
         self.stages += 1
-        steps = sweeps * max(self.sweep, len(edges))
+        # Beyond the budget's sweeps, a dense run gets no more steps than a sparse one.
+        steps = max(sweeps * self.sweep, min(sweeps, _BUDGET[0]) * len(edges))
 
         def work(control: Control) -> list[Array]:
             chain = trial_chain(replace(self.dynamics, power=power), edges, 1000 + self.stages)
@@ -176,7 +199,7 @@ class _Search:
     def weigh(self, run: _Run) -> Phase:
         law, draws, is_first = self.law, self.batch(run.draws), run is self.first
         m, best = round(draws.sizes.mean()), run.draws[int(run.rows[:, -1].argmax())]
-        known = [best] if is_first else [best, run.anchor][: 1 + run.is_settled]
+        known = [best, run.anchor] if run.is_settled and not is_first else [best]
         low = max(bounds.lower_by_graph(law, self.classes, x, self.is_symmetric) for x in known)
         sure = low if self.is_symmetric else float(run.rows[:, -1].max())
         if not (law.setting.degrees or law.setting.is_fixed) and (is_first or law.own_factors):
@@ -194,13 +217,28 @@ class _Search:
     def narrowed(self, phase: Phase) -> Phase:
         """ln Z is convex in the power of the weight, so Riemann sums bound it."""
         assert phase.edges is not None
-        powers, sweeps = np.arange(_POWERS + 1) / _POWERS, 32
+        powers, sweeps = np.arange(_POWERS + 1) / _POWERS, _SWEEPS_PER_POWER
         low, high = bounds.log_count(self.law, len(edges_in(phase.edges)))
         falling = self.tilts(phase.edges, powers[:0:-1], sweeps)
         high -= sum(bounds.at_least(-logs) for logs in falling) / _POWERS
-        rising = self.tilts(phase.edges, powers[:-1], sweeps) if phase.name == FIRST else []
+        rising = self.tilts(phase.edges, powers[:-1], sweeps) if phase.name == DISORDERED else []
         low += sum(map(bounds.at_least, rising)) / _POWERS if rising else -math.inf
         return phase._replace(low=max(phase.low, low), high=min(phase.high, high))
+
+    def narrowed_from_order(self, run: _Run) -> Phase | None:
+        """The same from the other end: a power so high that only the run's start counts."""
+        law, phase, state = self.law, run.weighed, run.anchor
+        powers, top, deficits = np.geomspace(*_HEATING), law.log_weight(run.anchor), []
+        for power in powers.tolist():
+            draws = self.draws(state, _SWEEPS_PER_POWER, power)
+            deficits.append(top - law.batch_log_weights(self.batch(draws)).mean())
+            state = draws[-1]
+            if not (phase and math.isclose(deficits[0], 0, abs_tol=1e-6)):
+                return phase
+        assert phase
+        cold = bounds.lower_by_graph(law, self.classes, run.anchor, self.is_symmetric)
+        low, high = (cold - np.diff(powers) @ own for own in (deficits[:-1], deficits[1:]))
+        return phase._replace(low=max(phase.low, low - _LOOSE), high=min(phase.high, high + _LOOSE))
 
     @property
     def most(self) -> int:
@@ -212,21 +250,22 @@ class _Search:
         self.sweep = max(len(first.edges), law.space.n, 16)
         self.advance(first, 2 * _FIRST_SWEEPS)
         typical, self.sweep = first.edges, max(self.sweep, len(first.edges))
-        found = list(rivals(law, typical, self.most))
-        with contextlib.suppress(*OUT_OF_RANGE):
-            found.append(("what a greedy ascent reaches", self.draws(typical, 8, _COOLING)[-1]))
-        self.graphs = [typical, *(edges for _, edges in found if len(edges) <= 16 * self.sweep)]
-        is_boundless = law.own_factors and law.max_edges is None and law.space.n_pairs > self.most
-        if is_boundless and (log := price_of_complete(law, typical)) is not None:
-            high = log + law.space.n_pairs * math.log(2)
-            self.ended.append(Phase(COMPLETE, None, log, high, np.zeros(0)))
-        floor, self.running = first.rows[:, -1].max() - NEGLIGIBLE, [first]
-        for name, edges in found:  # a large one is run only if its subgraphs could matter
-            log = priced(law, edges)
-            subgraphs = (len(edges) + law.space.n) * math.log(2)
-            if len(edges) <= 4 * self.sweep + 2000 or log + subgraphs > floor:
-                self.running.append(_Run(name, edges, edges, log))
-        self.ended = [phase for phase in self.ended if phase.high > floor]
+        trials = trial_states(law, typical, self.most, self.is_thorough)
+        self.trials, self.is_extrapolated = trials.to_run, trials.is_extrapolated
+        if not law.moves and any(block.is_ordered for x in self.trials for block in x.blocks):
+            self.dynamics, self.has_reversals = with_reversals(self.dynamics), True
+        self.running = [first]
+        for trial in trials.to_run:
+            assert trial.state is not None
+            self.running.append(_Run(trial.name, trial.state, trial.state, trial.log))
+        for trial, high in trials.too_large:
+            self.ended.append(Phase(trial.name, None, trial.log, high, np.zeros(0)))
+        if not trials.is_settled:
+            with contextlib.suppress(*OUT_OF_RANGE):
+                cooled = self.draws(typical, 2 * _FIRST_SWEEPS, _COOLING)[-1]
+                log = law.log_weight(cooled)
+                self.running.append(_Run("the end of a greedy ascent", cooled, cooled, log))
+        self.graphs = [run.edges for run in self.running if len(run.edges) <= 16 * self.sweep]
 
     def is_done(self) -> bool:
         if not self.is_thorough and self._is_outweighed_from_afar():
@@ -241,21 +280,21 @@ class _Search:
             for run in self.running
             if len(run.edges) > WITHIN_REACH and run is not first
         ]
-        rival = max(
+        heaviest = max(
             far + [p for p in self.ended if p.edges is None],
             key=lambda phase: phase.low,
             default=None,
         )
-        if not rival or rival.low < first.log or first not in self.running:
+        if not heaviest or heaviest.low < first.log or first not in self.running:
             return False
-        first.is_settled |= rival.edges is None  # a chain that grew into that could not be held
+        first.is_settled |= heaviest.edges is None  # a chain that grew into that could not be held
         for sweeps in (8, 16, 32, 64):
             if not first.is_settled:
                 self.advance(first, sweeps)
         first.weighed = self.weigh(first)
-        if not (first.is_settled and rival.low > first.weighed.high + NEGLIGIBLE):
+        if not (first.is_settled and heaviest.low > first.weighed.high + NEGLIGIBLE):
             return False
-        self.running, self.ended = [first], [rival]
+        self.running, self.ended = [first], [heaviest]
         return True
 
     def stage(self, sweeps: int) -> None:
@@ -290,20 +329,47 @@ class _Search:
 
     def result(self) -> PhaseSearch:
         first = self.first
+        if self.is_thorough and self.has_reversals and self.is_symmetric:
+            for run in self.running:  # ranks drift in a tournament, which defeats the other bounds
+                if run is not first and len(run.edges) > len(first.edges):
+                    run.weighed = self.narrowed_from_order(run)
         phases = self.ended + [run.weighed for run in self.running if run.weighed]
         if not self.ended and len(self.running) == 1:
-            unweighed = Phase(FIRST, first.edges, -math.inf, math.inf, first.rows.mean(axis=0))
+            unweighed = Phase(DISORDERED, first.edges, -math.inf, math.inf, first.rows.mean(axis=0))
             phases = [self.weigh(first) if self.is_thorough else unweighed]
         if self.is_thorough and not self.law.own_factors:  # the usual start may itself be ordered
             least = min((p for p in phases if len(p.center)), key=lambda phase: phase.center[-1])
-            names = {FIRST: "an ordered phase", least.name: FIRST}
-            phases = [p._replace(name=names.get(p.name, p.name)) for p in phases]
-        phases.sort(key=lambda phase: phase.name != FIRST)
+            phases = [
+                p._replace(name=DISORDERED if p is least else p.name.replace("disordered", "first"))
+                for p in phases
+            ]
+        phases.sort(key=lambda phase: phase.name != DISORDERED)
         found = PhaseSearch(phases, *self.slow, self.is_symmetric, self.has_agreement)
-        if len(found.contenders) < 2 or not self.has_path:
-            return found
-        loose = [p.name for p in found.contenders if p.edges is not None and p.high > p.low + 5]
-        return found._replace(phases=[self.narrowed(p) if p.name in loose else p for p in phases])
+        found = found._replace(
+            is_extrapolated=self.is_extrapolated, has_reversals=self.has_reversals
+        )
+        if len(found.contenders) > 1 and self.has_path:
+            held = [p for p in found.contenders if p.edges is not None]
+            loose = [id(p) for p in held if p.high > p.low + _LOOSE]
+            phases = [self.narrowed(p) if id(p) in loose else p for p in phases]
+        return found._replace(phases=[p._replace(name=self._name_of(p)) for p in phases])
+
+    def _name_of(self, phase: Phase) -> str:
+        """Until now it has had the name of its start."""
+        law, first = self.law, self.first
+        if phase.edges is None or not len(phase.center):
+            return phase.name
+        if phase.name == DISORDERED:
+            is_own = phase.edges is first.edges and (law.setting.is_fixed or not law.setting.matter)
+            if not (is_own and is_rigid(law, first.draws[0], first.edges)):
+                return DISORDERED
+        if name := name_of(law, phase.edges, self.trials):
+            return "the sparse phase" if name == "the empty graph" else name
+        if phase.name == DISORDERED:
+            return DISORDERED
+        if len(phase.edges) < len(first.edges) / 2:
+            return "the sparse phase"
+        return f"a phase with ln w near {phase.center[-1]:.4g}"
 
 
 def search_phases(
@@ -318,14 +384,14 @@ def search_phases(
 
     One that `is_brief` leaves the barrier between just two phases for a ladder to cross.
     """
-    search = _Search(law, dynamics, control, is_thorough, _Run(FIRST, start, start))
+    search = _Search(law, dynamics, control, is_thorough, _Run(DISORDERED, start, start))
     search.begin()
     sweeps = _FIRST_SWEEPS
     while not search.is_done():
         search.stage(sweeps)
         steps = sweeps * search.sweep
         is_left = is_brief and len(search.running) + len(search.ended) <= 2
-        is_last = sweeps >= _BUDGET[0] and steps >= _BUDGET[1] / (32 if is_left else 1)
+        is_last = sweeps >= _BUDGET[0] and steps >= _BUDGET[1] * (_BRIEF_SHARE if is_left else 1)
         is_due = sweeps >= _PATIENCE[0] and steps >= _PATIENCE[1] and not is_thorough
         if len(search.running) + len(search.ended) > 1 and (
             is_last or is_due or len(search.running) == 1

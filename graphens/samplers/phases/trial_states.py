@@ -1,263 +1,212 @@
-"""Ordered graphs of an ensemble, which may outweigh all the disordered ones together."""
+"""Trial states: ordered states of a law, which may outweigh all the disordered ones together."""
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.construct.feasibility import why_infeasible
-from graphens.construct.realization import realize
 from graphens.graph.configuration import edges_in
-from graphens.graph.graph import pair_keys
-from graphens.graph.labeling import copy_numbers
 from graphens.laws.law import Law
+from graphens.laws.state_symmetry import state_symmetry
 from graphens.laws.words import kept_by_moves
-from graphens.space import FixedDegrees
+from graphens.samplers.phases import bounds
+from graphens.samplers.phases.candidates import Candidate, Candidates
+from graphens.samplers.phases.fixed_degrees import ordered_with_degrees
+from graphens.samplers.phases.naming import resemble
+from graphens.samplers.phases.planting import Planter, log_weight_or_nan
+from graphens.samplers.phases.sizes import Baseline, best_sizes
 
-COMPLETE = "the complete graph"
-# What a user's function may raise at degrees that it was never meant for.
-OUT_OF_RANGE = ValueError, ArithmeticError, LookupError
-
-
-def priced(law: Law, edges: Array) -> float:
-    """ln w, or NaN where the weight fails. Bare edges count with aligned spins."""
-    try:
-        with np.errstate(all="ignore"):
-            return law.log_weight(law.aligned(edges))
-    except OUT_OF_RANGE:
-        return math.nan
+# Of the patterns in play, so many of the best are weighed on their graphs, and so many that differ
+# are run. Those further down are nearly always the best ones with a few nodes changed.
+_MOST_WEIGHED, _MOST_RUN = 24, 4
+# A graph with up to so many edges costs less to run than to rule out.
+_FEW_EDGES = 2000
 
 
-def _cliques(size: int, m: int) -> Array:
-    """One after another, each growing by a node at a time."""
-    blocks, ranks = np.divmod(np.arange(m), max(size * (size - 1) // 2, 1))
-    v = ((1 + np.sqrt(8 * ranks + 1)) // 2).astype(np.int64)
-    return np.column_stack([ranks - v * (v - 1) // 2, v]) + size * blocks[:, None]
+class TrialStates(NamedTuple):
+    to_run: list[Candidate]
+    too_large: list[tuple[Candidate, float]]  # each with an upper bound on the ln Z of its phase
+    is_settled: bool = False  # whether bounds have ruled out every pattern, so that none is run
+    is_extrapolated: bool = False  # whether some ln w is only an estimate
 
 
-def _hubs(n: int, size: int, m: int) -> Array:
-    """Each has `size` - 1 leaves, which are its own for as long as there are nodes."""
-    hubs, leaves = np.divmod(np.arange(m), max(size - 1, 1))
-    return np.column_stack([hubs, n - 1 - (hubs * (size - 1) + leaves) % n])
+def trial_states(law: Law, typical: Array, most: int, is_thorough: bool) -> TrialStates:
+    """`typical` is a state from the usual phase. None of those to run has over `most` edges.
+
+    A search that `is_thorough` also wants the phases that are negligible.
+    """
+    edges = edges_in(typical)
+    others = list(_without_patterns(law, edges))
+    if not _has_patterns(law):
+        return TrialStates(others, [])
+    planter = Planter(law, edges)
+    candidates, weights = Candidates(planter, most), planter.weights
+    log_typical = law.log_weight(typical)
+    log_z = max(bounds.lower_by_chance(law, len(edges)), log_typical)
+    baseline = Baseline(law, log_z, log_typical, log_weight_or_nan(law, planter.bare))
+
+    found = list(_optimised(candidates, baseline))
+    is_polynomial = not weights.other_terms and not (law.setting.pinned or law.setting.matter)
+    simplest = list(candidates.simplest()) if is_thorough or not is_polynomial else []
+    if not is_polynomial:
+        found += [*simplest, *candidates.coarse()]
+    is_extrapolated = not is_polynomial and any(x.state is None for x in found)
+    to_run, too_large = _best_in_play(found, candidates, baseline)
+    if is_polynomial and not (is_thorough or to_run or too_large or others):
+        return TrialStates([], [], is_settled=True)
+
+    # Bounds on a bare pattern miss what it gains beside disordered edges, as under shared partners.
+    few = 4 * max(len(edges), law.space.n) + _FEW_EDGES
+    for candidate in simplest:
+        if candidate.state is not None and candidate.m <= few and _is_new(law, candidate, to_run):
+            to_run.append(candidate)
+    if law.own_factors and planter.bare is law.pinned:
+        others.append(_candidate(law, "the empty graph", law.pinned))
+    return TrialStates(to_run + others, too_large, False, is_extrapolated)
 
 
-def _biclique(size: int, m: int) -> Array:
-    """Between the even and the odd ranks."""
-    side = max(min(size // 2, math.isqrt(max(m - 1, 0)) + 1), 1)
-    return 2 * np.column_stack(np.divmod(np.arange(min(m, side**2)), side)) + [0, 1]
+def extreme_states(law: Law, typical: Array, most: int) -> Iterator[tuple[str, Array]]:
+    """By name, states at which statistics tend to have their extremes, whatever their weight."""
+    edges = edges_in(typical)
+    found = list(_without_patterns(law, edges))
+    if _has_patterns(law):
+        candidates = Candidates(Planter(law, edges), most)
+        found += [_built(x, candidates) for x in candidates.simplest()]
+        if law.own_factors:
+            found.append(_candidate(law, "the empty graph", law.pinned))
+    return ((x.name, x.state) for x in found if x.state is not None and x.log > -math.inf)
 
 
-def _placed(law: Law, order: Array, ranks: Array) -> Array:
-    """As edges of the space, in both directions if it has two."""
-    space = law.space
-    pairs = order[ranks[(ranks < len(order)).all(axis=1)]]
-    if space.bipartite is not None:
-        pairs = np.sort(pairs, axis=1)
-        return pairs[(pairs[:, 0] < space.bipartite) & (pairs[:, 1] >= space.bipartite)]
-    return pairs[(pairs[:, 0] != pairs[:, 1]) | space.loops]
+def _has_patterns(law: Law) -> bool:
+    setting = law.setting
+    return not (setting.is_fixed or setting.degrees or kept_by_moves(law) or law.space.n < 3)
 
 
-def _planted(law: Law, pattern: Array, under: Array, filling: Array) -> Array:
-    """The pins, the edges `under` it and the pattern; then, if m is fixed, what is still needed."""
-    is_fixed = law.setting.min_edges == law.setting.max_edges
-    edges = np.concatenate([law.pinned, under, pattern, filling if is_fixed else filling[:0]])
-    if not law.space.multi:
-        edges = edges[copy_numbers(pair_keys(edges, law.space.directed)) == 0]
-    return edges[: law.setting.max_edges].astype(np.int32)
+def _candidate(law: Law, name: str, state: Array) -> Candidate:
+    return Candidate(name, law.aligned(state), log_weight_or_nan(law, state))
 
 
-def _largest(law: Law, build: Callable[[int], Array], size: int) -> Array | None:
-    """Of the sizes that the weight allows. It keeps well below those at which it fails."""
-    too_large = None
-    while size >= 3 and not (log := priced(law, edges := build(size))) > -math.inf:
-        too_large, size = (None, size // 4) if math.isnan(log) else (size, size // 2)
-    if size < 3:
-        return None
-    while too_large and too_large - size > max(size // 16, 1):
-        middle = (size + too_large) // 2
-        if priced(law, larger := build(middle)) > -math.inf:
-            size, edges = middle, larger
-        else:
-            too_large = middle
-    return edges
+def _built(candidate: Candidate, candidates: Candidates) -> Candidate:
+    if candidate.state is not None or candidate.m > candidates.most:
+        return candidate
+    return candidates.of(*candidate.blocks, name=candidate.name, build=True)
 
 
-def _skeleton(law: Law, typical: Array) -> Array:
-    """As few of its edges as leave each node the least degree that any has."""
-    least = np.bincount(typical.ravel(), minlength=law.space.n).min()
-    return typical[(copy_numbers(typical.ravel()) < least).reshape(-1, 2).any(axis=1)]
+def _optimised(candidates: Candidates, baseline: Baseline) -> Iterator[Candidate]:
+    planter = candidates.planter
+    if not planter.weights.count_couplings:
+        return
+    for best in best_sizes(planter.weights, baseline)[:_MOST_WEIGHED]:
+        yield candidates.of(planter.block(best.pattern, best.sizes, best.copies))
 
 
-def _node_order(law: Law, typical: Array) -> Array:
-    """The best connected first, which a weight of pairs may favour; two sides in turn."""
-    order = np.argsort(-np.bincount(typical.ravel(), minlength=law.space.n), kind="stable")
-    is_second = order >= law.space.n_sources
-    return order[np.argsort(2 * copy_numbers(is_second.astype(np.int64)) + is_second)]
+def _best_in_play(
+    found: list[Candidate], candidates: Candidates, baseline: Baseline
+) -> tuple[list[Candidate], list[tuple[Candidate, float]]]:
+    """A few that differ and can be run, and the best of those that are too large."""
+    law = baseline.law
+
+    def is_in_play(x: Candidate) -> bool:
+        copies = sum(block.copies for block in x.blocks)
+        numbers = map(np.array, (x.log, x.labellings, x.m, copies))
+        return x.log > -math.inf and bool(baseline.leaves_in_play(*numbers))
+
+    def score(x: Candidate) -> float:
+        return x.log + x.labellings + float(baseline.log_fillings(x.m))
+
+    def highest(x: Candidate) -> float:
+        beside = max(baseline.log_z - baseline.log_empty, 0) if law.own_factors else 0
+        return x.log + x.labellings + float(baseline.log_thinned(x.m)) + beside
+
+    ranked = sorted(filter(is_in_play, found), key=score, reverse=True)
+    if not law.own_factors:
+        topped_up = filter(is_in_play, map(candidates.topped_up, ranked[:_MOST_RUN]))
+        ranked = sorted([*ranked, *topped_up], key=score, reverse=True)
+    # A pattern is also out of play if it is negligible beside another.
+    floor = max((x.log for x in ranked), default=0) - bounds.NEGLIGIBLE
+    ranked = [x for x in ranked if highest(x) > floor]
+    to_run: list[Candidate] = []
+    for candidate in [x for x in ranked if x.m <= candidates.most][:_MOST_WEIGHED]:
+        if len(to_run) < _MOST_RUN and _is_new(law, candidate, to_run):
+            candidate = _built(candidate, candidates)
+            if is_in_play(candidate):
+                to_run.append(candidate)
+    too_large = [x for x in ranked if x.state is None and x.m > candidates.most]
+    best = max(too_large, key=lambda x: x.log, default=None)
+    return to_run, [(best, highest(best))] if best else []
 
 
-def clique(law: Law, order: Array, size: int, m: int) -> Array:
-    """Up to m edges, in cliques of that size."""
-    ranks = _cliques(size, m * (1 if law.space.bipartite is None else 4))
-    pairs = _placed(law, order, ranks)
-    return np.hstack([pairs, pairs[:, ::-1]]).reshape(-1, 2) if law.space.directed else pairs
+def _is_new(law: Law, candidate: Candidate, chosen: list[Candidate]) -> bool:
+    return not any(resemble(_degrees(law, candidate), _degrees(law, x)) for x in chosen)
 
 
-def rivals(law: Law, typical: Array, most: int) -> Iterator[tuple[str, Array]]:
-    """By name. `typical` is a graph of the law, and none has more than about `most` edges."""
-    typical = edges_in(typical)
-    yield from _aligned_states(law, typical)
-    if not law.setting.is_fixed:
-        yield from ((name, law.aligned(x)) for name, x in _ordered_graphs(law, typical, most))
+def _degrees(law: Law, candidate: Candidate) -> Array:
+    """The sorted out-degrees, and then in-degrees, of its pattern."""
+    degrees = np.zeros((2, law.space.n))
+    for block in candidate.blocks:
+        links = np.array([0, 1, 0.5])[np.array(block.pattern)]
+        for way, own in zip((links, links.T), degrees):
+            for group, degree in zip(block.groups, way @ block.sizes - way.diagonal()):
+                own[group] = degree
+    return np.sort(degrees).ravel()
 
 
-def _aligned_states(law: Law, edges: Array) -> Iterator[tuple[str, Array]]:
+def _without_patterns(law: Law, edges: Array) -> Iterator[Candidate]:
+    """The ordered states that are no block patterns."""
+    space, setting = law.space, law.setting
+    yield from _aligned_states(law, edges)
+    found: list[tuple[str, Array]] = []
+    if setting.degrees and not (setting.is_fixed or kept_by_moves(law) or space.n < 3):
+        found += ordered_with_degrees(law, setting.degrees)
+    if _has_patterns(law) and law.as_balls_in_boxes:
+        exact = law.as_balls_in_boxes.draw(np.random.default_rng(0), 1)
+        found.append(("an exact draw", exact.edges))
+    candidates = (_candidate(law, name, state) for name, state in found)
+    yield from (x for x in candidates if x.log > -math.inf)
+    if _has_patterns(law) and space.multi:
+        yield from _pile(Planter(law, edges))
+
+
+def _pile(planter: Planter) -> Iterator[Candidate]:
+    """As many edges on one pair as the weight allows."""
+    law, space = planter.law, planter.law.space
+    is_first = planter.nodes < space.n_sources
+    u = planter.nodes[is_first][0]
+    is_second = (planter.nodes >= space.first_target) & ((planter.nodes != u) | space.loops)
+    pair = [[u, planter.nodes[is_second][0]]]
+    count = min(max(2 * len(planter.typical), space.n), law.setting.max_edges)
+    while count > 2:
+        for ground in planter.grounds:
+            state = planter.planted(np.repeat(pair, count, axis=0), ground)
+            if (found := _candidate(law, "a pile of repeated edges", state)).log > -math.inf:
+                yield found
+                return
+        count //= 4 if math.isnan(found.log) else 2
+
+
+def _aligned_states(law: Law, edges: Array) -> Iterator[Candidate]:
     """The extreme values, and of the others one for each weight."""
     if not (matter := law.setting.matter):
         return
     seen = []
     spins = [None] if matter.keeps_spins or not matter.values else sorted(matter.values)[::-1]
-    for spin, sign in itertools.product(spins, (1, -1)[: 1 + matter.flips_signs]):
-        log = priced(law, rows := law.aligned(edges, spin, sign))
+    for spin, sign in itertools.product(spins, (1, -1) if matter.flips_signs else (1,)):
+        log = log_weight_or_nan(law, state := law.aligned(edges, spin, sign))
         if log > -math.inf and (log not in seen or spin == spins[-1]):
             seen.append(log)
-            names = ["spins apart" if spin is None else f"all spins {spin}"] * bool(matter.values)
-            words = "signs apart" if matter.keeps_signs else f"all signs {sign:+}"
-            yield "the state with " + " and ".join(names + [words] * matter.flips_signs), rows
+            yield Candidate(_aligned_name(law, spin, sign), state, log)
 
 
-def _ordered_graphs(law: Law, typical: Array, most: int) -> Iterator[tuple[str, Array]]:
-    space, setting = law.space, law.setting
-    if kept_by_moves(law) or space.n < 3:
-        return
-    if setting.degrees:
-        yield from (x for x in _with_degrees(law, setting.degrees) if priced(law, x[1]) > -math.inf)
-        return
-    if law.as_balls_in_boxes:
-        yield "an exact draw", law.as_balls_in_boxes.draw(np.random.default_rng(0), 1).edges
-    is_free, order = setting.min_edges < setting.max_edges, _node_order(law, typical)
-    whole = min(setting.max_edges, space.n_pairs) if is_free else setting.max_edges
-    m = min(whole, max(2 * len(typical), space.n)) if is_free else whole
-    patterns: dict[str, Callable[[int], Array]] = {
-        "a hub": lambda size: _placed(law, order, _hubs(space.n, size, m * (1 + space.oriented))),
-    }
-    if space.oriented:
-        turned = order if space.directed else np.roll(order, -1)
-        patterns["a hub of second ends"] = lambda size: _placed(
-            law, turned, _hubs(space.n, size, 2 * m)[:, ::-1]
-        )
-    if space.multi:
-        pile = [[0, 1 - space.loops]]
-        patterns["a pile of repeated edges"] = lambda size: _placed(
-            law, order, np.repeat(pile, m * size // space.n, axis=0)
-        )
-    if space.bipartite is None:
-        patterns["a complete bipartite graph"] = lambda size: _placed(
-            law, order, _biclique(size, whole if whole <= most else m)
-        )
-    complete = space.pairs(np.arange(whole)) if is_free and whole == space.n_pairs <= most else None
-    if (
-        complete is not None
-        and priced(law, complete := _planted(law, complete, typical[:0], typical)) > -math.inf
-    ):
-        yield COMPLETE, complete
-    else:
-        patterns["a clique"] = lambda size: clique(law, order, size, whole if whole <= most else m)
-    if is_free and priced(law, law.pinned) > -math.inf:
-        yield "the empty graph", law.pinned
-    unders = [typical[:0], *[_skeleton(law, typical)] * bool(law.forbids)]
-    for name, pattern in patterns.items():
-        for under in unders:
-            build = partial(_built, law, pattern, under, typical)
-            if (edges := _largest(law, build, space.n)) is not None:
-                yield name, edges
-                break
-
-
-def _built(
-    law: Law, pattern: Callable[[int], Array], under: Array, typical: Array, size: int
-) -> Array:
-    return _planted(law, pattern(size), under, typical)
-
-
-def _with_degrees(law: Law, degrees: FixedDegrees) -> Iterator[tuple[str, Array]]:
-    space = law.space
-    if space.multi:  # each node with its neighbour in the order of degrees, or with itself
-        order = np.argsort(degrees.total, kind="stable").astype(np.int32)
-        rows, columns = order[order < space.n_sources], order[order >= space.first_target]
-        stubs = (
-            np.repeat(rows, degrees.outgoing[rows]),
-            np.repeat(columns, degrees.incoming[columns]),
-        )
-        piles = np.column_stack(stubs) if space.oriented else stubs[0].reshape(-1, 2)
-        yield "piles of repeated edges", piles
-    blocks = {"cliques": False, "complete bipartite graphs": True}
-    for name, is_bipartite in blocks.items():
-        if (edges := _blocks(law, degrees, is_bipartite)) is not None:
-            yield f"as many {name} as the degrees allow", edges
-    yield "a graph whose hubs form a core", realize(space, degrees)
-
-
-def _blocks(law: Law, degrees: FixedDegrees, is_bipartite: bool) -> Array | None:
-    """Complete ones, each of nodes with one degree. The other nodes are joined as they can be."""
-    space, found = law.space, []
-    is_even = degrees.outgoing == degrees.incoming
-    if space.bipartite is not None:
-        return _tables(law, degrees) if is_bipartite else None
-    for q in np.unique(degrees.outgoing[is_even & (degrees.outgoing > 1)]).tolist():
-        size = 2 * q if is_bipartite else q + 1
-        nodes = np.flatnonzero(is_even & (degrees.outgoing == q))
-        if len(nodes) >= size:
-            ranks = _biclique(size, q * q) if is_bipartite else _cliques(size, size * q // 2)
-            ranks = np.vstack([ranks, ranks[:, ::-1]]) if space.directed else ranks
-            found += list(nodes[: len(nodes) // size * size].reshape(-1, size)[:, ranks])
-    return _completed(law, degrees, found)
-
-
-def _tables(law: Law, degrees: FixedDegrees) -> Array | None:
-    """Between the rows and the columns of the commonest degrees."""
-    sides = np.split(np.arange(law.space.n), [law.space.n_sources])
-    a, b = (max(int(np.bincount(degrees.total[side]).argmax()), 1) for side in sides)
-    rows, columns = (side[degrees.total[side] == q] for side, q in zip(sides, (a, b)))
-    u, v = np.divmod(np.arange(a * b), a)
-    count = min(len(rows) // b, len(columns) // a)
-    found = [np.column_stack([rows[k * b + u], columns[k * a + v]]) for k in range(count)]
-    return _completed(law, degrees, found)
-
-
-def _completed(law: Law, degrees: FixedDegrees, blocks: list[Array]) -> Array | None:
-    for count in (len(blocks) - dropped for dropped in (0, 1, 2, 4, 16) if dropped < len(blocks)):
-        edges = np.concatenate(blocks[:count]).astype(np.int32)
-        is_left = ~np.isin(np.arange(law.space.n), edges)
-        rest = FixedDegrees(*(q * is_left for q in degrees))
-        if why_infeasible(law.space, rest) is None:
-            return np.concatenate([edges, realize(law.space, rest)])
-    return None
-
-
-def price_of_complete(law: Law, typical: Array) -> float | None:
-    """ln w of a complete graph too large to build, from the trend in that of smaller cliques.
-
-    The gain for each edge is taken to change geometrically as a clique doubles, which is exact for
-    counts of edges, triangles and two-stars. None if the weight forbids large cliques.
-    """
-    typical = edges_in(typical)
-    under = law.pinned if priced(law, law.pinned) > -math.inf else typical
-    order, floor = _node_order(law, typical), priced(law, under)
-    for top in (256, 64, 16):
-        gains = []
-        for size in (top // 4, top // 2, top):
-            edges = _planted(law, clique(law, order[:size], size, size**2), under, under)
-            gains.append((priced(law, edges) - floor) / max(len(edges) - len(under), 1))
-        if gains[-1] == -math.inf:
-            return None
-        if np.isfinite(gains).all():
-            first, second = np.diff(gains)
-            factor = min(second / first, 8) if first * second > 0 and abs(second) > 1e-9 else 0
-            doublings = math.log2(law.space.n / top)
-            is_linear = abs(factor - 1) < 1e-6
-            growth = doublings if is_linear else factor * (factor**doublings - 1) / (factor - 1)
-            return floor + (gains[-1] + second * growth) * law.space.n_pairs
-    return None
+def _aligned_name(law: Law, spin: int | None, sign: int) -> str:
+    matter, parts = law.setting.matter, []
+    assert matter
+    if state_symmetry(law).has_switching and not matter.values:
+        return "the balanced phase" if sign > 0 else "the antibalanced phase"
+    if matter.values:
+        parts.append("spins apart" if spin is None else f"all spins {spin}")
+    if matter.flips_signs:
+        parts.append("signs apart" if matter.keeps_signs else f"all signs {sign:+}")
+    return "the state with " + " and ".join(parts)

@@ -21,6 +21,7 @@ from graphens.moves.clusters import GlobalFlip
 from graphens.moves.dyad_swap import DyadSwap, swaps_turn_triangles
 from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares, is_confined
+from graphens.moves.node_switch import NodeSwitch
 from graphens.moves.regraft import Regraft
 from graphens.observables.statistic import Statistic
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
@@ -159,7 +160,7 @@ def plain_sampler(law: Law) -> MetropolisSampler:
     """The user's moves or the local ones, with no shortcut that changes time. It has no start."""
     moves = _REGRAFTS if _are_trees(law) else _DYAD_SWAPS if _keeps_partners(law) else None
     dynamics = dynamics_for(law, law.moves or moves or default_moves(law))
-    local = tuple(x for x in dynamics.matter_moves if not isinstance(x[0], GlobalFlip))
+    local = tuple(x for x in dynamics.matter_moves if not isinstance(x[0], GlobalFlip | NodeSwitch))
     dynamics = replace(dynamics, matter_moves=local, cluster_share=0.0)
     how: dict[str, Any] = {"starts": (), "start": "", "is_proved": False}
     kind = QuenchedSampler if law.disorder else MetropolisSampler

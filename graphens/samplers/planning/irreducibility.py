@@ -16,6 +16,8 @@ from graphens.engine.setting import Setting
 from graphens.engine.traits import CONNECTION, traits_of
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import edges_in
+from graphens.graph.graph import pair_keys
+from graphens.graph.labeling import copy_numbers
 from graphens.moves import Rotation
 from graphens.samplers.planning.detours import tuned_detours
 from graphens.samplers.running.trials import trial_chain
@@ -26,7 +28,11 @@ from graphens.weights.weight import Forbids, Weight
 _LOG_REMEMBERED = math.log(2**17)
 # Up to this many nodes times edges, even mild obstacles get detours.
 _SMALL = 2**9
-_SCOUT_SWEEPS, _SCOUT_STEPS = 32, (2**14, 2**21)
+# Graphs grown to test that a bound is monotone: the mean degree of the sparse one, half the nodes
+# of the complete one, and how often each is looked at.
+_GROWN_DEGREE, _GROWN_NODES, _GROWN_STAGES = 16, 24, 32
+# The trial run that looks for zeros in a user's weight: its sweeps, and bounds on its steps.
+_TRIAL_SWEEPS, _TRIAL_STEPS = 32, (2**14, 2**21)
 
 
 class Obstacle(Enum):
@@ -47,7 +53,7 @@ def barring(dynamics: Dynamics, start: Array) -> list[Weight]:
     if not any(factor.runs_users_change() for factor in unknown):
         return []
     chain = trial_chain(dynamics, start)
-    chain.advance(int(np.clip(_SCOUT_SWEEPS * chain.sweep, *_SCOUT_STEPS)))
+    chain.advance(int(np.clip(_TRIAL_SWEEPS * chain.sweep, *_TRIAL_STEPS)))
     return chain.audit()
 
 
@@ -85,10 +91,10 @@ def with_full_reach(
     is_mild = kinds <= _MILD
     if is_mild and setting.space.n * len(start) > _SMALL:
         return dynamics, Reach.LIKELY
-    first, is_small = (
-        Batch.of_edges(dynamics.template, start),
-        _log_size(setting) <= _LOG_REMEMBERED,
-    )
+    first = Batch.of_edges(dynamics.template, start)
+    is_small = _log_size(setting) <= _LOG_REMEMBERED
+    if not is_small and _allow_removals(dynamics, obstacles):
+        return dynamics, Reach.LIKELY
     usual = {
         i: float(factor.batch_log_weights(first)[0])
         for i, factor in enumerate(dynamics.factors)
@@ -111,6 +117,33 @@ def with_full_reach(
         else:
             is_likely = is_mild
     return dynamics, Reach.LIKELY if is_likely else Reach.DOUBTFUL
+
+
+def _allow_removals(dynamics: Dynamics, obstacles: Collection[Weight]) -> bool:
+    """Whether edges come and go, and taking one away never brings a graph nearer to a zero.
+
+    Every allowed graph then leads to the empty one. It is tried by growing graphs edge by edge: a
+    sparse one on all nodes, and a complete one on a few.
+    """
+    setting, space = dynamics.setting, dynamics.setting.space
+    if setting.min_edges or setting.matter or not all(map(_counts_violations, obstacles)):
+        return False
+    rng = np.random.default_rng(0)
+    sparse = space.pairs(rng.integers(space.n_pairs, size=_GROWN_DEGREE * space.n // 2))
+    few = np.union1d(np.arange(_GROWN_NODES), space.n - 1 - np.arange(_GROWN_NODES))
+    dense = np.stack(np.meshgrid(few, few), axis=-1).reshape(-1, 2)
+    dense = dense[((dense >= 0) & (dense < space.n)).all(axis=1)].astype(np.int32)
+    u, v = dense.T
+    dense = dense[(u < space.n_sources) & (v >= space.first_target) & ((u != v) | space.loops)]
+    for edges in (sparse, rng.permutation(dense)):
+        edges = edges[copy_numbers(pair_keys(edges, space.directed)) == 0]
+        sizes = np.unique(np.linspace(0, len(edges), _GROWN_STAGES).astype(int))
+        for factor in obstacles:
+            graphs = (Batch.of_edges(dynamics.template, edges[:m]) for m in sizes)
+            violations = np.concatenate([factor.batch_violations(graph) for graph in graphs])
+            if violations[0] > 0 or not (violations[1:] >= violations[:-1]).all():
+                return False
+    return True
 
 
 def _pins_as_obstacle(setting: Setting, start: Array) -> set[Obstacle]:

@@ -5,13 +5,19 @@ from dataclasses import replace
 from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
 from graphens.laws.law import Law
+from graphens.laws.state_symmetry import state_symmetry
 from graphens.moves import SignExchange, SignFlip, SpinExchange, SpinFlip
 from graphens.moves.clusters import GlobalFlip, Wolff
 from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares
+from graphens.moves.node_switch import NodeSwitch
 from graphens.samplers.running.trials import trial_chain
 
+# Tuning clusters: rounds of a few sweeps, in each of which their share may grow by a factor. Six
+# rounds of 8 lead from 1/n to 1 for a quarter of a million nodes. Single flips stay the commoner.
 _ROUNDS, _SWEEPS, _GROWTH, _MAX_SHARE = 6, 4, 8, 0.5
+# A switch costs as many flips as its node has edges. All switches add this share to a chain's work.
+_SWITCHING_COST = 0.05
 
 
 def with_matter_moves(law: Law, dynamics: Dynamics) -> Dynamics:
@@ -23,6 +29,9 @@ def with_matter_moves(law: Law, dynamics: Dynamics) -> Dynamics:
     moves: Shares = tuple((move, share / total) for move, share in law.matter_moves or ())
     if matter.flips_signs and "signs" not in moved:
         moves += ((SignExchange() if matter.keeps_signs else SignFlip(), 1.0),)
+        if state_symmetry(law).has_switching:
+            mean_degree = max(2 * law.template.m / law.space.n, 1)
+            moves += ((NodeSwitch(), _SWITCHING_COST / mean_degree),)
     if not matter.values or "spins" in moved:
         return replace(dynamics, matter_moves=moves)
     if matter.keeps_spins:
@@ -30,7 +39,7 @@ def with_matter_moves(law: Law, dynamics: Dynamics) -> Dynamics:
     rarely = 1 / max(law.space.n, 4)  # as a step may turn all nodes
     moves += (SpinFlip(), 1.0), (GlobalFlip(), rarely / 2)
     return replace(
-        dynamics, matter_moves=moves, cluster_share=rarely * bool(dynamics.couplings.any())
+        dynamics, matter_moves=moves, cluster_share=rarely if dynamics.couplings.any() else 0.0
     )
 
 
@@ -40,7 +49,7 @@ def with_tuned_clusters(dynamics: Dynamics, start: Array) -> Dynamics:
     From an aligned start they shrink, so their cost is not set too low.
     """
     least = dynamics.cluster_share
-    for k in range(_ROUNDS * bool(least)):
+    for k in range(_ROUNDS if least else 0):
         chain = trial_chain(dynamics, start, 200 + k)
         chain.advance(_SWEEPS * max(chain.sweep, 64))
         count, nodes = next(move for move, _ in chain.moves if isinstance(move, Wolff)).tally

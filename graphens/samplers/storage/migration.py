@@ -25,7 +25,7 @@ from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import ChainSampler, Sampler
 from graphens.samplers.model import Model, graphs_from
-from graphens.samplers.phases.trial_states import priced
+from graphens.samplers.phases.planting import log_weight_or_nan
 from graphens.samplers.planning import routes
 from graphens.samplers.planning.chain_plan import dynamics_for, planned
 from graphens.samplers.planning.default_moves import default_moves
@@ -71,7 +71,11 @@ def _old_chain(law: Law, suspects: Sequence[Weight] = ()) -> MetropolisSampler:
     dense = []
     if is_free and law.weight and setting.max_edges <= 50_000:
         dense = [scattered(law.space, setting.max_edges)]
-    starts = chain.starts[0], *(x for x in dense if priced(law, x) > -np.inf), *chain.starts[1:]
+    starts = (
+        chain.starts[0],
+        *(x for x in dense if log_weight_or_nan(law, x) > -np.inf),
+        *chain.starts[1:],
+    )
     return replace(chain, starts=starts, seeks_phases=False, may_freeze=False)
 
 

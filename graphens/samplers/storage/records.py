@@ -9,9 +9,11 @@ from graphens.control import Saved
 from graphens.direct.given_degrees.matching import StubMatching
 from graphens.laws.law import Law
 from graphens.moves import Move, Rotation, TriangleReversal
+from graphens.moves.arc_reversal import ArcReversal
 from graphens.moves.clusters import GlobalFlip
 from graphens.moves.dyad_swap import DyadSwap
 from graphens.moves.in_turn import XMoveInTurn
+from graphens.moves.node_switch import NodeSwitch
 from graphens.moves.regraft import Regraft
 from graphens.moves.triangle import reversal_of_stuck_triangles
 from graphens.moves.weighted_add_remove import WeightedAddRemove
@@ -50,6 +52,9 @@ _MOVES: dict[str, Callable[[Law, int], Any]] = {
     ),
     "WeightedAddRemove": lambda law, _: WeightedAddRemove(law.space, law.member),
     "XMoveInTurn": lambda law, _: XMoveInTurn(law.setting.max_edges),
+    "ArcReversal": lambda *_: ArcReversal(),
+    "GlobalFlip": lambda *_: GlobalFlip(),
+    "NodeSwitch": lambda *_: NodeSwitch(),
     "DyadSwap": lambda *_: DyadSwap(),
     "Regraft": lambda *_: Regraft(),
 }
@@ -106,13 +111,12 @@ def rebuilt(law: Any, record: Saved) -> Sampler:
     if kernel != "metropolis":
         return {"trades": TradeSampler, "edge values": ValueSampler}[kernel](law=law, **fields)
     shares = law.moves or tuple(
-        (_MOVES[name](law, size) if name in _MOVES else _public_move(name), share)
-        for name, size, share in record["moves"]
+        (_move(law, name, size), share) for name, size, share in record["moves"]
     )
     dynamics = dynamics_for(law, shares)
     if "matter" in record:
         named, share = record["matter"]
-        own = tuple((GlobalFlip() if x == "GlobalFlip" else _public_move(x), p) for x, p in named)
+        own = tuple((_move(law, name), own_share) for name, own_share in named)
         dynamics = replace(dynamics, matter_moves=own or dynamics.matter_moves, cluster_share=share)
     if record["detours"]:
         dynamics = with_detours(dynamics, *record["detours"])
@@ -120,5 +124,7 @@ def rebuilt(law: Any, record: Saved) -> Sampler:
     return kind(law=law, dynamics=dynamics, may_freeze=record["may_freeze"], **fields)
 
 
-def _public_move(name: str) -> Move:
+def _move(law: Law, name: str, size: int = 0) -> Move:
+    if name in _MOVES:
+        return _MOVES[name](law, size)
     return {known: getattr(moves, known) for known in moves.__all__}[name]()
