@@ -22,7 +22,11 @@ from graphens.results.provenance import Provenance, Result
 from graphens.results.saving import Savable
 
 FIELDS = ("mean", "error", "std", "tau", "ess", "rhat")
+# Of the traces of a vector, in one Fourier transform: 16 MB.
 _VALUES_AT_ONCE = 2**21
+_MAX_RHAT = 1.05  # the spread between chains then adds a tenth to the variance
+# So many independent draws give an error to 7%. Fewer are no fault if hardly correlated.
+_LEAST_INDEPENDENT, _SHORT_TAU = 100, 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -289,12 +293,12 @@ def diagnose_estimate(name: str, result: Estimate, draws: int) -> str | None:
         index = list(map(int, np.unravel_index(worst, result.rhat.shape)))
         name, rhat = f"{name}{index}", result.rhat.flat[worst]
     # Short chains disagree a little by chance.
-    if rhat > max(1.05, 1 + 8 / bins):
+    if rhat > max(_MAX_RHAT, 1 + 8 / bins):
         return (
             f"the chains disagree on {name} (R-hat {rhat:.2f}), so its error cannot be trusted; "
             "give a longer burn_in and thin"
         )
-    if chains * draws / tau < 100 and tau > 4:
+    if chains * draws / tau < _LEAST_INDEPENDENT and tau > _SHORT_TAU:
         return (
             f"the draws of {name} are worth only {chains * draws / tau:.0f} independent ones, too "
             "few to trust its error; take more draws or a longer thin"

@@ -104,5 +104,5 @@ class Run(Result, Savable, Mapping[str, Estimate]):
             f"{self.model}\n{self.chains} chains of {self.draws} draws, burn-in {self.burn_in}, "
             f"thin {self.thin}, acceptance {self.acceptance:.1%}"
             + (", by Curveball trades" if self.route == "trades" else "")
-            + f"\nfrom {start}" * (start == CHOSEN or "metastable" in start)
+            + (f"\nfrom {start}" if start == CHOSEN or "metastable" in start else "")
         )

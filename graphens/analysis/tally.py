@@ -10,6 +10,7 @@ from graphens.control import Saved
 # A vector's trace is kept as means over bins of draws once it would hold more values than this.
 # A null test keeps more, because its correction by the maximum needs each draw.
 _MAX_VALUES, _MAX_TESTED_VALUES = 2**19, 2**22
+# Fewer would show nothing of the autocorrelation.
 _MIN_BINS = 16
 # Values this close count as equal: the same sum in another order differs in its last digits.
 ROUNDING = 1e-12

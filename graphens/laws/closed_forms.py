@@ -11,6 +11,7 @@ from graphens.graph.graph import pair_keys
 from graphens.laws.law import Law
 from graphens.space import FixedDegrees, Space
 
+# The sum over all pairs then has 2e8 terms, which take some seconds.
 _MAX_NODES = 20_000
 
 

@@ -28,7 +28,8 @@ def _mixed(values: tuple[int, ...], size: int) -> Array:
 
 def matter_of(graph: Graph, matter: Matter, otherwise: Array | None = None) -> tuple[Array, Array]:
     """The graph's own spins and signs. What it lacks is mixed, with equally many of each value."""
-    spins = _mixed(matter.values, graph.n * bool(matter.values)) if otherwise is None else otherwise
+    size = graph.n if matter.values else 0
+    spins = _mixed(matter.values, size) if otherwise is None else otherwise
     if matter.values and SPIN in graph.node_data:
         spins = graph.spins
         for u in np.flatnonzero(~np.isin(spins, matter.values))[:1].tolist():
@@ -49,7 +50,8 @@ def are_valid(setting: Setting, spins: Array, signs: Array) -> bool:
 
 def matter_kinds(matter: Matter) -> list[tuple[tuple[int, ...], bool]]:
     """For the spins and for the signs: the values that they run over, and if their numbers stay."""
-    return [(matter.values, matter.keeps_spins), ((1, -1) * matter.flips_signs, matter.keeps_signs)]
+    signs = (1, -1) if matter.flips_signs else ()
+    return [(matter.values, matter.keeps_spins), (signs, matter.keeps_signs)]
 
 
 def log_arrangements(matter: Matter, spins: Array, signs: Array) -> float:

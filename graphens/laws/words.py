@@ -27,16 +27,26 @@ def what_is_kept(law: Law) -> list[str]:
     elif not law.own_factors:
         kept.append(f"the number of edges, {setting.max_edges}")
     demands = {word for factor in law.factors for word in traits_of(factor).keeps}
-    kept += ["a single component"] * (CONNECTION in demands)
-    kept += ["every node's number of two-way partners"] * (PARTNERS in demands)
-    kept += [f"{setting.pinned} pinned edges"] * bool(setting.pinned and not law.pairs)
-    return kept + list(filter(None, [kept_by_moves(law)]))
+    if CONNECTION in demands:
+        kept.append("a single component")
+    if PARTNERS in demands:
+        kept.append("every node's number of two-way partners")
+    if setting.pinned and not law.pairs:
+        kept.append(f"{setting.pinned} pinned edges")
+    if by_moves := kept_by_moves(law):
+        kept.append(by_moves)
+    return kept
 
 
 def matter_in_words(matter: Matter) -> str:
-    spins = f"a spin from {matter.values} on each node" + ", in fixed numbers" * matter.keeps_spins
-    signs = "a sign on each edge" + ", with a fixed number of negative ones" * matter.keeps_signs
-    return " and ".join([spins] * bool(matter.values) + [signs] * matter.flips_signs)
+    parts = []
+    if matter.values:
+        kept = ", in fixed numbers" if matter.keeps_spins else ""
+        parts.append(f"a spin from {matter.values} on each node{kept}")
+    if matter.flips_signs:
+        kept = ", with a fixed number of negative ones" if matter.keeps_signs else ""
+        parts.append(f"a sign on each edge{kept}")
+    return " and ".join(parts)
 
 
 def in_words(law: Law, pairs: str = "") -> str:
@@ -53,4 +63,4 @@ def in_words(law: Law, pairs: str = "") -> str:
     if law.weight and any(not traits_of(f).keeps for f in law.weight.as_factors()):
         return f"{words}, weighted by {law.weight}"
     is_uniform = law.space.labeling == "vertex" or not (law.space.loops or law.space.multi)
-    return words + ", all equally likely" * (is_uniform and not law.own_factors)
+    return f"{words}, all equally likely" if is_uniform and not law.own_factors else words

@@ -39,7 +39,8 @@ class Chain:
 
     Notes
     -----
-    A move proposes G' in the place of G with the chance Q(G → G'). That is accepted with the chance
+    A move proposes G' in the place of G with the probability Q(G → G'). That is accepted with
+    the probability
 
     .. math::
 

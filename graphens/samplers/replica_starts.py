@@ -25,6 +25,7 @@ from graphens.samplers.planning.routes import sampler_for
 from graphens.samplers.stages import prepared
 from graphens.weights.weight import product_of
 
+# If so many draws are all forbidden, under a tenth or so are allowed, and a chain is the cheaper.
 _TRIES = 20
 
 
@@ -53,7 +54,7 @@ class Starts:
 
     def __str__(self) -> str:
         if self.given:
-            return "the user's graph" + "s, in turn" * (len(self.given) > 1)
+            return "the user's graphs, in turn" if len(self.given) > 1 else "the user's graph"
         return f"a draw from {self.model}" if self.model else "a draw without the weight"
 
     def of(

@@ -25,8 +25,10 @@ _LEVEL, _WIDENING = 0.3, 1.2
 _VARIANCE_LEVELS, _GROWING = (0.1, 0.4, 1.2, 4.0), (0.125, 0.35, 1.0, 3.0)
 # Of the square of a correction; and of the noise that keeps points far from x_c from deciding.
 _SECOND_ORDER, _FAR = 4.0, 0.22
+# The range that is searched, for nu from 0.2 to 12.5.
 _INVERSE_NU = 0.08, 5.0
 _MARGIN = 0.3  # of the range, by which x_c is sought beyond it
+# Points on each axis; how often the grid narrows; and to points this near the best in ln L.
 _GRID, _ZOOMS, _UNLIKELY = 21, 6, 12.0
 
 

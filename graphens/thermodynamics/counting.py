@@ -1,7 +1,7 @@
 """Counting simple graphs with given degrees by sequential importance sampling.
 
-Each node in turn picks all of its partners, and a finished graph counts as one over the chance of
-its picks. For small dense graphs this is far quicker than a path, whose chains barely move there.
+Each node in turn picks all of its partners, and a finished graph counts as one over the
+probability of its picks. For small dense graphs this is far quicker than a path of chains.
 Larger graphs match their stubs one by one instead, which costs only O(m) and suits sparse ones.
 """
 
@@ -22,7 +22,9 @@ from graphens.rng.generator import Rng, new_rng, uniform
 from graphens.rng.seeds import child
 
 _MAX_WORK = 10**5  # nodes times edges, which is the cost of a draw by whole sets of partners
+# The most and the least draws that judge the variance; the jobs; and the draws between pauses.
 _PILOT_DRAWS, _LEAST_DRAWS, _JOBS, _DRAWS_AT_ONCE = 4000, 200, 8, 500
+# On large graphs, the edges drawn between pauses and in the pilot, which bound their times.
 _EDGES_AT_ONCE, _PILOT_EDGES = 5 * 10**6, 5 * 10**7
 # Beyond this relative variance, rare heavy draws could be missing from the error.
 _MAX_VARIANCE = 8.0
@@ -111,7 +113,7 @@ def _match(
 def _draw_matchings(
     giving: Array, taking: Array, order: Array, directed: bool, rng: Rng, logs: Array
 ) -> None:
-    """As `_draw`, but the mean is the chance that a matching is simple."""
+    """As `_draw`, but the mean is the probability that a matching is simple."""
     n = len(taking)
     pool, free, met = np.zeros(taking.sum(), np.int32), np.zeros(n, np.int32), np.zeros(n, np.int32)
     for i in range(len(logs)):

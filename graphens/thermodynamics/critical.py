@@ -19,7 +19,9 @@ from graphens.results.saving import Savable
 from graphens.thermodynamics.collapse import Collapse
 from graphens.thermodynamics.scan_table import Scan
 
+# Chi-squared for each point, which is 1 for a good fit. Above this, errors are 1.6 times too low.
 _POOR_FIT = 2.5
+# Two peaks: the measure of shape lies below that of a flat law, 0.8, and has fallen by this factor.
 _TWO_PEAKS, _PARTING = 0.6, 0.8
 _WIDEST_GAP = 3.0  # between neighbouring points, over the sum of their standard deviations
 _NAMES = "value", "nu", "exponent"

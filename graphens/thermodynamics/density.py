@@ -32,6 +32,7 @@ from graphens.weights.weight import Weight
 
 _BELOW_FLOOR = 6  # in ln P: the walk goes so much deeper, so that the floor itself is well sampled
 _LOOK_STEPS = 2**16  # some milliseconds, to find the scale of the statistic
+# The default floor. A lower one widens the range of values, and the walk slows as its square.
 _MIN_PROBABILITY = 1e-100
 
 

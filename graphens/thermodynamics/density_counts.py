@@ -15,7 +15,7 @@ from graphens.thermodynamics import windows
 from graphens.thermodynamics.density_table import DensityOfStates, normalized
 from graphens.thermodynamics.flat_histogram import BLOCKS_PER_CHAIN, Budget, FlatHistogram, Table
 from graphens.thermodynamics.flattening import ABOVE, BELOW, TRIPS, Axis
-from graphens.thermodynamics.known_graphs import melted
+from graphens.thermodynamics.known_graphs import passed_in_relaxing
 from graphens.weights.tilt import Tilt
 
 # Steps: the least for counting and the most for learning, compiled and through Python.
@@ -66,8 +66,8 @@ def counted(
         f"window {k}": partial(walk.learn, part, child(child(root, 1), k), each)
         for k, part in enumerate(parts)
     }
-    melting = partial(melted, walk, known, rough)
-    ordered, *learnt = runner.run({"melting": melting, **learning})
+    relaxing = partial(passed_in_relaxing, walk, known, rough)
+    ordered, *learnt = runner.run({"melting": relaxing, **learning})
     tables = windows.joined([Table(*table) for table in learnt])
     spent = [table.steps + rough.steps // len(tables) for table in tables]
     total = (steps or max(10 * sum(spent), least)) // (chains * BLOCKS_PER_CHAIN)

@@ -84,14 +84,14 @@ class DensityOfStates(Result, Savable):
         return derived(self.provenance, mean, error, np.sqrt(chances @ (values - mean) ** 2))
 
     def log_tail(self, value: float, *, lower: bool = False) -> Estimate:
-        """The log of the chance that the statistic is at least as large as a value.
+        """The log of the probability that the statistic is at least as large as a value.
 
         Parameters
         ----------
         value : float
             Where the tail begins.
         lower : bool, default False
-            Whether to take the chance that it is at most as large.
+            Whether to take the probability that it is at most as large.
 
         Returns
         -------

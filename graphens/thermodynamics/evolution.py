@@ -34,7 +34,9 @@ from graphens.samplers.replica_starts import Starts
 from graphens.thermodynamics.evolution_table import Evolution
 from graphens.weights.within import Watch, Within
 
+# Replicas are split into so many jobs, whatever the workers, so that a checkpoint fits any machine.
 _JOBS = 32
+# Between two chances to pause or stop: well under a second.
 _STEPS_UNPAUSED = 2**21
 
 

@@ -86,6 +86,5 @@ class Evolution(Result, Savable, Mapping[str, Estimate]):
         if self.passage is None:
             return caption
         passed, median = np.isfinite(self.passage).sum(), np.median(self.passage)
-        return f"{caption}\n{passed} passed" + f", half by step {median:.0f}" * bool(
-            median < np.inf
-        )
+        half = f", half by step {median:.0f}" if median < np.inf else ""
+        return f"{caption}\n{passed} passed{half}"

@@ -20,8 +20,11 @@ _FLAT = 0.3
 # Values this near the floor of the table are not expected to be flat.
 _ABOVE_FLOOR = 3.0
 _ROUGH_RATE = 2**-6  # at which exploring ends
+# Graphs that are kept to start windows from: four for each of the most windows.
 _MOST_WITNESSES = 256
+# Windows exchange graphs in Python, which is then a small part of the time.
 _STEPS_PER_TRADE = 2**16
+# With the default four chains they make the jackknife's usual 32.
 BLOCKS_PER_CHAIN = 8
 
 
@@ -143,7 +146,7 @@ def _flattened(
     seen, top = at.seen, tally[TOP]
     known = np.maximum(weight.logs[seen - weight.first], top - tally[DEPTH]) - top
     logs = np.interp(np.arange(seen[0], seen[-1] + 1), seen, known)
-    witnesses = [*at.witnesses.values()] * (not rough) + [(weight.bin, chain.configuration)]
+    witnesses = [*(() if rough else at.witnesses.values()), (weight.bin, chain.configuration)]
     return Table(int(seen[0]), logs, inner(), witnesses, chain.steps, bool(is_flat))
 
 

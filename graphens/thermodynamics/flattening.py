@@ -15,9 +15,10 @@ from graphens.weights.pricing.running import NOW, PROPOSED, Running
 from graphens.weights.weight import Weight
 from graphens.weights.within import widened
 
-# The further slots of `tally`. A place is the number of a bin minus DISORDERED.
-DISORDERED, PLACE, NEXT_PLACE, RATE, TOP, DEPTH, IS_FROZEN, HEADING, TRIPS = range(3, 12)
+# The further slots of `tally`. A place is the number of a bin minus FIRST.
+FIRST, PLACE, NEXT_PLACE, RATE, TOP, DEPTH, IS_FROZEN, HEADING, TRIPS = range(3, 12)
 BELOW, ABOVE = 12, 13  # how often a frozen table turned down a value beyond either end
+# Spare bins at each end of the table, so that it seldom has to grow.
 _MARGIN = 64
 _OFF_THE_FENCE = 1e-7  # a round value between two bins always falls in the same one
 
@@ -52,17 +53,17 @@ class Bias(Running):
         self.logs = np.full(2 * _MARGIN, np.nan)
         self.logs[_MARGIN] = 0
         self.visits, self.sums = np.zeros(len(self.logs), np.int64), np.zeros(len(self.logs))
-        self.tally[[DISORDERED, RATE, DEPTH]] = axis.bin_of(value) - _MARGIN, 1, depth
+        self.tally[[FIRST, RATE, DEPTH]] = axis.bin_of(value) - _MARGIN, 1, depth
         self.ends = np.zeros(2)  # the places between which round trips are counted
 
     @property
     def first(self) -> int:
-        return int(self.tally[DISORDERED])
+        return int(self.tally[FIRST])
 
     @property
     def bin(self) -> int:
         """That of the chain's graph."""
-        return int(self.tally[DISORDERED] + self.tally[PLACE])
+        return int(self.tally[FIRST] + self.tally[PLACE])
 
     def price(self, graph: State) -> float:
         value = self.tally[PROPOSED]
@@ -73,7 +74,7 @@ class Bias(Running):
             value = self.tally[PROPOSED] = number
         if value < self.low or value > self.high or number < self.lowest or number > self.highest:
             return -math.inf
-        place = number - self.tally[DISORDERED]
+        place = number - self.tally[FIRST]
         if unlikely(not 0 <= place < len(self.logs)):
             self.tally[NEXT_PLACE] = place
             self.tally[BELOW if place < 0 else ABOVE] += 1
@@ -120,7 +121,7 @@ class Bias(Running):
         pad = (extra, 0) if place < 0 else (0, extra)
         self.logs = np.pad(self.logs, pad, constant_values=np.nan)
         self.visits, self.sums = np.pad(self.visits, pad), np.pad(self.sums, pad)
-        self.tally[[DISORDERED, PLACE, NEXT_PLACE]] += -pad[0], pad[0], pad[0]
+        self.tally[[FIRST, PLACE, NEXT_PLACE]] += -pad[0], pad[0], pad[0]
         return True
 
     def saved(self) -> Saved:
@@ -132,7 +133,7 @@ class Bias(Running):
 
     def adopt(self, first: int, logs: Array, rate: float) -> None:
         """Go on from this table, whose 0 is DEPTH above the floor. Before the chain starts."""
-        self.tally[[DISORDERED, RATE, TOP]] = first, rate, logs.max()
+        self.tally[[FIRST, RATE, TOP]] = first, rate, logs.max()
         self.tally[DEPTH] += logs.max()
         self.logs, self.sums = logs.copy(), np.zeros(len(logs))
         self.visits = np.zeros(len(logs), np.int64)

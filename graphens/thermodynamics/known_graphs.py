@@ -16,6 +16,7 @@ from graphens.samplers.phases.trial_states import extreme_states
 from graphens.thermodynamics.flat_histogram import FlatHistogram, Table
 
 Known = dict[str, tuple[float, Array]]  # by name, the value and the edges
+# Eight sweeps, in which an extreme graph passes through the values between it and the typical.
 _LOOKS, _LOOKS_PER_SWEEP = 256, 32
 
 
@@ -28,8 +29,10 @@ def ordered_graphs(walk: FlatHistogram, typical: Array) -> Known:
     return known
 
 
-def melted(walk: FlatHistogram, known: Known, rough: Table, control: Control) -> list[Any]:
-    """Witnesses that a chain passes on its way from the two extreme graphs, the first ones last."""
+def passed_in_relaxing(
+    walk: FlatHistogram, known: Known, rough: Table, control: Control
+) -> list[Any]:
+    """States that a chain passes on its way from the two extreme graphs, the first ones last."""
     ranked = sorted(known.values(), key=lambda x: x[0])
     found: dict[int, tuple[int, Array]] = {}
     cell = len(rough.logs) // 128 + 1
@@ -51,14 +54,14 @@ def _is_within(walk: FlatHistogram, value: float) -> bool:
 def missed(
     walk: FlatHistogram,
     known: Known,
-    survey: PhaseSearch | None,
+    search: PhaseSearch | None,
     bins: Array,
     logs: Array,
     is_cut: tuple[bool, bool],
     floor: float,
 ) -> str | None:
-    """A doubt, if a known graph has a value that was not seen and may lie above the floor."""
-    phases = survey.phases if survey and len(survey.phases) > 1 else []
+    """A diagnostic, if a known graph has a value that was not seen and may lie above the floor."""
+    phases = search.phases if search and len(search.phases) > 1 else []
     least = max((phase.low for phase in phases), default=0) + floor
     for phase in phases:
         value = math.nan if phase.edges is None else walk.value(phase.edges)

@@ -5,11 +5,12 @@ import numpy as np
 from graphens.analysis.jackknife import block_slices, central_moments
 from graphens.arguments import Array
 
+# Newton's method needs far fewer iterations. It is trusted for steps up to the last, in ln Z.
 _ITERATIONS, _TOLERANCE, _LARGEST_STEP = 200, 1e-10, 2.0
 
 
 def _shares(logs: Array, free: Array) -> tuple[Array, Array]:
-    """For each draw, the chance that each state gave it; and the log of their mixture."""
+    """For each draw, the probability that each state gave it; and the log of their mixture."""
     shares = logs - free[:, None]
     top = shares.max(axis=0)
     total = np.exp(shares - top, out=shares).sum(axis=0)

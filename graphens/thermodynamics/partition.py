@@ -110,7 +110,7 @@ def log_partition(
     with runner:
         (sampler,) = runner.begin([ensemble], default_chain, {}, goal=goal)
         scales = Scales(ensemble, sampler, runner, goal[1])
-        found = scales.survey.contenders or scales.survey.phases
+        found = scales.search.contenders or scales.search.phases
         parts = [scales.log_z(phase, goal[0]) for phase in found]
     logs, errors = np.array([(part.mean, part.error) for part in parts]).T
     total = float(np.logaddexp.reduce(logs))
@@ -118,7 +118,7 @@ def log_partition(
     assert made
     if len(parts) > 1:
         made = made.saying(f"Z is the sum over {len(parts)} phases.")
-    known = max(phase.known for phase in scales.survey.phases)
+    known = max(phase.known for phase in scales.search.phases)
     return derived(made, max(total, known), float(np.linalg.norm(np.exp(logs - total) * errors)))
 
 
@@ -184,7 +184,7 @@ class Scales:
     budget: int
 
     @cached_property
-    def survey(self) -> PhaseSearch:
+    def search(self) -> PhaseSearch:
         sampler = self.sampler
         warn_of(sampler.diagnostics)
         if not sampler.seeks_phases:
@@ -197,7 +197,7 @@ class Scales:
 
     def chain_in(self, phase: Phase) -> MetropolisSampler:
         """With the moves that this phase needs."""
-        if self.survey.has_reversals and phase.name != DISORDERED:
+        if self.search.has_reversals and phase.name != DISORDERED:
             return replace(self.sampler, dynamics=with_reversals(self.sampler.dynamics))
         return self.sampler
 
@@ -206,7 +206,7 @@ class Scales:
 
     def log_z(self, phase: Phase, error: float) -> Estimate:
         """By the first way that is sound, and that ends within the phase's bounds."""
-        number = [other is phase for other in self.survey.phases].index(True)
+        number = [other is phase for other in self.search.phases].index(True)
         ways = [self._from_disorder, self._from_order]
         if number > 0:
             ways = [self._from_order]
@@ -224,7 +224,7 @@ class Scales:
             )
         width = (phase.high - phase.low) / 2
         is_large = phase.edges is None or len(phase.edges) > _MAX_EDGES_TO_COOL
-        if any(other is phase for other in self.survey.contenders) and not (
+        if any(other is phase for other in self.search.contenders) and not (
             is_large and width < 1e-3 * abs(phase.low)
         ):
             warn(
@@ -237,7 +237,7 @@ class Scales:
 
     def _from_disorder(self, phase: Phase, error: float, number: int) -> Estimate | None:
         law, runner = self.sampler.law, self.runner
-        if len(self.survey.phases) == 1 and (log := exact_log_z(self.ensemble)) is not None:
+        if len(self.search.phases) == 1 and (log := exact_log_z(self.ensemble)) is not None:
             return derived(self._made("ln Z is exact."), log, 0.0)
         if not law.weight and (counted := log_count(law.setting, error, self.budget, runner)):
             counted = counted[0] + law.log_arrangements, counted[1]
@@ -257,9 +257,9 @@ class Scales:
         sampler, goal = self.sampler, (error, self.budget)
         if phase.edges is None or len(phase.edges) > _MAX_EDGES_TO_COOL or not sampler.seeks_phases:
             return None
-        if self.survey.has_reversals and len(phase.edges) > _MAX_ARCS_TO_COOL:
+        if self.search.has_reversals and len(phase.edges) > _MAX_ARCS_TO_COOL:
             return None
-        start = self.chain_in(phase).dynamics, phase.edges, self.survey.is_symmetric
+        start = self.chain_in(phase).dynamics, phase.edges, self.search.is_symmetric
         found = log_z_from_order(sampler.law, *start, goal, self.runner, 1 + number)
         how = (
             f"ln Z of {phase.name} was found by stepping stones{cited('stepping_stones')} from a "

@@ -216,7 +216,7 @@ def phases(
             [ensemble], default_chain, plan.observables, goal=goal, draws=draws
         )
         scales = Scales(ensemble, sampler, runner, goal[1])
-        found, heavy = scales.survey.phases, [phase.name for phase in scales.survey.contenders]
+        found, heavy = scales.search.phases, [phase.name for phase in scales.search.contenders]
         logs = [scales.log_z(p, error if p.name in heavy else max(error, _ROUGHLY)) for p in found]
         runs = _runs(scales, plan)
     means = np.array([log.mean for log in logs])
@@ -239,14 +239,14 @@ def phases(
 
 def _runs(scales: Scales, plan: Plan) -> dict[int, Run]:
     """By the number of the phase."""
-    survey, runner, ensemble = scales.survey, scales.runner, scales.ensemble
+    search, runner, ensemble = scales.search, scales.runner, scales.ensemble
     samplers: dict[str, Sampler] = {"0": ensemble.planned_sampler}
-    if len(survey.phases) > 1:
+    if len(search.phases) > 1:
         samplers = {}
-        for k, phase in enumerate(survey.phases):
+        for k, phase in enumerate(search.phases):
             if phase.edges is not None:
                 chain = scales.chain_in(phase).started_at((phase.edges,), phase.name)
-                chain = chain.in_ordered_phase() if survey.is_symmetric else chain
+                chain = chain.in_ordered_phase() if search.is_symmetric else chain
                 # Only the first phase is the disordered one, in which a chain has to move.
                 samplers[str(k)] = replace(chain, may_freeze=False, may_stand_still=k > 0)
     ready = dict(zip(map(int, samplers), prepared_together(samplers, plan, runner)))
@@ -255,6 +255,6 @@ def _runs(scales: Scales, plan: Plan) -> dict[int, Run]:
         seed = child(runner.seed, 2000 + k)
         job = partial(chain_job, sampler, plan)
         results = runner.run({f"{k}.{i}": partial(job, child(seed, i), i, False) for i in range(4)})
-        where = f" in {survey.phases[k].name}"
+        where = f" in {search.phases[k].name}"
         runs[k] = summarized(ensemble, sampler, plan, results, runner.seed, where)[1]
     return runs

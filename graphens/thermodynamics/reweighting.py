@@ -15,10 +15,13 @@ from graphens.results.provenance import Provenance, cited
 from graphens.results.saving import Savable
 from graphens.thermodynamics.mbar import Mixture
 
+# Judgements. With fewer effective draws, or less overlap of neighbours, errors are unreliable.
 _MIN_CARRYING_DRAWS, _POOR_OVERLAP = 50, 0.01
 # In ln W of a draw. An error of so much moves a mean by at most this share of its spread.
 _NEGLIGIBLE = 2e-3
+# The nearest points through which couplings are interpolated. More would let a polynomial swing.
 _STENCIL = 8
+# A target is too far if it lies so many ranges outside, and ln W changes with such a spread.
 _FAR_WIDTHS, _FAR_SPREAD = 2, 3
 
 
@@ -71,14 +74,14 @@ class Line(Savable):
         knots, known = np.append(knots[near], x), known[near]
         is_signed = (knots > 0).all() or (knots < 0).all()
         scales = [knots, *([1 / knots, np.log(abs(knots))] if is_signed else [])]
-        doubt, best = min(((self._doubt(z, known, x), k) for k, z in enumerate(scales)))
-        if doubt > _NEGLIGIBLE and len(known) == 2:
+        uncertainty, best = min(((self._doubt(z, known, x), k) for k, z in enumerate(scales)))
+        if uncertainty > _NEGLIGIBLE and len(known) == 2:
             best = 0
             warn(
                 "two points cannot show how ln W depends on the parameter, so it is taken to be "
                 "linear; if it is not, as in a temperature, add a third"
             )
-        elif doubt > _NEGLIGIBLE:
+        elif uncertainty > _NEGLIGIBLE:
             raise ValueError(
                 f"the points do not tell how ln W depends on the parameter near {x:g}: it is not "
                 "linear in it, its inverse or its log. Label them by the coupling, or add points"
@@ -157,7 +160,9 @@ def checked_targets(parameter: Any) -> Array:
 
 def warn_of_gaps(targets: Array, where: str = "") -> None:
     if len(targets):
-        span = f"{targets.min():g}" + f" to {targets.max():g}" * (len(targets) > 1)
+        span = (
+            f"{targets.min():g} to {targets.max():g}" if len(targets) > 1 else f"{targets.min():g}"
+        )
         warn(
             f"the simulated points overlap too little with each other or with {span}{where} for "
             "the reweighted result or its error to be trusted; add points near it",

@@ -28,6 +28,7 @@ COLUMNS = (
     *("direction", "observable", "component", *FIELDS),
     *("susceptibility", "susceptibility_error", "binder", "binder_error"),
 )
+# Points between those of the grid at which the model is built: more are more exact, and slower.
 _KNOTS = 24
 # From a line's number, targets, and whether chains may run again: the line with those as knots.
 Rebuild = Callable[[int, Array, bool], Line | None]
@@ -70,7 +71,7 @@ class Scan(Result, Savable):
     @property
     def _shape(self) -> tuple[int, ...]:
         shape = tuple(map(len, self.grid.values()))
-        return (2,) * (len(self.runs) > math.prod(shape)) + shape
+        return (2, *shape) if len(self.runs) > math.prod(shape) else shape
 
     def reweight(self, parameter: ArrayLike, observable: ObservableLike) -> Estimate:
         r"""An average at values of the last parameter that were not simulated, from all points.
@@ -125,7 +126,7 @@ class Scan(Result, Savable):
             )
             last, point = list(self.grid)[-1], self.points[k * self._shape[-1]]
             others = ", ".join(f"{name}={x!r:.20}" for name, x in point.items() if name != last)
-            warn_of_gaps(targets.ravel()[~are_sound], f" at {others}" * bool(others))
+            warn_of_gaps(targets.ravel()[~are_sound], f" at {others}" if others else "")
             found.append(moments)
         if len({x.shape for x in found}) > 1:
             raise ValueError(f"{observable} differs in length between points; scan each size alone")

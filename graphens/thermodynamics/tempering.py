@@ -244,7 +244,7 @@ def temper(
 
     Notes
     -----
-    Neighbouring rungs a and b, which hold the graphs G and H, swap them with the chance
+    Neighbouring rungs a and b, which hold the graphs G and H, swap them with the probability
 
     .. math::
 
@@ -277,12 +277,12 @@ def temper(
         jobs = {
             f"survey {k}": partial(search_from, s, is_brief=True) for k, s in enumerate(samplers)
         }
-        surveys = [saved and PhaseSearch.of(saved) for saved in runner.run(jobs)]
-        contenders = {k: x for k, found in enumerate(surveys) if (x := _held_contenders(found))}
+        searches = [saved and PhaseSearch.of(saved) for saved in runner.run(jobs)]
+        contenders = {k: x for k, found in enumerate(searches) if (x := _held_contenders(found))}
         plain = samplers
         samplers = [
             choose_phase(s.law, found).applied_to(s) if found else s
-            for s, found in zip(plain, surveys)
+            for s, found in zip(plain, searches)
         ]
         for k, known in contenders.items():  # ladders start in each, and must reach the others
             samplers[k] = replace(samplers[k], starts=tuple(phase.edges for phase in known))

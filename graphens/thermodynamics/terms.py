@@ -83,10 +83,11 @@ class Terms:
         parts: list[Any] = []
         entries = []
         for k, law in enumerate(laws):
-            factors = *law.own_factors * (not is_shared), *([law.weight] if law.weight else [])
+            factors = *(() if is_shared else law.own_factors), *([law.weight] if law.weight else [])
             for part, theta in (term for factor in factors for term in factor.as_tilts()):
                 j = next((j for j, x in enumerate(parts) if _are_alike(x, part)), len(parts))
-                parts += [part] * (j == len(parts))
+                if j == len(parts):
+                    parts.append(part)
                 entries.append((k, j, theta))
         couplings = np.zeros((len(laws), len(parts)))
         for k, j, theta in entries:

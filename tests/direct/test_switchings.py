@@ -13,7 +13,7 @@ from graphens.direct.given_degrees.matching import stubs_of
 from graphens.direct.given_degrees.switchings import Mending, Switchings
 from graphens.samplers.planning import routes
 from graphens.samplers.stages import prepared
-from graphens.samplers.starts.first_graph import mended_matching
+from graphens.samplers.starts.first_graph import repaired_matching
 from graphens.samplers.storage.records import rebuilt, record_of
 from tests import laws
 
@@ -162,7 +162,7 @@ def test_graphs_have_their_degrees_and_no_faults(kind, hubs, seed):
     out = np.array([*hubs, *hubs, *[1, 1, 2] * 100])
     ensemble, rng = ensemble_of(kind, out, np.roll(out, seed % 3)), np.random.default_rng(seed)
     edges = [forced(ensemble).draw(rng, 2)[1].edges]
-    edges += [] if ensemble.loops else [mended_matching(ensemble.law)]
+    edges += [] if ensemble.loops else [repaired_matching(ensemble.law)]
     assert all(map(ensemble.law.allows, edges))
 
 
@@ -180,9 +180,9 @@ def test_the_rule_and_what_it_leaves_to_a_chain():
     assert ge.Microcanonical([1, 2] * 200).sampler.rule == "stub_matching"
 
 
-def test_hubs_get_a_chain_from_a_mended_matching():
+def test_hubs_get_a_chain_from_a_repaired_matching():
     hubs = ge.Microcanonical([*[400] * 10, *[2] * 4000])
-    assert hubs.sampler.route != "direct" and hubs.sampler.start == routes.MENDED
+    assert hubs.sampler.route != "direct" and hubs.sampler.start == routes.REPAIRED
     assert hubs.law.allows(hubs.sampler.starts[0])
     tight = ge.Microcanonical(np.sort(np.r_[np.arange(1, 200), 100]))
-    assert mended_matching(tight.law) is None
+    assert repaired_matching(tight.law) is None

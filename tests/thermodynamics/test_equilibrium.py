@@ -50,7 +50,8 @@ def test_the_complete_graph_dominates(mu, theta):
 def test_a_star_dominates():
     log = ge.log_partition(star_model(), seed=1)
     assert log.error < 0.03 and abs(log.mean - STAR) < 4 * log.error + 1e-3
-    graphs = list(star_model().samples(20, seed=1))
+    with pytest.warns(UserWarning, match="ordered phase: chains started at a hub of degree 250"):
+        graphs = list(star_model().samples(20, seed=1))
     assert all(graph.degrees.max() == 250 for graph in graphs)
     assert len({graph.degrees.argmax() for graph in graphs}) > 15, "any node may be the hub"
 

@@ -83,6 +83,7 @@ def test_rare_defects_that_last_long():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:these graphs come from an ordered phase")
 def test_defects_that_outlast_any_run():
     weight = w.Degree(log_p=lambda q: q * q / 500)
     ensemble = ge.Canonical(20_000, 5000, weight=weight)

@@ -43,7 +43,7 @@ class QuenchedSampler(MetropolisSampler):
         return self.law.on_graph(in_order(self.law.disorder.sample(seed=child(seed, 2**30))))
 
     def on(self, law: Law, start: Array) -> MetropolisSampler:
-        sweep = max(law.space.n * bool(law.first_matter[0].size), len(law.first_matter[1]), 1)
+        sweep = max(*map(len, law.first_matter), 1)
         dynamics = replace(self.dynamics, setting=law.setting, template=law.template, sweep=sweep)
         own = {field.name: getattr(self, field.name) for field in fields(MetropolisSampler)}
         start = start if law.allows(start) else find_start(law, dynamics)

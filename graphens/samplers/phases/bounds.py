@@ -21,6 +21,10 @@ from graphens.samplers.phases.polynomials import OUT_OF_RANGE
 
 # In ln Z. A phase with e^-10 of the whole is expected in fewer than one of 20,000 draws.
 NEGLIGIBLE = 10.0
+# A mean over six to eight draws is taken to be off by at most so many of their standard deviations,
+# which is about four of its own.
+_MARGIN, _UNIFORM_DRAWS = 1.5, 6
+_GAUSSIAN_WIDTH = 4.2  # √(2πe), rounded up: no distribution has more entropy than ln(this × std)
 
 
 def log_count(law: Law, m: int) -> tuple[float, float]:
@@ -33,7 +37,7 @@ def log_count(law: Law, m: int) -> tuple[float, float]:
         low = high = 0.0
     elif not degrees:
         low = high = closed_forms.log_with_edges(space, m)
-    else:  # a matching is free of faults with a chance near exp(-their mean number)
+    else:  # a matching is free of faults with a probability near exp(-their mean number)
         matchings, faults = (
             closed_forms.log_matchings(space, degrees),
             StubMatching(space, degrees).faults(),
@@ -53,12 +57,12 @@ def log_tilts(law: Law, graphs: Batch) -> Array:
 
 def at_least(values: Array) -> float:
     """A mean over few draws, less what it may be off by."""
-    return float(values.mean() - 1.5 * values.std()) if np.isfinite(values).all() else -math.inf
+    return float(values.mean() - _MARGIN * values.std()) if np.isfinite(values).all() else -math.inf
 
 
-def lower_by_chance(law: Law, m: int) -> float:
+def lower_by_jensen(law: Law, m: int) -> float:
     """Of the whole ln Z, by Jensen's inequality over uniform graphs with m edges."""
-    drawn = FixedEdges(law.space, m).draw(np.random.default_rng(0), 6)
+    drawn = FixedEdges(law.space, m).draw(np.random.default_rng(0), _UNIFORM_DRAWS)
     graphs = Batch(law.template, drawn.edges, drawn.offsets)
     if matter := law.setting.matter:
         (spins, signs), rng = law.first_matter, np.random.default_rng(0)
@@ -86,14 +90,14 @@ def lower_by_graph(law: Law, classes: Array, edges: Array, symmetric: bool) -> f
     labellings = shape_of(edges, classes, law.space.directed).log_labellings
     if symmetric or labellings < 1e-9:
         return log + labellings
-    copies = Batch.of_edges(law.template, *[edges] * 6)
+    copies = Batch.of_edges(law.template, *[edges] * _UNIFORM_DRAWS)
     others = law.batch_log_weights(relabelled(copies, classes, np.random.default_rng(0)))
     return max(log, at_least(others) + labellings)
 
 
 def upper_by_count(law: Law, draws: Batch) -> float:
     """A phase has no more entropy than all graphs of its size."""
-    spread = math.log1p(4.2 * draws.sizes.std())  # the entropy of that size
+    spread = math.log1p(_GAUSSIAN_WIDTH * draws.sizes.std())  # the entropy of that size
     return log_count(law, round(draws.sizes.mean()))[1] + spread - at_least(-log_tilts(law, draws))
 
 
@@ -108,7 +112,7 @@ def upper_by_defects(law: Law, classes: Array, anchor: Array, draws: Batch) -> f
     anchor, *matter = parts(anchor)
     own = edge_marks(anchor, space.directed)
     shared = np.array([np.isin(edge_marks(g.edges, space.directed), own).sum() for g in draws])
-    free = space.n_pairs - len(anchor) * (not space.multi)
+    free = space.n_pairs if space.multi else space.n_pairs - len(anchor)
     defects = _log_matter_defects(law, matter, draws)
     kinds = (len(anchor) - shared, len(anchor)), (draws.sizes - shared, free)
     for counts, places in () if law.setting.is_fixed else kinds:

@@ -12,6 +12,7 @@ from graphens.control import Control
 from graphens.graph.batch import Batch
 from graphens.samplers.running.trials import trial_chain
 
+# So many random edits are made, in at most so many tries: enough for the median of their costs.
 _KICKS, _TRIES = 8, 64
 _COSTLY = 5.0  # in ln W: the pilot sees cheaper defects for itself
 _FEW = 0.01  # defects in a graph, on average

@@ -144,7 +144,7 @@ class _Search:
     has_agreement: bool = False
     sweep: int = 1
     graphs: list[Array] = field(default_factory=list)  # that test the symmetry
-    chance: float | None = None  # a bound on the mean ln W over unweighted graphs
+    unweighted_mean: float | None = None  # a bound on the mean ln W over unweighted graphs
     stages: int = 0
     trials: list[Candidate] = field(default_factory=list)
     is_extrapolated: bool = False
@@ -203,11 +203,11 @@ class _Search:
         low = max(bounds.lower_by_graph(law, self.classes, x, self.is_symmetric) for x in known)
         sure = low if self.is_symmetric else float(run.rows[:, -1].max())
         if not (law.setting.degrees or law.setting.is_fixed) and (is_first or law.own_factors):
-            low = max(low, bounds.lower_by_chance(law, m))
+            low = max(low, bounds.lower_by_jensen(law, m))
         elif is_first and self.has_path:
-            if self.chance is None:
-                self.chance = bounds.at_least(self.tilts(run.edges, np.zeros(1), 16)[0])
-            low = max(low, bounds.log_count(law, m)[0] + self.chance)
+            if self.unweighted_mean is None:
+                self.unweighted_mean = bounds.at_least(self.tilts(run.edges, np.zeros(1), 16)[0])
+            low = max(low, bounds.log_count(law, m)[0] + self.unweighted_mean)
         by_count = bounds.upper_by_count(law, draws)
         by_defects = bounds.upper_by_defects(law, self.classes, run.draws[0], draws)
         # Where the usual start froze, other seeds may freeze in many other ways.

@@ -45,7 +45,7 @@ def trial_states(law: Law, typical: Array, most: int, is_thorough: bool) -> Tria
     planter = Planter(law, edges)
     candidates, weights = Candidates(planter, most), planter.weights
     log_typical = law.log_weight(typical)
-    log_z = max(bounds.lower_by_chance(law, len(edges)), log_typical)
+    log_z = max(bounds.lower_by_jensen(law, len(edges)), log_typical)
     baseline = Baseline(law, log_z, log_typical, log_weight_or_nan(law, planter.bare))
 
     found = list(_optimised(candidates, baseline))

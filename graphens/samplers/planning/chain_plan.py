@@ -29,7 +29,12 @@ from graphens.samplers.kinds.quenched import QuenchedSampler
 from graphens.samplers.planning.default_moves import default_moves
 from graphens.samplers.planning.detours import far_starts
 from graphens.samplers.planning.hubs import for_hubs
-from graphens.samplers.planning.irreducibility import Reach, barring, obstacles_of, with_full_reach
+from graphens.samplers.planning.irreducibility import (
+    Irreducibility,
+    barring,
+    made_irreducible,
+    obstacles_of,
+)
 from graphens.samplers.planning.spin_moves import with_matter_moves, with_tuned_clusters
 from graphens.samplers.running.trials import trial_chain
 from graphens.samplers.starts.first_graph import find_start
@@ -40,15 +45,18 @@ from graphens.weights.weight import Forbids, Weight
 _MIN_NODES_FOR_TRIADS = 24
 # Up to this many edges, a chain that keeps two-way partners tries detours.
 _FEW_EDGES = 64
+# Each swap moves two edges, so an edge stays put for so many sweeps with the probability e^-24.
 _SHUFFLING_SWEEPS = 12
 # In correlation times. Hubs start near equilibrium; with detours the pilot is far too long.
 _HUBS_SETTLING, _DETOURS_SETTLING = 40, 200
+
+_CROWDED = 1 / 4  # a density at which half of all pairs may have an arc, and so bar a swap
 
 _REGRAFTS: Shares = ((Regraft(), 1.0),)
 _DYAD_SWAPS: Shares = ((DyadSwap(), 1.0), (TriangleReversal(), 0.05))
 _BUILT = "a graph built for the purpose"
 
-Scout = Callable[[Dynamics, Array], Collection[Weight]]
+ZeroFinder = Callable[[Dynamics, Array], Collection[Weight]]
 
 
 def dynamics_for(law: Law, moves: Shares) -> Dynamics:
@@ -62,7 +70,8 @@ def dynamics_for(law: Law, moves: Shares) -> Dynamics:
     sweep = max(math.ceil(edges) if law.pairs else round(edges), 1) if is_known else None
     if matter := law.setting.matter:
         n, m = law.setting.matter_size
-        sweep = sweep and max(sweep * (not matter.is_fixed) + n + m * matter.flips_signs, 1)
+        flips = n + m if matter.flips_signs else n
+        sweep = sweep and max(flips if matter.is_fixed else sweep + flips, 1)
     dynamics = Dynamics(law.setting, law.template, moves, factors, sweep, law.runaway or NEVER)
     return with_matter_moves(law, dynamics)
 
@@ -93,8 +102,8 @@ def _is_observed(law: Law, start: Array) -> bool:
     return np.array_equal(edges_in(start), law.origin)
 
 
-def planned(law: Law, scout: Scout = barring) -> MetropolisSampler:
-    """Its start is any graph with some weight. `scout` finds users' weights that have zeros."""
+def planned(law: Law, find_zeros: ZeroFinder = barring) -> MetropolisSampler:
+    """Its start is any graph with some weight. `find_zeros` finds users' weights that have zeros."""
     plain = dynamics_for(law, default_moves(law))
     start = find_start(law, plain)
     if law.moves:
@@ -104,13 +113,13 @@ def planned(law: Law, scout: Scout = barring) -> MetropolisSampler:
         give_up = 2000 * law.setting.max_edges**2 if is_free else None
         return _sampler(law, plain, start, give_up=give_up)
     if not _keeps_partners(law):
-        return _with_default_moves(law, plain, start, scout)
+        return _with_default_moves(law, plain, start, find_zeros)
     if (
         len(edges_in(start)) <= _FEW_EDGES
-        and (small := _with_default_moves(law, plain, start, scout)).dynamics.detours
+        and (small := _with_default_moves(law, plain, start, find_zeros)).dynamics.detours
     ):
         return small
-    return _keeping_partners(law, start, scout)
+    return _keeping_partners(law, start, find_zeros)
 
 
 def _demands(law: Law, word: str) -> bool:
@@ -136,7 +145,7 @@ def _sampler(
         law=law,
         dynamics=dynamics,
         starts=tuple(starts),
-        start=words + " and at graphs far from it" * (len(starts) > 1),
+        start=f"{words} and at graphs far from it" if len(starts) > 1 else words,
         is_single_graph=law.is_single_graph,
         seeks_phases=couples_edges(law),
         may_freeze=bool(may_freeze),
@@ -169,22 +178,25 @@ def plain_sampler(law: Law) -> MetropolisSampler:
     )
 
 
-def _with_default_moves(law: Law, plain: Dynamics, start: Array, scout: Scout) -> MetropolisSampler:
+def _with_default_moves(
+    law: Law, plain: Dynamics, start: Array, find_zeros: ZeroFinder
+) -> MetropolisSampler:
     are_trees = _are_trees(law)
     dynamics, typical = dynamics_for(law, _REGRAFTS) if are_trees else plain, start
-    barred = scout(dynamics, start)
+    barred = find_zeros(dynamics, start)
     obstacles = obstacles_of(dynamics, barred)
     if not are_trees:
         if barred:
             dynamics = replace(plain, moves=default_moves(law, Forbids.EDGES))
         dynamics, typical = for_hubs(with_triads(dynamics), start, law.allows)
-    dynamics, reach = with_full_reach(dynamics, obstacles, typical)
+    dynamics, irreducibility = made_irreducible(dynamics, obstacles, typical)
     is_known = all(traits_of(factor).can_be_zero is not None for factor in law.factors)
     is_warm = typical is not start and start is not law.origin
     is_costly = (
         is_warm and not dynamics.detours and Handover in [type(m) for m, _ in dynamics.moves]
     )
-    doubt = (
+    settling = _DETOURS_SETTLING if dynamics.detours else math.inf
+    diagnostic = (
         "zeros of the weight, or pins, may lie between allowed graphs, and at this size "
         "the chain cannot cross them, so it may miss graphs. Give the forbidden ones a "
         "small weight; or if you know moves that reach them all, pass those as moves="
@@ -193,15 +205,11 @@ def _with_default_moves(law: Law, plain: Dynamics, start: Array, scout: Scout) -
         law,
         dynamics,
         typical if is_warm else start,
-        [doubt] * (reach is Reach.DOUBTFUL),
-        is_proved=reach is Reach.PROVED and is_known,
+        [diagnostic] if irreducibility is Irreducibility.DOUBTFUL else [],
+        is_proved=irreducibility is Irreducibility.PROVED and is_known,
         expects_zeros=any(factor.runs_users_change() for factor in obstacles),
         is_costly=is_costly,
-        settling=_HUBS_SETTLING
-        if is_costly
-        else _DETOURS_SETTLING
-        if dynamics.detours
-        else math.inf,
+        settling=_HUBS_SETTLING if is_costly else settling,
     )
 
 
@@ -228,13 +236,15 @@ def for_terms(sampler: MetropolisSampler, tilts: tuple[Weight, ...]) -> Metropol
     return replace(sampler, dynamics=replace(sampler.dynamics, moves=moves))
 
 
-def _keeping_partners(law: Law, start: Array, scout: Scout) -> MetropolisSampler:
+def _keeping_partners(law: Law, start: Array, find_zeros: ZeroFinder) -> MetropolisSampler:
     dynamics = dynamics_for(law, _DYAD_SWAPS)
-    obstacles = obstacles_of(dynamics, scout(dynamics, start))
-    diagnostics = [
-        "swaps that keep each node's two-way partners may miss graphs where many pairs "
-        "are taken or forbidden, as here; compare with the ensemble without mutual=True"
-    ] * bool(obstacles or 4 * len(edges_in(start)) > law.space.n_pairs)
+    obstacles = obstacles_of(dynamics, find_zeros(dynamics, start))
+    diagnostics = []
+    if obstacles or len(edges_in(start)) > _CROWDED * law.space.n_pairs:
+        diagnostics.append(
+            "swaps that keep each node's two-way partners may miss graphs where many pairs "
+            "are taken or forbidden, as here; compare with the ensemble without mutual=True"
+        )
     return _sampler(
         law, dynamics, start, diagnostics, is_proved=False, expects_zeros=bool(obstacles)
     )

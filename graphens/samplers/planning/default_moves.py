@@ -34,7 +34,7 @@ def default_moves(law: Law, also_forbidden: Forbids = Forbids.NOTHING) -> Shares
     forbids = law.forbids | also_forbidden
     if not law.pairs:
         return _moves(law, forbids)
-    # Alone, independent edges come and go freely. Beside other zeros, a chance of 0 is an obstacle.
+    # Alone, independent edges come and go freely. Beside other zeros, their own are obstacles.
     return tuple(
         (WeightedAddRemove(law.space, law.member) if type(move) is AddRemove else move, share)
         for move, share in _moves(law, forbids and forbids | Forbids.EDGES)

@@ -14,12 +14,15 @@ from graphens.samplers.running.trials import trial_chain
 _PENALTIES = [2.0**k for k in range(18, 4, -1)] + [24, *(2 ** (k / 3) for k in range(12, -7, -1))]
 # Detours may cost this many steps for each that counts.
 _MAX_OVERHEAD = 6
+# A penalty serves if so many detours came back, which gives their rate to about a fifth.
 _MIN_RETURNS = 20
+# For each penalty: enough for rare detours on a tiny graph, and under a second on a large one.
 _MIN_STEPS, _MAX_STEPS = 2**15, 2**21
+# With the first they make one start for each of the default four chains. Each is scrambled first.
 _OTHER_STARTS, _SCRAMBLING_SWEEPS = 3, 20
 
 
-class _Scout:
+class _DetourTrial:
     """A chain with detours, run for so many attempts whether they count as steps or not."""
 
     def __init__(self, dynamics: Dynamics, start: Array, number: int | None = None) -> None:
@@ -47,18 +50,18 @@ def tuned_detours(dynamics: Dynamics, start: Array) -> Detours | None:
     """
     n = dynamics.setting.space.n
     steps = min(max(16 * n * (len(start) + n), _MIN_STEPS), _MAX_STEPS)
-    scout = _Scout(dynamics, start)
+    trial = _DetourTrial(dynamics, start)
     best = None
     assert dynamics.detours
     for penalty in _PENALTIES:
-        scout.tally[[PENALTY, HIDDEN, RETURNS]] = penalty, 0, 0
-        counted = scout.chain.steps
-        scout.run(steps // 16)
-        if scout.tally[HIDDEN]:
-            scout.run(steps)
-        if scout.tally[HIDDEN] > _MAX_OVERHEAD * (scout.chain.steps - counted):
+        trial.tally[[PENALTY, HIDDEN, RETURNS]] = penalty, 0, 0
+        counted = trial.chain.steps
+        trial.run(steps // 16)
+        if trial.tally[HIDDEN]:
+            trial.run(steps)
+        if trial.tally[HIDDEN] > _MAX_OVERHEAD * (trial.chain.steps - counted):
             break
-        if scout.tally[RETURNS] >= _MIN_RETURNS or not scout.tally[HIDDEN] + (penalty > 1):
+        if trial.tally[RETURNS] >= _MIN_RETURNS or not trial.tally[HIDDEN] + (penalty > 1):
             best = replace(dynamics.detours, penalty=penalty, limit=2 * steps)
     return best
 
@@ -72,12 +75,12 @@ def far_starts(dynamics: Dynamics, start: Array) -> list[Array]:
     penalty, steps = dynamics.detours.penalty, dynamics.detours.limit // 16
     found = []
     for i in range(_OTHER_STARTS):
-        scout = _Scout(dynamics, start, 100 + i)
-        scout.tally[PENALTY] = 0
-        scout.run(min(_SCRAMBLING_SWEEPS * max(scout.chain.sweep, 50), steps))
+        trial = _DetourTrial(dynamics, start, 100 + i)
+        trial.tally[PENALTY] = 0
+        trial.run(min(_SCRAMBLING_SWEEPS * max(trial.chain.sweep, 50), steps))
         for share in (0.25, 0.5, 0.7, 1, 1, 1.2, 1.5, 2, 4):
-            scout.tally[PENALTY] = share * penalty
-            scout.run(steps, until_back=True)
-        if not scout.crossing.is_away:
-            found.append(scout.chain.configuration)
+            trial.tally[PENALTY] = share * penalty
+            trial.run(steps, until_back=True)
+        if not trial.crossing.is_away:
+            found.append(trial.chain.configuration)
     return found

@@ -18,11 +18,13 @@ from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.running.trials import trial_chain
 from graphens.space import Space
 
+# A judgement: on fewer nodes, hubs are too small to repay the compiling of moves for them.
 _MIN_NODES, _MIN_NODES_FOR_HANDOVER = 32, 256
 # Degrees are fat if their variance is this many times their mean. For Poisson's law it is once.
 _DISPERSION = 1.5
+# A trial run in which hubs can grow. A longer one finds slower hubs, and delays every first sample.
 _SWEEPS, _MAX_STEPS = 40, 2 * 10**7
-_MENDING_ROUNDS = 200
+_REPAIR_ROUNDS = 200  # after which a trial run has to find the start instead
 
 
 def for_hubs(
@@ -34,7 +36,7 @@ def for_hubs(
         return dynamics, start
     if not needs_of(pack(dynamics.new_weight()[0])) & DEGREES:
         return dynamics, start
-    typical = _mended_pseudograph(dynamics)
+    typical = _repaired_pseudograph(dynamics)
     typical = None if typical is None else configuration(typical, *parts(start)[1:])
     if typical is None or not is_allowed(typical):
         chain = trial_chain(dynamics, start)
@@ -61,7 +63,7 @@ def _has_hubs(space: Space, edges: Array) -> bool:
     )
 
 
-def _mended_pseudograph(dynamics: Dynamics) -> Array | None:
+def _repaired_pseudograph(dynamics: Dynamics) -> Array | None:
     """An exact draw with loops and repeats, which then swap their ends with random edges."""
     setting, space = dynamics.setting, dynamics.setting.space
     if setting.pinned or setting.min_edges < setting.max_edges:
@@ -70,7 +72,7 @@ def _mended_pseudograph(dynamics: Dynamics) -> Array | None:
         return None
     rng = np.random.default_rng(PILOT_SEED)
     edges = sampler.draw(rng, 1).edges.copy()
-    for _ in range(min(_MENDING_ROUNDS, 10 + _MAX_STEPS // len(edges))):
+    for _ in range(min(_REPAIR_ROUNDS, 10 + _MAX_STEPS // len(edges))):
         is_bad = (edges[:, 0] == edges[:, 1]) & (not space.loops)
         if not space.multi:
             is_bad |= copy_numbers(pair_keys(edges, space.directed)) > 0

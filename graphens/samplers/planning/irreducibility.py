@@ -75,26 +75,26 @@ def obstacles_of(dynamics: Dynamics, barring: Collection[Weight]) -> dict[Weight
     return found
 
 
-class Reach(Enum):
+class Irreducibility(Enum):
     PROVED = auto()
     LIKELY = auto()
     DOUBTFUL = auto()
 
 
-def with_full_reach(
+def made_irreducible(
     dynamics: Dynamics, obstacles: dict[Weight, Obstacle], start: Array
-) -> tuple[Dynamics, Reach]:
+) -> tuple[Dynamics, Irreducibility]:
     setting = dynamics.setting
     kinds = {*obstacles.values(), *_pins_as_obstacle(setting, start)}
     if _is_harmless(setting, kinds, len(obstacles)):
-        return dynamics, Reach.PROVED
+        return dynamics, Irreducibility.PROVED
     is_mild = kinds <= _MILD
     if is_mild and setting.space.n * len(start) > _SMALL:
-        return dynamics, Reach.LIKELY
+        return dynamics, Irreducibility.LIKELY
     first = Batch.of_edges(dynamics.template, start)
     is_small = _log_size(setting) <= _LOG_REMEMBERED
     if not is_small and _allow_removals(dynamics, obstacles):
-        return dynamics, Reach.LIKELY
+        return dynamics, Irreducibility.LIKELY
     usual = {
         i: float(factor.batch_log_weights(first)[0])
         for i, factor in enumerate(dynamics.factors)
@@ -116,7 +116,7 @@ def with_full_reach(
             dynamics = replace(relaxed, detours=detours)
         else:
             is_likely = is_mild
-    return dynamics, Reach.LIKELY if is_likely else Reach.DOUBTFUL
+    return dynamics, Irreducibility.LIKELY if is_likely else Irreducibility.DOUBTFUL
 
 
 def _allow_removals(dynamics: Dynamics, obstacles: Collection[Weight]) -> bool:

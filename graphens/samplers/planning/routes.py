@@ -23,11 +23,12 @@ from graphens.samplers.kinds.switching import SwitchingSampler
 from graphens.samplers.kinds.trades import TradeSampler, beat_x_moves, best_side
 from graphens.samplers.planning.chain_plan import metropolis, planned
 from graphens.samplers.planning.default_moves import triangle_moves
-from graphens.samplers.starts.first_graph import mended_matching
+from graphens.samplers.starts.first_graph import repaired_matching
 
 AnyLaw = Law | ValuedLaw | Exact
 Rule = Callable[[Any], Sampler | None]
 
+# The complement is sparser from 0.5 on. The margin is a judgement, since mapping back costs too.
 _DENSE = 0.6
 # Below this a whole run takes less time than compiling a second loop.
 _MIN_EDGES_IN_TURN = 5000
@@ -36,8 +37,8 @@ _SETTLING_FROM_DATA = 30
 # In matchings for each graph. A chain takes about 35 for its first, and 2 to 7 for the next.
 _MAX_SWITCHING_COST = 16
 # Smaller graphs forget any start in a moment.
-_MIN_EDGES_TO_MEND = 5000
-MENDED = "a random matching whose loops and repeats had been switched away"
+_MIN_EDGES_TO_REPAIR = 5000
+REPAIRED = "a random matching whose loops and repeats had been switched away"
 
 
 def sampler_for(law: AnyLaw, without: Collection[Rule] = ()) -> Sampler:
@@ -143,13 +144,13 @@ def complement(law: Law) -> Sampler | None:
 
 def mended_start(law: Law) -> Sampler | None:
     """A graph built greedily joins all its hubs to each other, and takes long to forget that."""
-    is_large = law.setting.max_edges >= _MIN_EDGES_TO_MEND
+    is_large = law.setting.max_edges >= _MIN_EDGES_TO_REPAIR
     if law.weight or law.origin is not None or not (is_large and _is_uniform_and_simple(law)):
         return None
-    if (edges := mended_matching(law)) is None:
+    if (edges := repaired_matching(law)) is None:
         return None
     chain: Any = sampler_for(replace(law, origin=edges), without=[switchings, stub_matching])
-    return replace(chain, law=law, start=MENDED)
+    return replace(chain, law=law, start=REPAIRED)
 
 
 def curveball_trades(law: Law) -> Sampler | None:

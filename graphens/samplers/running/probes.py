@@ -13,6 +13,7 @@ from graphens.engine.recording import edge_fingerprint
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import SIGN
 
+# The statistics of `_probe`; and sums of random marks, whose pooled noise falls as 1/√SKETCH.
 SCALARS, SKETCH = 5, 32
 _WIDTH = SCALARS + SKETCH
 

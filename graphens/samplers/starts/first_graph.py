@@ -21,13 +21,17 @@ from graphens.samplers.starts.joining import joined
 from graphens.weights.weight import Weight
 from graphens.weights.within import Within
 
+# Annealing: a step that adds a violation is accepted once in about 7, 150 and 160,000 tries.
 _PENALTIES = (2.0, 5.0, 12.0)
 # The violation of a bound is its distance, which may change by very little in a step.
 _STEEP_PENALTIES = (1e2, 1e3, 1e4, 1e6)
+# Judgements of patience, here and below: a longer search finds harder starts, and fails later.
 _LOOKS_PER_PENALTY = 200
+# On up to so many nodes, so many batches of random graphs are tried one by one.
 _SIFTED_NODES, _SIFTED_BATCHES = 12, 64
+# So that on a large graph the search ends soon after it has succeeded.
 _MAX_STEPS_PER_LOOK = 10**5
-# Mending is given up unless the faults are halved in so many rounds.
+# A repair is given up unless the faults are halved in so many rounds.
 _PATIENCE = 40
 
 
@@ -105,7 +109,7 @@ def _sift(dynamics: Dynamics, guiding: tuple[Weight, ...], edges: Array) -> Iter
         yield batch.configuration(int(np.argmax(logs)))
 
 
-def mended_matching(law: Law) -> Array | None:
+def repaired_matching(law: Law) -> Array | None:
     """A simple graph with the law's degrees. It is biased, so it serves only as a start.
 
     In each round, every loop and repeat of a random matching exchanges an end with a sound edge,

@@ -22,6 +22,7 @@ from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
 
+# Larger graphs are stored once and not four times, and after no more steps, to keep saving quick.
 _FEW_ITEMS, _MAX_STEPS = 10**4, 10**5
 
 

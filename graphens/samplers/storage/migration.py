@@ -46,7 +46,7 @@ def _released(model: Model) -> Sampler:
     """Its sampler, without the rules that those releases lacked."""
 
     def of(law: Any, sampler: Sampler) -> Sampler:
-        if sampler.rule != "switchings" and getattr(sampler, "start", "") != routes.MENDED:
+        if sampler.rule != "switchings" and getattr(sampler, "start", "") != routes.REPAIRED:
             return sampler
         if sampler.maps:
             return routes.mapped(
@@ -61,7 +61,7 @@ def _by_chain(model: Model, chain: MetropolisSampler, is_revised: bool) -> tuple
     first = chain.chain(PILOT_SEED)
     visited = first.record(4, min(4 * first.sweep, 10**5))
     facts = [_name(model), visited.edges, model.law.batch_log_weights(visited)]
-    return digest(facts + ["revised"] * is_revised), visited
+    return digest([*facts, "revised"] if is_revised else facts), visited
 
 
 def _old_chain(law: Law, suspects: Sequence[Weight] = ()) -> MetropolisSampler:
@@ -111,7 +111,7 @@ def _second_release(model: Model, suspects: bool | None = None, is_raw: bool = F
         graphs = Batch.of(*graphs_from(model.planned_sampler, 2, np.random.SeedSequence(0)))
         chain = _old_chain(law) if isinstance(law, Law) else None
         return digest([repr(model), graphs.edges]), graphs, model.planned_sampler, chain
-    users = [factor for factor in law.factors if factor.runs_users_change()] * bool(suspects)
+    users = [factor for factor in law.factors if suspects and factor.runs_users_change()]
     chain = _old_chain(law, users)
     sampler = _released(model)
     if isinstance(sampler, MetropolisSampler) and not (sampler.maps or sampler.takes_turns):
@@ -168,7 +168,7 @@ def old_checkpoint(
     samplers = [
         replace(s, is_thrifty=False) if isinstance(s, ChainSampler) else s for s in samplers
     ]
-    return settings, ["observables"] * differs, samplers, jobs
+    return settings, ["observables"] if differs else [], samplers, jobs
 
 
 def _old_job(state: dict[str, Any]) -> Saved:
@@ -180,7 +180,7 @@ def _old_job(state: dict[str, Any]) -> Saved:
         return {"result": (list(tallies.values()), (*state["moves"].tolist(), 0), state["last"])}
     drawn = int(state["drawn"][0])
     # It paused in its burn-in, or just after a draw.
-    last = int(state["moves"][1]) * bool(drawn) if "moves" in state else drawn
+    last = int(state["moves"][1]) if drawn and "moves" in state else drawn
     kept = {f"tally {number}": tally for number, tally in tallies.items()}
     return {
         "state": kept | {"stream": state | {"last": last}},

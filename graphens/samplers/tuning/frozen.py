@@ -29,9 +29,12 @@ from graphens.samplers.kinds.sampler import CHOSEN, ChainSampler
 from graphens.samplers.planning.chain_plan import planned
 from graphens.samplers.running.trials import trial_seed
 
+# Looks that are skipped; that a free edge survives with the probability e^-24, as each is two
+# correlation times; and the most that gather evidence.
 _WARM_UP, _LOOKS, _MAX_LOOKS = 2, 12, 300
 _MAX_SWEEPS_PER_LOOK = 1000  # bounds the cost where the user has asked for a very wide spacing
-_EVIDENCE = 20.0  # minus the log of the chance that a part stays put by luck
+_EVIDENCE = 20.0  # minus the log of the probability that a part stays put by luck
+# Limits on the cost of examining a frozen part: its edges, its cycles, and their stuck edges.
 _MAX_EDGES, _MAX_CYCLES, _LONGEST = 256, 20_000, 4
 
 

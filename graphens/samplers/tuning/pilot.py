@@ -1,4 +1,4 @@
-"""Measuring on a pilot chain how fast a sampler forgets.
+"""Measuring on a pilot chain how fast a sampler's autocorrelation decays.
 
 The pilot starts where the real chains do, and records probes at ever wider spacings until their
 correlation is short. Its seed is fixed, so an ensemble always gets the same schedule.
@@ -21,12 +21,22 @@ from graphens.samplers.running.probes import SCALARS, SKETCH, order_parameters, 
 from graphens.samplers.running.streams import trace
 from graphens.space import FixedDegrees
 
-# A round records at least 32 probes, as many as this many steps allow, and no more than the job.
+# A round records as many probes as this many steps allow, but few for a short job.
 _ROUND_STEPS, FEW_DRAWS, MOST_DRAWS = 2**21, 64, 256
+# In spacings. Neighbouring draws then have the correlation 0.5, which a short round can measure.
 _SHORT_ENOUGH = 3.0
+# The share of swaps that may fail while the formula for a shuffle still holds to a tenth.
 _MAX_FAILING = 0.1
 # An ordered phase is one in which all but the sketch has mixed in so many rounds, and steps.
 _ORDERED_ROUNDS, _ORDERED_STEPS = 3, 2**21
+_LEAST_DRAWS = 32  # in a round; fewer give no correlation time
+# A pilot gives up after the first (sweeps, steps), whichever is more; but on a large graph after
+# the second. Both are judgements of how long a user will wait for a warning.
+_PATIENCE, _MOST_PATIENCE = (20_000, 3 * 10**7), (200, 10**8)
+# An average needs draws no further apart than (sweeps, correlation times in the whole chain), as
+# 400 times give its error to 5%. A chain with costly steps settles for the second.
+_ENOUGH, _ENOUGH_IF_COSTLY = (10, 400), (1, 150)
+_SURE = 10  # minus the log of the probability that some edge of the start has never moved
 _COARSE_SPACING = 2**9  # the first one, where some moves are rare
 # Correlation falls to e^-2 between the draws of an average, and to e^-6 between samples.
 TIMES_PER_DRAW, _TIMES_PER_SAMPLE = 2, 6
@@ -51,21 +61,21 @@ class Mixing(NamedTuple):
         if draws is None:
             return burn_in, math.ceil(_TIMES_PER_SAMPLE * self.time)
         # Error bars allow for correlation, so a slow chain need only last a few hundred times.
-        sweeps, times = (1, 150) if is_costly else (10, 400)
+        sweeps, times = _ENOUGH_IF_COSTLY if is_costly else _ENOUGH
         enough = max(sweeps * self.sweep, times * self.time / draws)
         return burn_in, math.ceil(min(TIMES_PER_DRAW * self.time, enough))
 
 
 def renewal(mixing: Mixing) -> int:
     """The steps after which the first sample has none of its start's edges, but once in e^10."""
-    return math.ceil((math.log(mixing.sweep) + 10 - _TIMES_PER_SAMPLE) * mixing.time)
+    return math.ceil((math.log(mixing.sweep) + _SURE - _TIMES_PER_SAMPLE) * mixing.time)
 
 
 def sparse_mixing(degrees: FixedDegrees) -> Mixing | None:
     """For unweighted X-moves on degrees so small that nearly every move succeeds: no pilot.
 
     The chain is then a shuffle of ends by transpositions, in which each step renews two edges. By
-    the first sample, the chance that any edge of the start has never moved is e^-10.
+    the first sample, the probability that any edge of the start has never moved is e^-10.
     """
     m, largest = int(degrees.total.sum()) // 2, int(degrees.total.max(initial=0))
     failing = 2 * (largest + 1) ** 2 / max(m, 1)  # at most, for any one edge
@@ -133,6 +143,10 @@ def _round(pilots: Sequence[MarkovChain], count: int, at: Variables, control: Co
     return _time(tau, at.spacing)
 
 
+def _in_steps(limit: tuple[int, int], sweep: int) -> int:
+    return max(limit[0] * sweep, limit[1])
+
+
 def _time(tau: float, spacing: int) -> float:
     if tau > _SHORT_ENOUGH:
         return math.inf
@@ -154,17 +168,17 @@ def measure_mixing(
     narrows for as long as correlation is too short to be seen.
     """
     finest = max(pilots[0].sweep // 2, 1)
-    spacing = max(finest, _COARSE_SPACING * has_rare_moves)
+    spacing = max(finest, _COARSE_SPACING) if has_rare_moves else finest
     at = control.keep(
         "pilot", Variables(finest=finest, spacing=spacing, steps=0, found=None, calm=0, count=0)
     )
     draws = max(draws, at.count)  # a resumed round keeps its length
     while at.found is None:
-        at.count = min(max(_ROUND_STEPS // at.spacing, 32), draws)
+        at.count = min(max(_ROUND_STEPS // at.spacing, _LEAST_DRAWS), draws)
         time = _round(pilots, at.count, at, control)
         steps, sweep = at.steps, max(pilot.sweep for pilot in pilots)
-        budget = min(max(20_000 * sweep, 3 * 10**7), max(10**8, 200 * sweep))
-        at.calm = (at.calm + 1) * (may_order and at.scalars < math.inf)
+        budget = min(_in_steps(_PATIENCE, sweep), _in_steps(_MOST_PATIENCE, sweep))
+        at.calm = at.calm + 1 if may_order and at.scalars < math.inf else 0
         if time < math.inf:
             at.found, at.is_narrowing = (steps, time, sweep, True, True), has_rare_moves
         elif at.calm >= _ORDERED_ROUNDS and steps >= _ORDERED_STEPS:
@@ -172,7 +186,7 @@ def measure_mixing(
         elif not any(p.counts[0] for p in pilots) and steps >= min(give_up or budget, budget):
             at.found, at.is_narrowing = (steps, sweep, sweep, False, False), False
         elif steps * len(pilots) >= budget:
-            time = min(at.spacing, 10 * sweep)
+            time = min(at.spacing, _ENOUGH[0] * sweep)
             at.found = Mixing(steps // 2, time, sweep, False, True, spacing=at.spacing)
             at.is_narrowing = False
         at.spacing = at.spacing // 4 if at.found else at.spacing * 2
@@ -201,6 +215,6 @@ def measure_drift(pilot: MarkovChain, control: Control) -> Mixing:
             )
             if full.any() and (full <= (1 + math.exp(-2)) * half).all():
                 return Mixing(at.steps, at.steps / 6, sweep, True, True)
-        if at.steps >= max(10**8, 200 * sweep):
-            return Mixing(at.steps // 2, 10 * sweep, sweep, False, pilot.counts[0] > 0)
+        if at.steps >= _in_steps(_MOST_PATIENCE, sweep):
+            return Mixing(at.steps // 2, _ENOUGH[0] * sweep, sweep, False, pilot.counts[0] > 0)
         at.steps += math.ceil((2 ** (1 / 3) - 1) * at.steps)
