@@ -148,11 +148,11 @@ class _Optimiser:
             copies = np.ones((1, 1))
         m, log = copies * each, self.weights.empty + copies * self.weights.gains(patterns, sizes)
         if not law.own_factors:  # the edges that are left over weigh as typical ones do
+            density = max(budget, 1) / law.space.n_pairs
             fits &= m >= _LEAST_SHARE * budget
             log = log + (baseline.log_typical - self.weights.empty) * (1 - m / max(budget, 1))
-            # Any sparse graph holds a forest, so that is a phase only if it gains much weight.
-            is_forest = each < sizes.sum(axis=-1)
-            fits &= ~is_forest | (log - baseline.log_typical > m * math.log(2))
+            # At a density p, putting an edge in its place costs about ln(1/p). Ask for a part.
+            fits &= log - baseline.log_typical > m * min(-math.log(density) / 2, math.log(2))
         labellings = log_labellings(law.space.n, links, sizes, copies)
         fits &= baseline.leaves_in_play(log, labellings, m, copies)
         scores = np.where(fits, log + labellings + baseline.log_fillings(m), -np.inf)

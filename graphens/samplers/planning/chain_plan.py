@@ -103,7 +103,7 @@ def _is_observed(law: Law, start: Array) -> bool:
 
 
 def planned(law: Law, find_zeros: ZeroFinder = barring) -> MetropolisSampler:
-    """Its start is any graph with some weight. `find_zeros` finds users' weights that have zeros."""
+    """Its start is any graph with some weight. `find_zeros` tries users' weights for zeros."""
     plain = dynamics_for(law, default_moves(law))
     start = find_start(law, plain)
     if law.moves:
