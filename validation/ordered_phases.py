@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import gammaln, logsumexp
 
 import graphens as ge
+from graphens.analysis.estimate import Estimate
 from graphens.arguments import Array
 from graphens.ensembles.ensemble import Ensemble
 
@@ -75,7 +76,7 @@ def _unwarned(run: Callable[[int], T], seeds: int) -> list[T]:
     return found
 
 
-def _print_spread(name: str, exact: float, estimates: list[ge.Estimate], seeds: int) -> None:
+def _print_spread(name: str, exact: float, estimates: list[Estimate], seeds: int) -> None:
     scores = [(found.mean - exact) / found.error for found in estimates]
     rms = math.sqrt(np.mean(np.square(scores))) if scores else math.nan
     print(f"{name}: {rms:.2f}, and {seeds - len(scores)} of {seeds} warned", flush=True)
@@ -84,10 +85,10 @@ def _print_spread(name: str, exact: float, estimates: list[ge.Estimate], seeds: 
 def _check(case: Case, seeds: int) -> None:
     log_z = float(logsumexp(case.log_weights))
     probabilities = np.exp(case.log_weights - log_z)
-    mean = probabilities @ case.values
-    variance = probabilities @ (case.values - mean) ** 2
+    mean = float(probabilities @ case.values)
+    variance = float(probabilities @ (case.values - mean) ** 2)
 
-    def summed(seed: int) -> ge.Estimate:
+    def summed(seed: int) -> Estimate:
         return ge.log_partition(case.ensemble, error=0.02, seed=seed)
 
     runs = _unwarned(lambda seed: ge.measure(case.ensemble, case.observable, seed=seed), seeds)
@@ -100,10 +101,10 @@ def _check(case: Case, seeds: int) -> None:
 def _check_binder(seeds: int) -> None:
     ensemble = ge.GrandCanonical(6, 1)
     exact = ge.enumerate_graphs(ensemble)
-    gaps = ge.observables.triangles.on_batch(exact.graphs) - exact.mean("triangles")
+    gaps = np.array(list(map(ge.observables.triangles, exact.graphs))) - exact.mean("triangles")
     binder = 1 - exact.probabilities @ gaps**4 / (3 * (exact.probabilities @ gaps**2) ** 2)
 
-    def measured(seed: int) -> ge.Estimate:
+    def measured(seed: int) -> Estimate:
         return ge.measure(ensemble, "triangles", seed=seed)["triangles"].binder
 
     _print_spread(
