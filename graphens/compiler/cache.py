@@ -6,6 +6,8 @@ a move inlined into it has changed. Here an entry's name is the `digest` of all 
 
 import contextlib
 import pickle
+import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -73,8 +75,8 @@ def _extended_names(functions: int, attributes: int) -> set[str]:
 class KernelCache(caching.NullCache):
     """Takes the place of a dispatcher's cache. An entry that fails to load is compiled again."""
 
-    def __init__(self, function: Any) -> None:
-        self._function = function
+    def __init__(self, function: Any, describe: Callable[..., str]) -> None:
+        self._function, self._describe = function, describe
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         name = self._name(signature, context.codegen())
@@ -96,5 +98,7 @@ class KernelCache(caching.NullCache):
         digest = digest_of(self._function, tuple(signature))
         if not digest.is_portable:
             return None
-        label = f"{self._function.__module__}.{self._function.__name__}".removeprefix("graphens.")
-        return entry_name(label, digest.text, codegen.magic_tuple())
+        words = re.findall(
+            r"[A-Za-z0-9_]+", f"{self._function.__name__} {self._describe(*signature)}"
+        )
+        return entry_name("-".join(words)[:80], digest.text, codegen.magic_tuple())

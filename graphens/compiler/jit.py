@@ -52,11 +52,12 @@ def kernel(function: F, describe: Callable[..., str] | None = None) -> F:
 
     `describe` tells the user what is being compiled, from the types of the arguments.
     """
+    describe = describe or (lambda *_: function.__module__.removeprefix("graphens."))
     fragment, cache = usable("fragment"), usable("cache")
     pipeline = {"pipeline_class": fragment.KernelCompiler} if fragment else {}
     dispatcher: Any = numba.jit(nogil=True, **pipeline, **_KERNEL)(function)
     if cache:
-        dispatcher._cache = cache.KernelCache(function)
+        dispatcher._cache = cache.KernelCache(function, describe)
     if not numba.config.DISABLE_JIT:
         compile_or_load = dispatcher.compile
 
@@ -64,8 +65,7 @@ def kernel(function: F, describe: Callable[..., str] | None = None) -> F:
         def compile_with_notice(signature: Any) -> Any:
             if is_compiled(dispatcher, signature):
                 return compile_or_load(signature)
-            home = function.__module__.removeprefix("graphens.")
-            with compiling(describe(*signature) if describe else home):
+            with compiling(describe(*signature)):
                 return compile_or_load(signature)
 
         dispatcher.compile = compile_with_notice

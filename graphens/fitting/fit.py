@@ -107,7 +107,7 @@ def fit(
     True
     """
     method = one_of(method, "method", ("mle", "pseudo"))
-    runner = Runner("fit", seed, workers, executor, checkpoint, progress)
+    runner = Runner("fit", seed, workers, executor, checkpoint, progress, open_ended=True)
     data = as_graph(graph)
     graph, base = _in_ensemble(data, ensemble)
     _notice_form(data, base)

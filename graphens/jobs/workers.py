@@ -29,6 +29,14 @@ _BYTES_PER_SECOND = 2 * 10**7  # a larger job gets longer legs, to be worth send
 Job = Callable[[Control], Any]
 
 
+def worker_count(workers: Any) -> int:
+    """By default, one for each core that this process may use."""
+    if workers is not None:
+        return whole_number(workers, "workers", minimum=1)
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1
+
+
 def _leg(job: Job, control: Control) -> Saved:
     try:
         return {"result": job(control)}
@@ -56,6 +64,7 @@ class Runner:
         executor: Any,
         checkpoint: Path | None,
         progress: bool | None,
+        open_ended: bool = False,
     ) -> None:
         if hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)
@@ -63,12 +72,10 @@ class Runner:
             raise TypeError(f"executor must be an Executor or a Dask Client, not {executor!r}")
         if not isinstance(checkpoint, str | os.PathLike | None):
             raise TypeError(f"checkpoint must be the path of a file, not {checkpoint!r:.60}")
-        usable = getattr(os, "sched_getaffinity", None)
-        cores = len(usable(0)) if usable else os.cpu_count() or 1
-        self._threads = cores if workers is None else whole_number(workers, "workers", minimum=1)
+        self._threads = worker_count(workers)
         self._label, self._executor, self._path = label, executor, checkpoint
         self.seed, self._is_seeded = seed_sequence(seed), seed is not None
-        self._progress = Progress(progress, label)
+        self._progress = Progress(progress, label, open_ended)
         self._checkpoint: Checkpoint | None = None
 
     def __enter__(self) -> Self:
@@ -97,7 +104,7 @@ class Runner:
     def run_trials(self, jobs: Mapping[str, Job]) -> list[Any]:
         """As `run`, but a lone trial run that need not be saved stays in this thread."""
         if len(jobs) > 1 or self._checkpoint:
-            return self.run(jobs)
+            return self.run(jobs, is_trial=True)
         (job,) = jobs.values()
         return [job(Control())]
 
@@ -106,7 +113,7 @@ class Runner:
         if self._checkpoint:
             self._checkpoint.samplers = [ready.get(s, s) for s in self._checkpoint.samplers]
 
-    def run(self, jobs: Mapping[str, Job]) -> list[Any]:
+    def run(self, jobs: Mapping[str, Job], is_trial: bool = False) -> list[Any]:
         """The main thread only waits and saves, so that Ctrl-C always reaches it at once."""
         checkpoint, stop = self._checkpoint, threading.Event()
         entries = {key: checkpoint.jobs.get(key, {}) if checkpoint else {} for key in jobs}
@@ -128,6 +135,7 @@ class Runner:
                 future = self._executor.submit(_leg_elsewhere, packed[key], seconds, state)
             running[future] = key, control
 
+        self._progress.begin_stage(is_trial)
         try:
             for key in [key for key in jobs if "result" not in entries[key]]:
                 submit(key)

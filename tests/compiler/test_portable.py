@@ -36,3 +36,17 @@ def test_the_same_graphs_for_a_seed():
         resume=Path(__file__).parents[1] / "formats/version_1/chain.npz"
     )
     assert saved.graph == triangle_ensemble().chain(seed=1).step(500).graph
+
+
+def test_a_users_plugin():
+    class Ends(ge.observables.Statistic):
+        def value(self, graph):
+            return graph.edges.sum()
+
+    assert Ends()([(0, 1), (1, 2)]) == 4
+
+
+def test_figures_and_frames():
+    graph = ge.Graph(3, [(0, 1), (1, 2)])
+    assert ge.as_graph(graph.to_pandas()) == graph
+    assert ge.plot.degree_distribution(graph).has_data()
