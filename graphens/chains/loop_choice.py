@@ -4,8 +4,10 @@ Both come from `engine.loop.run` and give the same chain. The shared loop calls 
 handles, so a new combination of them needs no compiling. The inlined one is about twice as fast.
 """
 
+import math
 from collections import Counter
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numba
@@ -13,6 +15,7 @@ import numpy as np
 
 from graphens.compiler.facts import Facts
 from graphens.compiler.interface import has_handles
+from graphens.compiler.interrupts import interruptible
 from graphens.compiler.jit import is_compiled
 from graphens.engine import detour, loop
 from graphens.engine.plugin import classes_in, pack
@@ -32,6 +35,10 @@ _LARGE_STEP = 10
 _SHARED_FACTS = Facts((("fetches_nodes", False), ("fetches_edges", False), ("prefetching", False)))
 _steps_taken: Counter[Hashable] = Counter()
 _is_ready: dict[Hashable, bool] = {}
+
+
+def _types_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, arguments))
 
 
 class Loop:
@@ -66,9 +73,13 @@ class Loop:
         incidence = state.matter and type(state.matter.incidence)
         kind = self._classes[1], type(state.pairs), incidence, facts
         if kind not in _is_ready:
-            _is_ready[kind] = is_compiled(loop.run, tuple(map(numba.typeof, arguments)))
+            _is_ready[kind] = is_compiled(loop.run, _types_of(arguments))
         cost = _LARGE_STEP if state.fetches_edges or state.fetches_nodes else 1
-        _is_ready[kind] |= _steps_taken[kind] + cost * max(steps, steps_ahead) >= STEPS_TO_INLINE
+        is_long = _steps_taken[kind] + cost * max(steps, steps_ahead) >= STEPS_TO_INLINE
+        if is_long and not _is_ready[kind]:
+            # On another thread, since Ctrl-C can get lost inside the compiler.
+            interruptible(partial(loop.run.compile, _types_of(arguments)), math.inf)
+            _is_ready[kind] = True
         _steps_taken[kind] += cost * steps
         return _is_ready[kind]
 
