@@ -12,6 +12,7 @@ from graphens.graph.graph import Graph
 from graphens.moves.clusters import Wolff
 from graphens.moves.mixture import Shares
 from graphens.weights.pricing.audited import product_for_chain
+from graphens.weights.questions import spin_couplings
 from graphens.weights.weight import Product, Weight
 
 ONLY_ZEROS = 1e-200  # as a power, this leaves nothing of a weight but its zeros
@@ -42,7 +43,7 @@ class Dynamics:
 
     @property
     def couplings(self) -> Array:
-        return self.power * sum((factor.couplings() for factor in self.factors), np.zeros(2))
+        return self.power * sum((spin_couplings(factor) for factor in self.factors), np.zeros(2))
 
     def untuned(self) -> "Dynamics":
         """For another weight, under which each cluster may be the whole graph."""

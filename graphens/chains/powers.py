@@ -10,6 +10,7 @@ from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
 from graphens.weights.pricing.audited import product_for_chain
+from graphens.weights.questions import batch_violations, spin_couplings
 from graphens.weights.weight import Weight
 
 
@@ -42,8 +43,8 @@ class Power(Weight):
     def for_chain(self, setting: Setting) -> Weight:
         return Power(product_for_chain(self.base.as_factors(), setting), self.power)
 
-    def couplings(self) -> Array:
-        return self.power * sum((f.couplings() for f in self.base.as_factors()), np.zeros(2))
+    def spin_couplings(self) -> Array:
+        return self.power * sum((spin_couplings(f) for f in self.base.as_factors()), np.zeros(2))
 
     def running_values(self) -> list[Array]:
         return self.base.running_values()
@@ -63,7 +64,7 @@ class Zeros(Weight):
 
     def batch_log_weights(self, batch: Batch) -> Array:
         return -sum(
-            (f.batch_violations(batch) for f in self.base.as_factors()), np.zeros(len(batch))
+            (batch_violations(f, batch) for f in self.base.as_factors()), np.zeros(len(batch))
         )
 
     def for_chain(self, setting: Setting) -> Weight | None:

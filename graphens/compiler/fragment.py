@@ -79,10 +79,10 @@ class _Kernel(_Library):
 
     def _optimize_final_module(self) -> None:
         # Names of helpers are unique only in one process. If a kernel from the disk exported them,
-        # another kernel could be linked to its code.
+        # another kernel could be linked to its code. The JIT linker sees even "internal" names.
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
-                function.linkage = "internal"
+                function.linkage = "private"
         if self.handles and hasattr(self._codegen, "_pass_builder"):
             self._optimize_quickly(any(handle.has_long_loops for handle in self.handles))
         else:

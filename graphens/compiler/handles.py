@@ -165,7 +165,7 @@ def _entry_point(context: Any, module: Any, compiled: Any, kind: HandleType, nam
     arguments = kind, *wanted.args
     shape = context.call_conv.get_function_type(wanted.return_type, arguments)
     entry = ir.Function(module, shape, module.get_unique_name(f"entry.{name}"))
-    entry.linkage = "internal"
+    entry.linkage = "private"
     builder = ir.IRBuilder(entry.append_basic_block())
     table, *values = context.call_conv.decode_arguments(builder, arguments, entry)
     owner = _after_methods(builder, table, kind, context.get_value_type(compiled.signature.args[0]))

@@ -27,6 +27,7 @@ from graphens.observables.lookup import ObservableLike, look_up
 from graphens.results.provenance import Result
 from graphens.samplers.kinds.quenched import in_order
 from graphens.samplers.model import provenance_of
+from graphens.weights.questions import most_edges_in
 
 _SHOWN_EDGES = 12
 _SIGNS = {1: "(+)", -1: "(-)"}
@@ -226,7 +227,7 @@ def _meeting_constraint(law: Law, pinned: Array, limit: int) -> Batch:
     if setting.degrees:
         groups = [graphs_by_degrees(setting.space, setting.degrees, pinned, limit)]
     else:
-        most = min([setting.max_edges, *(f.most_edges_in(setting) for f in law.factors)])
+        most = min([setting.max_edges, *(most_edges_in(f, setting) for f in law.factors)])
         if most == MAX_EDGES and setting.space.multi:
             raise ValueError(
                 "this ensemble has infinitely many graphs, because edges can repeat without end; "

@@ -26,8 +26,9 @@ from graphens.laws.matter import aligned, fixed_setting, log_arrangements, matte
 from graphens.laws.membership import checked_edges, on_nodes_of, pinned_first, why_outside
 from graphens.moves.mixture import Shares
 from graphens.space import Space
+from graphens.weights.base import Forbids
 from graphens.weights.counts import Edges
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight, log_weights
 
 # A weighted multigraph has run away once it has this many edges, and far more than it should.
 _RUNAWAY_EDGES = 300_000
@@ -79,7 +80,7 @@ class Law:
     def batch_log_weights(self, batch: Batch) -> Array:
         """For graphs that meet the constraint."""
         logs = log_labeling(self.space, batch)
-        return logs + sum(factor.batch_log_weights(batch) for factor in self.factors)
+        return logs + log_weights(self.factors, batch)
 
     def log_weight(self, rows: Array) -> float:
         edges, *matter = parts(self.dressed(rows))

@@ -23,6 +23,7 @@ from graphens.samplers.model import Model, are_graphs
 from graphens.samplers.planning.chain_plan import metropolis
 from graphens.samplers.planning.routes import sampler_for
 from graphens.samplers.stages import prepared
+from graphens.weights.questions import is_constraint
 from graphens.weights.weight import product_of
 
 # If so many draws are all forbidden, under a tenth or so are allowed, and a chain is the cheaper.
@@ -107,7 +108,7 @@ def _without_weight(law: Law) -> Sampler:
         return prepared(sampler_for(law.bare))
     if math.isinf(law.unweighted_edges) and law.max_edges is None:
         raise ValueError("without its weight this ensemble has no finite Z, so give a start=")
-    kept = (f for f in (law.weight.as_factors() if law.weight else ()) if f.is_constraint)
+    kept = (f for f in (law.weight.as_factors() if law.weight else ()) if is_constraint(f))
     moves = law.moves if kept_by_moves(law) else None
     return prepared(sampler_for(replace(law, weight=product_of(kept), moves=moves)))
 

@@ -17,6 +17,7 @@ from graphens.samplers.planning.chain_plan import dynamics_for
 from graphens.samplers.planning.default_moves import default_moves
 from graphens.thermodynamics.annealing import LoopsAndRepeats, VertexLabels
 from graphens.thermodynamics.stepping_stones import Path
+from graphens.weights.questions import guides_search
 from graphens.weights.weight import Weight, product_of
 
 
@@ -44,7 +45,7 @@ def path_from_disorder(sampler: MetropolisSampler, runner: Runner) -> Path:
     penalties: list[Weight] = [
         Zeros(f)
         for f in users
-        if f.guides_search and CONNECTION not in traits_of(f).keeps and f.check_setting(setting)
+        if guides_search(f) and CONNECTION not in traits_of(f).keeps and f.check_setting(setting)
     ]
     if setting.degrees:
         free = replace(space, loops=space.bipartite is None, multi=True, labeling="stub")

@@ -12,6 +12,7 @@ from graphens.rng.seeds import KeptGenerator, child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import Report
 from graphens.samplers.phases.search import Phase, nearest, signature
+from graphens.weights.weight import log_weights
 
 _MIN_BURN_IN, _MIN_BURN_IN_LIMIT = 32, 200  # rounds
 
@@ -48,10 +49,7 @@ class Ladder:
         batch = Batch.of_edges(
             self._laws[0].template, *(chain.configuration for chain in self.chains)
         )
-        nothing = np.zeros(len(batch))
-        logs = np.array(
-            [sum((f.batch_log_weights(batch) for f in law.factors), nothing) for law in self._laws]
-        )
+        logs = np.array([log_weights(law.factors, batch) for law in self._laws])
         own, stages = logs.diagonal(), at.stages.copy()
         gaps = np.column_stack([logs.diagonal(-1) - own[:-1], own[1:] - logs.diagonal(1)])
         for k in range(at.rounds % 2, len(gaps), 2):

@@ -12,7 +12,8 @@ from graphens.engine.state import State
 from graphens.engine.traits import CONNECTION, Traits
 from graphens.graph.batch import Batch
 from graphens.observables.connectivity import components
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.base import Forbids
+from graphens.weights.weight import Weight
 
 
 class Connected(Weight):

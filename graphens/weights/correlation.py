@@ -14,11 +14,12 @@ from graphens.engine.state import State
 from graphens.engine.traits import Traits
 from graphens.graph.batch import Batch
 from graphens.space import FixedDegrees
+from graphens.weights.base import Forbids
 from graphens.weights.degree_factor import reach
 from graphens.weights.pairs import ClassTable
 from graphens.weights.pricing.degree_change import TabulatedWeight
 from graphens.weights.pricing.price_table import Prices, PriceTable, log_of_call
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight
 
 _SURVEYED = 24
 

@@ -14,7 +14,7 @@ from graphens.graph.batch import Batch
 from graphens.hints import Curve
 from graphens.weights.degree_factor import COUNTED, OneDegree, TwoDegrees
 from graphens.weights.degree_function import DegreeFunction
-from graphens.weights.weight import Weight, as_weight
+from graphens.weights.weight import Weight, as_weight, log_weights
 
 
 class Degree(Weight):
@@ -113,7 +113,7 @@ class Degree(Weight):
         return self._parts
 
     def batch_log_weights(self, batch: Batch) -> Array:
-        return np.sum([part.batch_log_weights(batch) for part in self._parts], axis=0)
+        return log_weights(self._parts, batch)
 
 
 class DegreeDistribution(Degree):

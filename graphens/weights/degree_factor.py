@@ -6,6 +6,7 @@ from graphens.arguments import Array
 from graphens.engine.setting import Setting
 from graphens.engine.traits import Traits
 from graphens.graph.batch import Batch
+from graphens.weights.base import Forbids
 from graphens.weights.degree_function import DegreeFunction
 from graphens.weights.pricing.degree_change import (
     JointDegreePrices,
@@ -13,7 +14,7 @@ from graphens.weights.pricing.degree_change import (
     TotalDegreePrices,
 )
 from graphens.weights.pricing.price_table import Prices, PriceTable
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight
 
 # For each direction, whether it counts a node's first ends and its second ends.
 COUNTED = {"total": (1, 1), "out": (1, 0), "in": (0, 1), "rows": (1, 0), "columns": (0, 1)}

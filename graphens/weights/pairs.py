@@ -25,8 +25,9 @@ from graphens.graph.node_order import NodeOrder, between_blocks
 from graphens.graph.per_node import Names, NodeValues, some
 from graphens.hints import MatrixLike, PerNode
 from graphens.space import Space
+from graphens.weights.base import Forbids
 from graphens.weights.pricing.price_table import log_of_call
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight
 
 # A ring of 16 edges can visit this many blocks.
 _FEW_BLOCKS = 8

@@ -9,8 +9,9 @@ from graphens.engine.setting import Setting
 from graphens.engine.traits import Traits, is_users, traits_of
 from graphens.graph.batch import Batch
 from graphens.observables.spins import SpinSum
+from graphens.weights.base import Forbids
 from graphens.weights.tilt import Tilt
-from graphens.weights.weight import Forbids, Product, Weight
+from graphens.weights.weight import Product, Weight, log_weights, written_hooks
 
 
 class Ising(Weight):
@@ -59,7 +60,7 @@ class Ising(Weight):
         return [(factor.statistic, factor.theta) for factor in self._factors]
 
     def batch_log_weights(self, batch: Batch) -> Array:
-        return sum(factor.batch_log_weights(batch) for factor in self.as_factors())  # type: ignore[return-value]
+        return log_weights(self.as_factors(), batch)
 
 
 _SPIN_SUM = SpinSum()
@@ -129,11 +130,11 @@ def for_matter(weight: Weight, setting: Setting) -> Weight:
     """A user's weight may depend on anything, so what it has no change for is recounted."""
     if isinstance(weight, Product):
         return Product(for_matter(weight.left, setting), for_matter(weight.right, setting))
-    matter, (has_spin_change, has_sign_change) = setting.matter, weight.prices_matter
+    matter, writes = setting.matter, written_hooks(weight)
     assert matter
     is_complete = (
-        (weight.prices_edges or matter.is_fixed)
-        and (has_spin_change or not matter.values)
-        and ((has_sign_change and not setting.space.multi) or not matter.flips_signs)
+        (writes.edges or matter.is_fixed)
+        and (writes.spins or not matter.values)
+        and ((writes.signs and not setting.space.multi) or not matter.flips_signs)
     )
     return _Recounted(weight) if is_users(weight) and not is_complete else weight

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from dataclasses import replace
 from functools import cached_property
@@ -21,6 +20,7 @@ from graphens.observables.connectivity import components, giant_component
 from graphens.observables.lookup import ObservableLike, look_up
 from graphens.observables.modularity import Modularity
 from graphens.observables.statistic import Statistic
+from graphens.weights.base import Forbids
 from graphens.weights.degree import Degree
 from graphens.weights.pairs import EdgeProduct
 from graphens.weights.pricing.by_components import COUNT, LARGEST, ByComponents
@@ -28,7 +28,7 @@ from graphens.weights.pricing.by_modularity import ByModularity
 from graphens.weights.pricing.by_value import ByValue
 from graphens.weights.pricing.on_matter import OnMatter
 from graphens.weights.pricing.remembered import Remembered
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight
 
 
 class Tilt(Weight):
@@ -85,9 +85,9 @@ class Tilt(Weight):
         return statistic.has_change or any(statistic.reads_matter)
 
     def as_tilts(self) -> list[tuple[Any, float]]:
-        return super().as_tilts() if is_users(self) else [(self.statistic, self.theta)]
+        return [(self, 1.0)] if is_users(self) else [(self.statistic, self.theta)]
 
-    def couplings(self) -> Array:
+    def spin_couplings(self) -> Array:
         is_known = isinstance(self.statistic, Statistic) and not is_users(self.statistic)
         return self.theta * np.array(self.statistic.couplings() if is_known else (0, 0))  # type: ignore[union-attr]
 
@@ -120,11 +120,7 @@ class Tilt(Weight):
         return self.theta * self.statistic.of_degree(q)
 
     def joined_to(self, order: NodeOrder) -> Self:
-        if (statistic := self.statistic.joined_to(order)) is self.statistic:
-            return self
-        bound = copy.copy(self)
-        bound.statistic = statistic
-        return bound
+        return self._with_joined("statistic", order)
 
     def check_setting(self, setting: Setting) -> Forbids:
         if isinstance(self.statistic, Statistic):

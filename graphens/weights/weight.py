@@ -2,39 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from dataclasses import replace
-from enum import Flag, auto
 from functools import singledispatch
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from graphens.arguments import Array
 from graphens.engine.edit import Edit
-from graphens.engine.plugin import Plugin
 from graphens.engine.setting import Setting
 from graphens.engine.state import PRICED, TRIAL, State
-from graphens.engine.traits import is_users, traits_of
+from graphens.engine.traits import traits_of
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
 from graphens.hints import Curve
-from graphens.space import Space
+from graphens.weights.base import Forbids, WeightBase
+from graphens.weights.questions import as_tilts, spin_couplings
 
 
-class Forbids(Flag):
-    """What the zeros of a weight rule out, which decides the moves that a chain needs."""
-
-    NOTHING = 0
-    DEGREES = auto()
-    DEGREES_BETWEEN = auto()  # the degrees that are left have a gap
-    EDGES = auto()
-
-
-class Weight(Plugin):
+class Weight(WeightBase):
     """The base class of weights. Subclass it and write `change` and `log_weight`.
 
     Annotated attributes become the constructor's arguments, and weights combine with ``*``. The
@@ -69,8 +57,6 @@ class Weight(Plugin):
         *("spin_change", "sign_change"),
     )
     random_words = 1
-    is_constraint: ClassVar[bool] = False  # whether it is only ever 0 or 1
-    guides_search: ClassVar[bool] = False  # whether `for_chain` heeds `penalty` and `filled`
 
     def change(self, graph: State, u: int, v: int) -> float:
         """Price the addition of one edge. A removal is priced as the reverse.
@@ -172,40 +158,11 @@ class Weight(Plugin):
     def __rmul__(self, other: Any) -> Weight:
         return self * other
 
-    def after_accept(self, graph: State) -> None:
-        """Compiled, for weights that keep a running value. The edge array is still the old one."""
-
-    def after_step(self) -> None:
-        """Compiled, for weights that count visits."""
-
-    def start_from(self, graph: Batch) -> None:
-        """Bring running values to this one graph, in place."""
-
-    def batch_log_weights(self, batch: Batch) -> Array:
-        logs = np.array([self.log_weight(graph) for graph in batch], np.float64)
-        if not (logs < math.inf).all():
-            raise ValueError(
-                f"{type(self).__name__}.log_weight returned {logs[~(logs < math.inf)][0]}; "
-                "it must be finite, or -inf to forbid a graph"
-            )
-        return logs
-
-    def batch_violations(self, batch: Batch) -> Array:
-        """What a search with a penalty of 1 charges each graph: by default, for each zero term."""
-        without, charged = (self.batch_log_weights(replace(batch, log_zero=x)) for x in (0, -1))
-        return np.round(without - charged)
-
-    def as_factors(self) -> tuple[Weight, ...]:
-        return (self,)
-
-    def joined_to(self, order: NodeOrder) -> Weight:
-        """With whatever it was given by name put in the order of these nodes."""
-        return self
-
     def check_setting(self, setting: Setting) -> Forbids:
         """Refuse an ensemble that this weight does not fit, and say what it rules out there."""
         cls = type(self)
-        if not (self.prices_edges or (setting.matter and any(self.prices_matter))):
+        writes = written_hooks(self)
+        if not (writes.edges or (setting.matter and (writes.spins or writes.signs))):
             raise TypeError(f"{cls.__name__} needs a method change(self, graph, u, v)")
         if (
             cls.log_weight is Weight.log_weight
@@ -217,60 +174,26 @@ class Weight(Plugin):
             )
         return Forbids.EDGES if traits_of(self).can_be_zero else Forbids.NOTHING
 
-    @property
-    def prices_edges(self) -> bool:
-        return any(
-            getattr(type(self), x) is not getattr(Weight, x) for x in self.compiled_hooks[:3]
-        )
-
-    @property
-    def prices_matter(self) -> tuple[bool, bool]:
-        """Whether it has a `spin_change`, and a `sign_change`."""
-        cls = type(self)
-        return cls.spin_change is not Weight.spin_change, cls.sign_change is not Weight.sign_change
-
-    def couplings(self) -> Array:
-        """Of `alignment` and of `agreement` in ln W, from which clusters are built."""
-        return np.zeros(2)
-
-    def as_tilts(self) -> list[tuple[Any, float]]:
-        """Terms (statistic, theta) whose sum is ln W. A weight that is no tilt is its own term."""
-        return [(self, 1.0)]
-
-    def runs_users_change(self) -> bool:
-        """Whether a user's code prices its edits, so that chains must audit it."""
-        return is_users(self)
-
-    def bars_few(self, space: Space) -> bool:
-        """For a weight of pairs: whether short rings of edges get round its zeros."""
-        return False
-
-    def running_values(self) -> list[Array]:
-        """Sums whose rounding a resumed chain must take over. They are not copied."""
-        return []
-
-    def allows_degrees(
-        self, setting: Setting, side: int, outgoing: Array, incoming: Array
-    ) -> Array:
-        """Whether a node may have these degrees. Undirected ends may count as either."""
-        return np.ones(len(outgoing), bool)
-
-    def most_edges_in(self, setting: Setting) -> int:
-        """No graph with more edges has any weight."""
-        return setting.max_edges
-
-    def for_chain(self, setting: Setting) -> Weight | None:
-        """The weight as one chain runs it; None if it is the same for all of its graphs."""
-        return self
-
-    def supply_prices(self, edges: Array) -> bool:
-        """After the compiled weight answered NaN: work out what it lacked, if that was why."""
-        return False
-
     @classmethod
     def extra_needs(cls) -> int:
         on_trial = cls.change is not Weight.change or cls.after_edit is not Weight.after_edit
         return TRIAL * on_trial | PRICED
+
+
+class WrittenHooks(NamedTuple):
+    """For which changes of a state a weight has a method of its own."""
+
+    edges: bool
+    spins: bool
+    signs: bool
+
+
+def written_hooks(weight: Weight) -> WrittenHooks:
+    def has(*names: str) -> bool:
+        return any(getattr(type(weight), name) is not getattr(Weight, name) for name in names)
+
+    edges = has("change", "before_edit", "after_edit")
+    return WrittenHooks(edges, has("spin_change"), has("sign_change"))
 
 
 @singledispatch
@@ -323,10 +246,10 @@ class Product(Weight):
         return self.left.as_factors() + self.right.as_factors()
 
     def as_tilts(self) -> list[tuple[Any, float]]:
-        return self.left.as_tilts() + self.right.as_tilts()
+        return as_tilts(self.left) + as_tilts(self.right)
 
-    def couplings(self) -> Array:
-        return self.left.couplings() + self.right.couplings()
+    def spin_couplings(self) -> Array:
+        return spin_couplings(self.left) + spin_couplings(self.right)
 
     def joined_to(self, order: NodeOrder) -> Weight:
         parts = self.left.joined_to(order), self.right.joined_to(order)
@@ -355,6 +278,11 @@ def product_of(factors: Iterable[Weight]) -> Weight | None:
     for factor in factors:
         whole = factor if whole is None else Product(whole, factor)
     return whole
+
+
+def log_weights(factors: Iterable[Weight], batch: Batch) -> Array:
+    """The sum of ln W over the factors, for each graph."""
+    return sum((factor.batch_log_weights(batch) for factor in factors), np.zeros(len(batch)))
 
 
 WeightLike: TypeAlias = Weight | Curve | tuple[Curve, Curve]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from dataclasses import replace
 from typing import Self
@@ -17,9 +16,10 @@ from graphens.engine.traits import Traits
 from graphens.graph.batch import Batch
 from graphens.graph.node_order import NodeOrder
 from graphens.observables.lookup import ObservableLike
+from graphens.weights.base import Forbids
 from graphens.weights.pricing.running import NOW, PROPOSED, Running
 from graphens.weights.tilt import Tilt
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight
 
 # So that a graph just outside is still told from one inside, whatever the rounding.
 _LEAST_VIOLATION = 1e-6
@@ -73,11 +73,7 @@ class Within(Weight):
         return f"Within({self._meter.statistic.__name__}, low={self.low!r}, high={self.high!r})"
 
     def joined_to(self, order: NodeOrder) -> Self:
-        if (meter := self._meter.joined_to(order)) is self._meter:
-            return self
-        bound = copy.copy(self)
-        bound._meter = meter
-        return bound
+        return self._with_joined("_meter", order)
 
     def check_setting(self, setting: Setting) -> Forbids:
         self._meter.check_setting(setting)

@@ -91,3 +91,11 @@ def test_kinds_of_seed():
     for bad in (-1, 1.5, "1"):
         with pytest.raises((TypeError, ValueError), match="seed"):
             ensemble.sample(seed=bad)
+
+
+def test_a_users_compiled_code_is_not_linked_to_the_helpers_inside_a_kernel():
+    ge.Canonical(10, 15).chain(seed=1).step(10)
+    fresh = numba.njit(draw_words.py_func)
+    seed, words = np.random.SeedSequence(8), np.zeros(600, np.int64)
+    fresh(generator.new_rng(seed), words)
+    assert np.array_equal(words.view(np.uint64), np.random.SFC64(seed).random_raw(600))

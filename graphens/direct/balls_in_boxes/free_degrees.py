@@ -20,6 +20,7 @@ from graphens.direct.independent_edges.uniform_edges import empty_graph
 from graphens.engine.setting import Setting
 from graphens.graph.batch import Batch
 from graphens.space import Space
+from graphens.weights.questions import most_edges_in
 from graphens.weights.weight import Weight
 
 _FIRST_HORIZON = 2**16
@@ -75,7 +76,7 @@ def free_pseudographs(
 ) -> FreeDegrees | None:
     """None if no exact draw can be made, or if Z shows no sign of converging by `runaway` edges."""
     space = setting.space
-    most = min(setting.max_edges, *(factor.most_edges_in(setting) for factor in factors))
+    most = min(setting.max_edges, *(most_edges_in(factor, setting) for factor in factors))
     horizon = min(most, max(_FIRST_HORIZON, 2 * space.n)) if runaway else most
     while True:
         require_edges(horizon, bytes_each=100)

@@ -11,8 +11,9 @@ from graphens.direct.independent_edges.pair_law import PairLaw
 from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
+from graphens.weights.base import Forbids
 from graphens.weights.pairs import EdgeProduct
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight
 
 
 class PairOdds(EdgeProduct):

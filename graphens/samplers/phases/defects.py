@@ -11,6 +11,7 @@ from graphens.chains.metropolis import Metropolis
 from graphens.control import Control
 from graphens.graph.batch import Batch
 from graphens.samplers.running.trials import trial_chain
+from graphens.weights.weight import log_weights
 
 # So many random edits are made, in at most so many tries: enough for the median of their costs.
 _KICKS, _TRIES = 8, 64
@@ -30,7 +31,7 @@ def defects(dynamics: Dynamics, edges: Array, control: Control) -> Defects | Non
 
     def log(chain: Metropolis) -> float:
         graph = Batch.of_edges(dynamics.template, chain.configuration)
-        return sum(float(factor.batch_log_weights(graph)[0]) for factor in dynamics.factors)
+        return float(log_weights(dynamics.factors, graph)[0])
 
     kicked = trial_chain(replace(dynamics, power=ONLY_ZEROS), edges, 98)
     logs = [log(kicked)]

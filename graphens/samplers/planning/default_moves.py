@@ -8,7 +8,7 @@ from graphens.moves.triangle import reversal_of_stuck_triangles
 from graphens.moves.weighted_add_remove import WeightedAddRemove
 from graphens.samplers.starts.allowed_degrees import has_slack
 from graphens.space import Space
-from graphens.weights.weight import Forbids
+from graphens.weights.base import Forbids
 
 
 def _has_stuck_triangles(space: Space) -> bool:

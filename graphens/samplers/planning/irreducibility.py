@@ -21,8 +21,10 @@ from graphens.graph.labeling import copy_numbers
 from graphens.moves import Rotation
 from graphens.samplers.planning.detours import tuned_detours
 from graphens.samplers.running.trials import trial_chain
+from graphens.weights.base import Forbids
 from graphens.weights.pricing.remembered import Remembered
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.questions import bars_few, guides_search, most_edges_in, runs_users_change
+from graphens.weights.weight import Weight
 
 # Python can price every graph of a space this small.
 _LOG_REMEMBERED = math.log(2**17)
@@ -50,7 +52,7 @@ _MILD = {Obstacle.BOUNDS, Obstacle.CONNECTION, Obstacle.FEW_PAIRS}
 def barring(dynamics: Dynamics, start: Array) -> list[Weight]:
     """Of users' weights that do not say whether they can be 0, those that bar a short chain."""
     unknown = [f for f in dynamics.factors if traits_of(f).can_be_zero is None]
-    if not any(factor.runs_users_change() for factor in unknown):
+    if not any(runs_users_change(factor) for factor in unknown):
         return []
     chain = trial_chain(dynamics, start)
     chain.advance(int(np.clip(_TRIAL_SWEEPS * chain.sweep, *_TRIAL_STEPS)))
@@ -70,7 +72,7 @@ def obstacles_of(dynamics: Dynamics, barring: Collection[Weight]) -> dict[Weight
         elif forbids == Forbids.DEGREES:
             found[factor] = Obstacle.BOUNDS
         elif (table := factor.for_chain(setting)) and traits_of(table).depends_on == "pairs":
-            roomy = table.bars_few(setting.space)
+            roomy = bars_few(table, setting.space)
             found[factor] = Obstacle.FEW_PAIRS if roomy else Obstacle.MANY_PAIRS
     return found
 
@@ -166,7 +168,7 @@ def _is_harmless(setting: Setting, kinds: set[Obstacle], factors: int) -> bool:
 
 
 def _counts_violations(factor: Weight) -> bool:
-    return factor.guides_search and CONNECTION not in traits_of(factor).keeps
+    return guides_search(factor) and CONNECTION not in traits_of(factor).keeps
 
 
 def _log_size(setting: Setting) -> float:
@@ -194,7 +196,7 @@ def with_detours(
 ) -> Dynamics:
     """The arguments are those of `Detours`. Without its zeros a multigraph could grow for ever."""
     setting = dynamics.setting
-    most = min(factor.most_edges_in(setting) + MAX_EDIT for factor in dynamics.factors)
+    most = min(most_edges_in(factor, setting) + MAX_EDIT for factor in dynamics.factors)
     setting = replace(setting, max_edges=max(min(setting.max_edges, most), setting.min_edges))
     factors = tuple(
         Remembered(factor, usual[i]) if i in usual and not _counts_violations(factor) else factor

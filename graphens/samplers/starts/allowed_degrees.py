@@ -5,6 +5,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.engine.setting import Setting
 from graphens.space import FixedDegrees
+from graphens.weights.questions import allows_degrees
 from graphens.weights.weight import Weight
 
 # How far from the mean degrees are tried, and how many kinds of node are offered to the solver.
@@ -53,7 +54,7 @@ def _kinds(
     else:
         degrees, distance = np.outer(q, [1 - side, side]), (q - mean) ** 2
     for factor in factors:
-        allowed = factor.allows_degrees(setting, side, *degrees.T)
+        allowed = allows_degrees(factor, setting, side, *degrees.T)
         degrees, distance = degrees[allowed], distance[allowed]
     nearest = np.argsort(distance, kind="stable")[:_KINDS]
     return degrees[nearest], distance[nearest]

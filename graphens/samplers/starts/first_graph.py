@@ -18,7 +18,8 @@ from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.starts.allowed_degrees import allowed_degrees
 from graphens.samplers.starts.joining import joined
-from graphens.weights.weight import Weight
+from graphens.weights.questions import guides_search
+from graphens.weights.weight import Weight, log_weights
 from graphens.weights.within import Within
 
 # Annealing: a step that adds a violation is accepted once in about 7, 150 and 160,000 tries.
@@ -73,7 +74,7 @@ def _candidates(law: Law, dynamics: Dynamics, edges: Array) -> Iterator[Array]:
     if setting.matter:
         yield from (law.aligned(edges, spin) for spin in setting.matter.values or [0])
         edges = law.dressed(edges)
-    guiding = tuple(factor for factor in dynamics.factors if factor.guides_search)
+    guiding = tuple(factor for factor in dynamics.factors if guides_search(factor))
     if has_bounds:  # without mu the graph fills up, and most statistics then have a plateau
         yield from _search(
             dynamics, law.own_factors + guiding, edges, _PENALTIES + _STEEP_PENALTIES
@@ -105,7 +106,7 @@ def _sift(dynamics: Dynamics, guiding: tuple[Weight, ...], edges: Array) -> Iter
     chain = Metropolis(softened, edges, new_rng(np.random.SeedSequence(1)))
     for _ in range(_SIFTED_BATCHES):
         batch = chain.record(1024, 8)
-        logs = sum(f.batch_log_weights(batch) for f in dynamics.factors)
+        logs = log_weights(dynamics.factors, batch)
         yield batch.configuration(int(np.argmax(logs)))
 
 

@@ -14,7 +14,8 @@ from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
 from graphens.weights.pricing.on_matter import OnMatter
-from graphens.weights.weight import Unit, Weight, product_of
+from graphens.weights.questions import runs_users_change
+from graphens.weights.weight import Unit, Weight, product_of, written_hooks
 
 _TOTAL, _SIZES, _PENDING, _REMOVALS = range(4)
 _ROUNDING = 2e-6  # a user may well sum in single precision
@@ -94,12 +95,13 @@ def parts_of(plugin: Plugin) -> Iterator[Plugin]:
 
 def _for_chain(factor: Weight, setting: Setting) -> Weight | None:
     part = factor.for_chain(setting)
-    return (
-        OnMatter(part, 1.0, part) if part and setting.matter and any(part.prices_matter) else part
-    )
+    if part is None or not setting.matter:
+        return part
+    writes = written_hooks(part)
+    return OnMatter(part, 1.0, part) if writes.spins or writes.signs else part
 
 
 def product_for_chain(factors: tuple[Weight, ...], setting: Setting) -> Weight:
     parts = ((factor, _for_chain(factor, setting)) for factor in factors)
-    audited = (Audited(f, p) if f.runs_users_change() else p for f, p in parts if p is not None)
+    audited = (Audited(f, p) if runs_users_change(f) else p for f, p in parts if p is not None)
     return product_of(audited) or Unit()

@@ -14,7 +14,9 @@ from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import configuration
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.base import Forbids
+from graphens.weights.questions import spin_couplings
+from graphens.weights.weight import Weight
 
 _SLOTS, _PROBES = 2**19, 8
 _NOW, _PROPOSED, _ANSWER = range(3)
@@ -38,8 +40,8 @@ class Remembered(Weight):
     def batch_log_weights(self, batch: Batch) -> Array:
         return self._base.batch_log_weights(batch)
 
-    def couplings(self) -> Array:
-        return self._base.couplings()
+    def spin_couplings(self) -> Array:
+        return spin_couplings(self._base)
 
     def batch_violations(self, batch: Batch) -> Array:
         return 1.0 * (self.batch_log_weights(batch) == -np.inf)
