@@ -4,10 +4,7 @@ Both come from `engine.loop.run` and give the same chain. The shared loop calls 
 handles, so a new combination of them needs no compiling. The inlined one is about twice as fast.
 """
 
-import math
 from collections import Counter
-from collections.abc import Hashable
-from functools import partial
 from typing import Any
 
 import numba
@@ -15,8 +12,7 @@ import numpy as np
 
 from graphens.compiler.facts import Facts
 from graphens.compiler.interface import has_handles
-from graphens.compiler.interrupts import interruptible
-from graphens.compiler.jit import is_compiled
+from graphens.compiler.jit import compile_ahead, is_compiled
 from graphens.engine import detour, loop
 from graphens.engine.plugin import classes_in, pack
 from graphens.engine.recording import Recording
@@ -32,9 +28,10 @@ STEPS_TO_INLINE = 5 * 10**6
 # A step counts so many times on a graph that needs prefetching, which the shared loop lacks.
 _LARGE_STEP = 10
 
+Kind = tuple[object, ...]  # all that decides the types of the inlined loop
 _SHARED_FACTS = Facts((("fetches_nodes", False), ("fetches_edges", False), ("prefetching", False)))
-_steps_taken: Counter[Hashable] = Counter()
-_is_ready: dict[Hashable, bool] = {}
+_steps_taken: Counter[Kind] = Counter()
+_is_ready: dict[Kind, bool] = {}
 
 
 def _types_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -49,7 +46,7 @@ class Loop:
         self._all_moves = pack(Mixture(move, other_moves, share) if other_moves else move)
         self._state: tuple[State, State] | None = None  # as given, and as shared
         self._rules: tuple[loop.Rules, loop.Rules] | None = None
-        self._classes: tuple[loop.Rules, Hashable] | None = None
+        self._classes: tuple[loop.Rules, Kind] | None = None
 
     def run(
         self,
@@ -77,8 +74,7 @@ class Loop:
         cost = _LARGE_STEP if state.fetches_edges or state.fetches_nodes else 1
         is_long = _steps_taken[kind] + cost * max(steps, steps_ahead) >= STEPS_TO_INLINE
         if is_long and not _is_ready[kind]:
-            # On another thread, since Ctrl-C can get lost inside the compiler.
-            interruptible(partial(loop.run.compile, _types_of(arguments)), math.inf)
+            compile_ahead(loop.run, _types_of(arguments))
             _is_ready[kind] = True
         _steps_taken[kind] += cost * steps
         return _is_ready[kind]

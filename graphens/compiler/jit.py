@@ -4,6 +4,7 @@ Under `NUMBA_DISABLE_JIT=1` they all leave plain Python, which gives the same gr
 """
 
 import gc
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from numba.extending import overload
 from graphens.compiler import public_calls
 from graphens.compiler.digest import COMPILED_AS
 from graphens.compiler.internals import known_options, usable
+from graphens.compiler.interrupts import interruptible
 from graphens.compiler.notice import compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -77,6 +79,11 @@ def is_compiled(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
     if signature in dispatcher.overloads:
         return True
     return bool(usable("cache")) and dispatcher._cache.holds(signature, dispatcher.targetctx)
+
+
+def compile_ahead(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """On another thread, since Ctrl-C can get lost inside the compiler."""
+    interruptible(lambda: dispatcher.compile(signature), math.inf)
 
 
 def compiled_if_worthwhile(dispatcher: F, steps: float) -> F:

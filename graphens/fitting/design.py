@@ -116,7 +116,7 @@ def _by_classes(graph: Graph, space: Space, terms: Terms, classes: Array) -> Des
 
 def _changes(graph: Graph, space: Space, terms: Terms, pairs: Array) -> Array:
     found = np.zeros((len(terms.names), len(pairs)))
-    ends = np.require(pairs, np.int32, "CW")
+    ends = np.require(pairs, np.int32, ["C", "W"])
     for statistic, observed, column in zip(terms.statistics, terms.observed, found):
         if has_change(statistic):
             packed = pack(statistic.on_nodes(graph))

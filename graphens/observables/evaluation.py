@@ -64,9 +64,9 @@ def values_on(
     items = graph.n + int(batch.sizes.max())
     arena = new_arena(items if items <= _FEW_ITEMS and len(batch) > 1 else 0)
     edges, weights, offsets = (
-        np.require(batch.edges, np.int32, "CW"),
-        np.require(batch.weights(), np.float64, "CW"),
-        np.require(batch.offsets, np.int64, "CW"),
+        np.require(batch.edges, np.int32, ["C", "W"]),
+        np.require(batch.weights(), np.float64, ["C", "W"]),
+        np.require(batch.offsets, np.int64, ["C", "W"]),
     )
     encoder = _interface(spins is not None, signs is not None).handle(_Encoder(packed))
     shape = int(graph.n), bool(graph.directed), edges, weights, offsets

@@ -13,6 +13,7 @@ from graphens.io.archive import digest
 from graphens.laws.law import Law
 from graphens.observables.lookup import AnyObservable, PlainFunction
 from graphens.samplers.model import Model
+from graphens.weights.questions import as_tilts, is_constraint
 from graphens.weights.weight import Weight
 
 
@@ -49,7 +50,7 @@ def _are_alike(a: Any, b: Any) -> bool:
         return a is b
     if isinstance(a, PlainFunction):
         return bool(a.function == b.function)
-    if isinstance(a, Weight) and a.is_constraint and not is_users(a):
+    if isinstance(a, Weight) and is_constraint(a) and not is_users(a):
         return repr(a) == repr(b)
     if isinstance(a, Weight):  # it may hold functions, or read globals
         return False
@@ -84,7 +85,7 @@ class Terms:
         entries = []
         for k, law in enumerate(laws):
             factors = *(() if is_shared else law.own_factors), *([law.weight] if law.weight else [])
-            for part, theta in (term for factor in factors for term in factor.as_tilts()):
+            for part, theta in (term for factor in factors for term in as_tilts(factor)):
                 j = next((j for j, x in enumerate(parts) if _are_alike(x, part)), len(parts))
                 if j == len(parts):
                     parts.append(part)

@@ -29,6 +29,7 @@ from graphens.samplers.phases.patterns import (
     edge_counts,
     patterns_in,
 )
+from graphens.weights.questions import as_tilts
 from graphens.weights.weight import Weight
 
 # What a user's function may raise on graphs that it was never meant for.
@@ -158,7 +159,7 @@ class PatternWeights:
         self.edge_coupling = 0.0
         table = np.zeros((len(self._rows), len(_POWERS)))
         weights = [*law.own_factors, *([law.weight] if law.weight else [])]
-        for term, theta in (tilt for weight in weights for tilt in weight.as_tilts()):
+        for term, theta in (tilt for weight in weights for tilt in as_tilts(weight)):
             if term is edges:
                 self.edge_coupling += theta
             elif isinstance(term, Statistic) and (own := _table(term, law)) is not None:

@@ -38,8 +38,10 @@ from graphens.samplers.planning.irreducibility import (
 from graphens.samplers.planning.spin_moves import with_matter_moves, with_tuned_clusters
 from graphens.samplers.running.trials import trial_chain
 from graphens.samplers.starts.first_graph import find_start
+from graphens.weights.base import Forbids
+from graphens.weights.questions import runs_users_change
 from graphens.weights.tilt import Tilt
-from graphens.weights.weight import Forbids, Weight
+from graphens.weights.weight import Weight
 
 # On fewer nodes a uniform pair closes a triangle often enough.
 _MIN_NODES_FOR_TRIADS = 24
@@ -207,7 +209,7 @@ def _with_default_moves(
         typical if is_warm else start,
         [diagnostic] if irreducibility is Irreducibility.DOUBTFUL else [],
         is_proved=irreducibility is Irreducibility.PROVED and is_known,
-        expects_zeros=any(factor.runs_users_change() for factor in obstacles),
+        expects_zeros=any(runs_users_change(factor) for factor in obstacles),
         is_costly=is_costly,
         settling=_HUBS_SETTLING if is_costly else settling,
     )

@@ -23,7 +23,13 @@ from graphens.samplers.planning.detours import tuned_detours
 from graphens.samplers.running.trials import trial_chain
 from graphens.weights.base import Forbids
 from graphens.weights.pricing.remembered import Remembered
-from graphens.weights.questions import bars_few, guides_search, most_edges_in, runs_users_change
+from graphens.weights.questions import (
+    bars_few,
+    batch_violations,
+    guides_search,
+    most_edges_in,
+    runs_users_change,
+)
 from graphens.weights.weight import Weight
 
 # Python can price every graph of a space this small.
@@ -142,7 +148,7 @@ def _allow_removals(dynamics: Dynamics, obstacles: Collection[Weight]) -> bool:
         sizes = np.unique(np.linspace(0, len(edges), _GROWN_STAGES).astype(int))
         for factor in obstacles:
             graphs = (Batch.of_edges(dynamics.template, edges[:m]) for m in sizes)
-            violations = np.concatenate([factor.batch_violations(graph) for graph in graphs])
+            violations = np.concatenate([batch_violations(factor, graph) for graph in graphs])
             if violations[0] > 0 or not (violations[1:] >= violations[:-1]).all():
                 return False
     return True

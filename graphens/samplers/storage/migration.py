@@ -30,6 +30,7 @@ from graphens.samplers.planning import routes
 from graphens.samplers.planning.chain_plan import dynamics_for, planned
 from graphens.samplers.planning.default_moves import default_moves
 from graphens.samplers.starts.first_graph import find_start
+from graphens.weights.questions import runs_users_change
 from graphens.weights.weight import Weight
 
 # A digest, the graphs behind it, the sampler of `measure`, and that of a raw chain or a sweep.
@@ -111,7 +112,7 @@ def _second_release(model: Model, suspects: bool | None = None, is_raw: bool = F
         graphs = Batch.of(*graphs_from(model.planned_sampler, 2, np.random.SeedSequence(0)))
         chain = _old_chain(law) if isinstance(law, Law) else None
         return digest([repr(model), graphs.edges]), graphs, model.planned_sampler, chain
-    users = [factor for factor in law.factors if suspects and factor.runs_users_change()]
+    users = [factor for factor in law.factors if suspects and runs_users_change(factor)]
     chain = _old_chain(law, users)
     sampler = _released(model)
     if isinstance(sampler, MetropolisSampler) and not (sampler.maps or sampler.takes_turns):
