@@ -27,6 +27,7 @@ from graphens.errors import ConvergenceWarning
 from graphens.exact.enumeration import enumerate_graphs
 from graphens.exact.transitions import transition_matrix
 from graphens.exact.validation import validate
+from graphens.fitting.comparison import compare
 from graphens.fitting.fit import fit
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
@@ -67,6 +68,7 @@ __all__ = [
     "Traits",
     "Trees",
     "as_graph",
+    "compare",
     "construct",
     "cooccurrence",
     "critical_point",

@@ -90,3 +90,45 @@ def percent(share: float) -> str:
 def listed(items: Sequence[str]) -> str:
     """As in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count or 'no'} {thing}{'' if count == 1 else 's'}"
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """So many significant digits, without an exponent where that is as short.
+
+    >>> rounded(-0.047942769), rounded(14590.2, 3), rounded(2.0)
+    ('-0.04794', '14600', '2')
+    """
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e6 else text
+
+
+def like_error(value: float, error: float) -> str:
+    """With the decimals that `with_error` gives a number of this error. A count is shown whole.
+
+    >>> like_error(0.4955078931, 0.0012), like_error(45.0, 0.12), like_error(1 / 3, 0)
+    ('0.4955', '45', '0.3333')
+    """
+    if math.isfinite(value) and value == round(value) and abs(value) < 1e15:
+        return f"{value:.0f}"
+    if not (math.isfinite(value) and 0 < error < math.inf and 1e-4 <= abs(value) < 1e9):
+        return rounded(value)
+    return f"{value:.{min(max(1 - math.floor(math.log10(error)), 0), 8)}f}"
+
+
+def p_value(p: float) -> str:
+    """As journals print it.
+
+    >>> p_value(0.0), p_value(0.0123), p_value(0.4955), p_value(1.0)
+    ('< 0.001', '0.012', '0.50', '1.00')
+    """
+    if p < 0.001:
+        return "< 0.001"
+    return f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+
+
+def z_score(z: float) -> str:
+    return f"{z + 0:.2f}" if abs(z) < 10 else f"{z:.1f}"

@@ -118,6 +118,11 @@ class Space:
             kind = "bipartite"
         if not (self.loops or self.multi):
             return f"{kind} simple graphs"
-        loops = "loops" if self.loops else "no loops"
-        multi = "multi-edges" if self.multi else "no multi-edges"
-        return f"{kind} graphs with {loops} and {multi}, {self.labeling}-labelled"
+        allowed = "with loops and multi-edges"
+        if self.loops != self.multi:
+            allowed = (
+                "with loops, without multi-edges"
+                if self.loops
+                else "without loops, with multi-edges"
+            )
+        return f"{kind} graphs {allowed}, {self.labeling}-labelled"

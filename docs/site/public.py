@@ -36,7 +36,7 @@ _INTERNAL = {
 } - _FOR_USERS
 _INTERNAL |= {name for name in dir(Tabular) if name.startswith("table_")} | {"table_lines"}
 _INTERNAL |= {"faults", "is_practical", "from_fields", "with_moments"}
-_INTERNAL |= {"line", "line_for", "rebuilds_by"}
+_INTERNAL |= {"line", "line_for", "rebuilds_by", "later_sentences"}
 
 
 def members(cls: Any) -> list[str]:

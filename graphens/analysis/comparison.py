@@ -13,6 +13,7 @@ from graphens.edge_values.law import EdgeValues
 from graphens.ensembles.microcanonical import Microcanonical
 from graphens.ensembles.weighted import WeightedModel
 from graphens.errors import warn
+from graphens.formatting import counted, listed
 from graphens.graph.batch import Batch
 from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph, pair_keys, with_edges
@@ -37,18 +38,28 @@ _MIN_DRAWS, _PROBES = 40, 16  # fewer draws can agree by chance
 
 def described(graph: Graph) -> str:
     """So that a misread graph shows in the result."""
-
-    def counted(count: int, thing: str) -> str:
-        return f"{count or 'no'} {thing}{'s' * (count != 1)}"
-
     kind = "directed" if graph.directed else "undirected"
     if graph.bipartite is not None:
         kind += f", bipartite ({graph.bipartite} + {graph.n - graph.bipartite})"
-    loops = int((graph.edges[:, 0] == graph.edges[:, 1]).sum())
-    keys = np.sort(pair_keys(graph.edges, graph.directed))
-    repeats = int((keys[1:] == keys[:-1]).sum())
+    loops, repeats = _loops_and_repeats(graph)
     size = f"{counted(graph.n, 'node')}, {counted(graph.m, 'edge')}"
     return f"{size}, {kind}, {counted(loops, 'loop')}, {counted(repeats, 'multi-edge')}"
+
+
+def graph_in_words(graph: Graph) -> str:
+    kind = "a directed" if graph.directed else "an undirected"
+    parts = [counted(graph.n, "node"), counted(graph.m, "edge")]
+    if graph.bipartite is not None:
+        kind, parts[0] = "a bipartite", f"{graph.bipartite} + {graph.n - graph.bipartite} nodes"
+    words = f"{kind} network of {listed(parts)}"
+    loops, repeats = _loops_and_repeats(graph)
+    odd = [counted(k, thing) for k, thing in ((loops, "loop"), (repeats, "repeated edge")) if k]
+    return f"{words} (including {listed(odd)})" if odd else words
+
+
+def _loops_and_repeats(graph: Graph) -> tuple[int, int]:
+    keys = np.sort(pair_keys(graph.edges, graph.directed))
+    return int(np.equal(*graph.edges.T).sum()), int((keys[1:] == keys[:-1]).sum())
 
 
 def null_for(graph: Graph, ensemble: Any) -> Model:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from graphens.analysis import corrections
-from graphens.analysis.comparison import described, null_for
+from graphens.analysis.comparison import described, graph_in_words, null_for
 from graphens.analysis.fairness import notice_unfair_pairs
 from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
@@ -25,7 +25,7 @@ from graphens.analysis.shared_tally import (
     deviances,
 )
 from graphens.arguments import Array, flag, one_of, real_number, require_memory, whole_number
-from graphens.formatting import Rows
+from graphens.formatting import Rows, p_value, rounded
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import renumbering
@@ -86,6 +86,8 @@ class Cooccurrence(Result, Savable):
     run: Run | None
     graph: str
     _by_maximum: Array | None = None
+    # The last method asked for, its tail, and the level of the backbone.
+    _correction: list[Any] = field(default_factory=list)
 
     @property
     def _tests(self) -> int:
@@ -118,7 +120,15 @@ class Cooccurrence(Result, Savable):
         ----------
         {fdr, holm, step_down}
         """
-        return self._adjusted(method, corrections.LEVEL)
+        p = self._adjusted(method, corrections.LEVEL)
+        self._correction[:] = method, "greater"
+        return p
+
+    def later_sentences(self) -> list[str]:
+        found = [corrections.correction_sentence(self._correction, self._tests, "pairs")]
+        for alpha in self._correction[2:]:
+            found.append(f"The backbone joins the pairs whose p-value is at most {alpha:g}.")
+        return list(filter(None, found))
 
     def _adjusted(self, method: str, alpha: float) -> Array:
         if one_of(method, "method", corrections.METHODS) != "max":
@@ -150,6 +160,7 @@ class Cooccurrence(Result, Savable):
         """
         alpha = real_number(alpha, "alpha", minimum=0, maximum=1)
         p = self.p_greater if method is None else self._adjusted(method, alpha)
+        self._correction[:] = method, "greater", alpha
         kept, nodes = (p <= alpha) & (self.observed > 0), self.nodes
         data = {"shared": self.observed[kept], "mean": self.mean[kept], "p_value": p[kept]}
         return Graph(
@@ -168,7 +179,7 @@ class Cooccurrence(Result, Savable):
             ("first", "second", "observed", "null mean", "p(>=)", "p(<=)")
         ]
         for i in np.lexsort((self.mean - self.observed, self.p_greater))[:_SHOWN]:
-            numbers = (f"{x[i]:.4g}" for x in (self.mean, self.p_greater, self.p_less))
+            numbers = rounded(self.mean[i], 3), p_value(self.p_greater[i]), p_value(self.p_less[i])
             rows.append((*(str(names[u]) for u in self.pairs[i]), str(self.observed[i]), *numbers))
         return rows + [("...",)] * (len(self.pairs) > _SHOWN)
 
@@ -177,7 +188,7 @@ class Cooccurrence(Result, Savable):
         null = self.run.table_caption() if self.run else "exact tails, without draws"
         return (
             f"{self._tests} pairs; the p-values are not corrected\ngraph: {self.graph}\n"
-            f"law: {self.provenance.law}\nnull: {null}"
+            f"model: {self.provenance.law}\nnull: {null}"
         )
 
 
@@ -255,7 +266,7 @@ def cooccurrence(
     by_maximum = run = None
     if exact := exact_tails(model, sides[side], sides[1 - side], pairs, observed):
         tails, made = exact[0], provenance_of(model, None, None)
-        how = f"The p-values are exact tails of {exact[1]} laws."
+        how = f"The p-values are exact tails of {exact[1]} distributions."
     else:
         starts = np.searchsorted(pairs[:, 0], np.arange(nodes.n + 1))
         places = np.arange(graph.n, dtype=np.int32)
@@ -271,11 +282,10 @@ def cooccurrence(
         assert run.provenance
         made, how = run.provenance, corrections.monte_carlo_sentence()
     notice_unfair_pairs(graph, model, run, "the number of shared neighbours")
-    made = made.saying(
-        how,
-        first=f"For each pair of the {nodes.n} {('rows', 'columns')[side]} of a graph "
-        f"({described(graph)}), we tested the number of shared neighbours against a null model"
-        f"{cited('backbones')}.",
+    made = made.saying(how).opening(
+        f"For each pair of the {nodes.n} {('rows', 'columns')[side]} of {graph_in_words(graph)}, "
+        f"we compared the number of shared neighbours with a null model{cited('backbones')}. "
+        f"The null model was {made.law}."
     )
     return Cooccurrence(
         pairs, observed, *tails, nodes, run, described(graph), by_maximum, provenance=made

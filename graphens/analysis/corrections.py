@@ -1,6 +1,8 @@
 """Correcting p-values for the number of tests. NaN is no test, and stays NaN."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -78,3 +80,20 @@ def notice_too_few_draws(
             + ', or the method "max"'
             * (method != "max")
         )
+
+
+def correction_sentence(asked: Sequence[Any], tests: int, things: str = "tests") -> str:
+    """`asked` is empty, or starts with the method and the tail."""
+    if not asked or asked[0] is None:
+        return f"The p-values are not corrected for the {tests} {things}." if tests > 1 else ""
+    method, tail = asked[:2]
+    kind = {"greater": "upper-tail", "less": "lower-tail", "both": "two-sided"}[tail]
+    rate, procedure, source = {
+        "max": ("family-wise error rate", "the step-down maximum-statistic method", "step_down"),
+        "holm": ("family-wise error rate", "Holm's method", "holm"),
+        "fdr": ("false discovery rate", "the Benjamini–Hochberg procedure", "fdr"),
+    }[method]
+    return (
+        f"The {kind} p-values were corrected for the {tests} {things} by {procedure}"
+        f"{cited(source)}, which controls the {rate}."
+    )

@@ -20,6 +20,7 @@ from graphens.io.source import Path
 from graphens.jobs.checkpoint import Planner
 from graphens.jobs.workers import Runner
 from graphens.observables.lookup import Observables, look_up_all
+from graphens.observables.words import assumed_of, statistics_in_words
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed, child
 from graphens.samplers.diagnostics import diagnose_run, warn_of
@@ -153,6 +154,8 @@ def summarized(
     report = Report(*map(sum, zip(*(report for _, report, _ in results))))
     warn_of(diagnose_run(sampler, report))
     made = provenance_of(model, sampler, seed).saying(_how_many(sampler, plan))
+    measured = f"We measured {statistics_in_words(plan.observables)} in {made.law}."
+    made = made.opening(f"{measured} {assumed_of(plan.observables.values())}".strip())
     if sampler.is_quenched and len(results) < 2:
         warn("one chain has one quenched graph, which gives no error; give more chains")
     tallies, estimates = plan.gathered(results), {}
@@ -187,6 +190,7 @@ def _how_many(sampler: Sampler, plan: Plan) -> str:
         return f"Averages are over {plan.chains * plan.draws} graphs."
     return (
         f"Each of {plan.chains} chains gave {plan.draws} graphs, {sampler.thin} attempted moves "
-        f"apart, after a burn-in of {sampler.burn_in}. Standard errors allow for autocorrelation"
+        f"apart, after a burn-in of {sampler.burn_in} moves. Standard errors allow for "
+        "autocorrelation"
         f"{cited('autocorrelation')}, and the chains were compared by R-hat{cited('rhat')}."
     )

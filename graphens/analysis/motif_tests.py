@@ -11,7 +11,7 @@ from graphens.analysis.corrections import corrected, in_tail
 from graphens.analysis.null_tests import NullTest, null_test
 from graphens.arguments import Array, whole_number
 from graphens.ensembles.microcanonical import Microcanonical
-from graphens.formatting import Rows, with_error
+from graphens.formatting import Rows, p_value, rounded, with_error, z_score
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.hints import ExecutorLike, GraphLike
@@ -97,6 +97,9 @@ class Motifs(NullTest):
         edges = ([tuple(map(int, pair)) for pair in known[name].split()] for name in self.names)
         return [Graph(3 + (known is TETRADS), rows, directed=known is _DIRECTED) for rows in edges]
 
+    def later_sentences(self) -> list[str]:
+        return super().later_sentences() if self._correction else []  # `p` has its own
+
     def table_columns(self) -> dict[str, Any]:
         numbers = {k: x for k, x in super().table_columns().items() if k != "statistic"}
         return {"motif": list(self.names), **numbers, "p": self.p, "profile": self.profile}
@@ -105,7 +108,7 @@ class Motifs(NullTest):
         rows = [("", "observed", "null mean ± error", "std", "z", "p (corrected)", "profile")]
         columns = self.observed, self.mean, self.error, self.std, self.z, self.p, self.profile
         for name, observed, mean, error, std, z, p, profile in zip(self.names, *columns):
-            numbers = f"{std:.4g}", f"{z:.4g}", f"{p:.3g}", f"{profile:.3f}"
+            numbers = rounded(std, 3), z_score(z), p_value(p), f"{profile:.2f}"
             rows.append((name, f"{observed:.0f}", with_error(mean, error), *numbers))
         return rows
 
@@ -196,7 +199,8 @@ def motifs(
     )["motifs"]
     made = test.provenance.saying(
         f"Motifs are the connected induced subgraphs on {size} nodes{cited('motifs')}. Their "
-        f"two-sided p-values are corrected by Holm's method{cited('holm')}, and the significance "
+        f"two-sided p-values were corrected for the {len(names)} motifs by Holm's method"
+        f"{cited('holm')}, and the significance "
         f"profile is their z-scores scaled to length 1{cited('profile')}."
     )
     return Motifs(**vars(test) | {"provenance": made}, names=tuple(names))

@@ -13,6 +13,7 @@ from graphens.analysis.chain_job import Plan
 from graphens.analysis.comparison import (
     described,
     drawn_columns,
+    graph_in_words,
     notice_if_kept,
     null_for,
     observed_value,
@@ -25,7 +26,7 @@ from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
 from graphens.analysis.tally import AT_LEAST, AT_MOST, COUNT, ROUNDING, Tally
 from graphens.arguments import one_of
-from graphens.formatting import Rows, with_error
+from graphens.formatting import Rows, like_error, p_value, rounded, with_error, z_score
 from graphens.graph.convert import as_graph
 from graphens.hints import AnyResult, ExecutorLike, FloatOrArray, GraphLike
 from graphens.io.archive import digest
@@ -33,6 +34,7 @@ from graphens.io.source import Path
 from graphens.jobs.workers import Runner
 from graphens.observables.edge_columns import only
 from graphens.observables.lookup import Observables, look_up_all
+from graphens.observables.words import assumed_of, statistics_in_words
 from graphens.results.provenance import Result
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed
@@ -76,6 +78,7 @@ class NullTest(Result, Savable):
     run: Run
     graph: str = ""
     _notes: tuple[str, ...] = field(default=(), kw_only=True)  # on how the null differs
+    _correction: list[str] = field(default_factory=list, kw_only=True)  # the last asked for
 
     @property
     def null(self) -> Estimate:
@@ -142,7 +145,12 @@ class NullTest(Result, Savable):
         >>> np.flatnonzero(test.adjusted() < 0.05).tolist()
         [0]
         """
-        return _adjusted([self], method, tail)[0]
+        p = _adjusted([self], method, tail)[0]
+        self._correction[:] = method, tail
+        return p
+
+    def later_sentences(self) -> list[str]:
+        return _on_correction([self], self._correction)
 
     def table_columns(self) -> dict[str, Any]:
         names = ("observed", "mean", "error", "std", "z", "ratio", "p_greater", "p_less")
@@ -159,18 +167,17 @@ class NullTest(Result, Savable):
             if index is None:
                 rows.append(("...",))
                 continue
-            observed, mean, error, *rest = (float(np.asarray(field)[index]) for field in fields)
+            observed, mean, error, std, z, *tails = (float(np.asarray(x)[index]) for x in fields)
             name = f"{self.statistic}{list(index) or ''}"
-            rows.append(
-                (name, f"{observed:.10g}", with_error(mean, error), *(f"{x:.4g}" for x in rest))
-            )
+            numbers = like_error(observed, error), with_error(mean, error), rounded(std, 3)
+            rows.append((name, *numbers, z_score(z), *map(p_value, tails)))
         return rows
 
     def table_caption(self) -> str:
         lines = [f"graph: {self.graph}"] if self.graph else []
         lines += [f"note: {note}" for note in self._notes]
         if self.provenance:
-            lines.append(f"law: {self.provenance.law}")
+            lines.append(f"model: {self.provenance.law}")
         return "\n".join([*lines, f"null: {self.run.table_caption()}"])
 
 
@@ -203,6 +210,7 @@ class NullTests(Result, Savable, Mapping[str, NullTest]):
     run: Run
     graph: str = ""
     _notes: tuple[str, ...] = field(default=(), kw_only=True)  # on how the null differs
+    _correction: list[str] = field(default_factory=list, kw_only=True)  # the last asked for
 
     def __getitem__(self, name: Any) -> NullTest:
         key = name if name in self._observed else getattr(name, "__name__", name)
@@ -239,7 +247,12 @@ class NullTests(Result, Savable, Mapping[str, NullTest]):
         --------
         NullTest.adjusted
         """
-        return dict(zip(self, _adjusted(list(self.values()), method, tail)))
+        p = dict(zip(self, _adjusted(list(self.values()), method, tail)))
+        self._correction[:] = method, tail
+        return p
+
+    def later_sentences(self) -> list[str]:
+        return _on_correction(list(self.values()), self._correction)
 
     def table_columns(self) -> dict[str, Any]:
         return stacked(self, "statistic")
@@ -250,6 +263,11 @@ class NullTests(Result, Savable, Mapping[str, NullTest]):
 
     def table_caption(self) -> str:
         return next(iter(self.values())).table_caption()
+
+
+def _on_correction(tests: list[NullTest], asked: list[str]) -> list[str]:
+    count = sum(np.count_nonzero(~np.isnan(test.p_greater)) for test in tests)
+    return list(filter(None, [corrections.correction_sentence(asked, int(count))]))
 
 
 def _adjusted(tests: list[NullTest], method: str, tail: str) -> list[Any]:
@@ -360,11 +378,11 @@ def null_test(
     notes = review_fairness(graph, ensemble, run, observables, observed)
     tails = {name: _with_tails(value, tallies[name]) for name, value in observed.items()}
     assert run.provenance
-    made = run.provenance.saying(
-        corrections.monte_carlo_sentence(),
-        first=f"We tested the {', '.join(map(str, observed))} of a graph ({described(graph)}) "
-        "against a null model.",
-    )
+    made = run.provenance.opening(
+        f"We compared {graph_in_words(graph)} with a null model, in terms of "
+        f"{statistics_in_words(observables)}. The null model was {run.provenance.law}.",
+        assumed_of(observables.values()),
+    ).saying(corrections.monte_carlo_sentence())
     tests = NullTests(tails, run, described(graph), provenance=made, _notes=notes)
     are_several = isinstance(statistic, Iterable) and not isinstance(statistic, str)
     return tests if are_several else next(iter(tests.values()))

@@ -1,10 +1,15 @@
 """`graphens backbone`: the validated projection of a bipartite graph."""
 
+import json
+from typing import Any
+
 import graphens
+from graphens.analysis.cooccurrence import Cooccurrence
 from graphens.analysis.corrections import METHODS
 from graphens.arguments import real_number
-from graphens.cli import common, models, null_command
+from graphens.cli import common, models, null_command, reports
 from graphens.cli.common import Arguments, Parser, whole
+from graphens.graph.columns import to_records
 from graphens.graph.graph import Graph
 
 _SIDES = ("rows", "columns")
@@ -24,13 +29,14 @@ def add(parser: Parser) -> None:
     add("--alpha", type=float, default=0.05, help="the largest corrected p-value (default 0.05)")
     add("--adjust", choices=(*METHODS, "none"), default="fdr", help="the correction (default fdr)")
     add("--draws", type=whole, default=1000, help="in all, over four chains (default 1000)")
-    add("--methods", action="store_true", help="say how it was made, on standard error")
+    reports.add_options(parser, "the backbone")
     common.add_seed(parser)
     common.add_output(parser)
 
 
 def run(arguments: Arguments) -> None:
     alpha = real_number(arguments.alpha, "--alpha", minimum=0, maximum=1)
+    reports.check_plot(arguments)
     graph = _two_sided(arguments)
     blocks = models.blocks_from(arguments.blocks, graph)
     found = graphens.cooccurrence(
@@ -40,14 +46,30 @@ def run(arguments: Arguments) -> None:
         draws=arguments.draws,
         all_pairs=False,
         seed=common.chosen_seed(arguments),
+        workers=arguments.workers,
     )
     if not found.run:
         arguments.is_seed_new = False
     backbone = found.backbone(alpha, None if arguments.adjust == "none" else arguments.adjust)
     common.notice(f"{backbone.m} of the {len(found.pairs)} pairs that share a neighbour pass")
-    if arguments.methods:
+    if arguments.methods:  # standard output may hold the graph
         common.notice(found.methods())
-    common.write_output([backbone], arguments.output, arguments.format)
+    if arguments.json:
+        print(json.dumps(_record(found, backbone) | {"alpha": alpha, "adjust": arguments.adjust}))
+    if arguments.output is not None or not arguments.json:
+        common.write_output([backbone], arguments.output, arguments.format)
+    reports.save_plot(arguments, lambda axes: graphens.plot.graph(backbone, ax=axes[0]), (6, 6))
+
+
+def _record(found: Cooccurrence, backbone: Graph) -> dict[str, Any]:
+    assert found.provenance
+    names, data = backbone.names or range(backbone.n), to_records(backbone.edge_data, backbone.m)
+    edges = [
+        {"source": names[u], "target": names[v], **own}
+        for (u, v), own in zip(backbone.edges.tolist(), data)
+    ]
+    about = found.provenance.to_json() | {"methods": found.methods()}
+    return {"nodes": list(names), "edges": edges, **about}
 
 
 def _two_sided(arguments: Arguments) -> Graph:

@@ -1,10 +1,15 @@
 """`graphens fit`: the couplings of built-in terms."""
 
-import json
+from functools import partial
+from typing import Any
 
 import graphens
-from graphens.cli import common, terms
+from graphens.analysis.null_tests import NullTest
+from graphens.cli import common, reports, terms
 from graphens.cli.common import Arguments, Parser
+from graphens.fitting.check import FitCheck
+from graphens.fitting.result import Fit
+from graphens.formatting import text_table
 
 _BASES = {"nothing": None, "edges": graphens.Canonical, "degrees": graphens.Microcanonical}
 
@@ -21,26 +26,42 @@ def add_fit(parser: Parser) -> None:
     add("--keep", choices=_BASES, default="nothing", help="what is held fixed (default nothing)")
     add("--method", choices=("mle", "pseudo"), default="mle")
     add("--likelihood", action="store_true", help="also work out ln L, AIC and BIC")
-    add("--json", action="store_true", help="print the result as JSON")
+    add("--check", action="store_true", help="also print the goodness of fit")
+    reports.add_options(parser, "the goodness of fit")
     common.add_seed(parser)
 
 
 def run_fit(arguments: Arguments) -> None:
-    listed, seed = [terms.term(x, "term") for x in arguments.term], common.chosen_seed(arguments)
-    graph = common.read_input(arguments)
-    result = graphens.fit(graph, listed, _BASES[arguments.keep], method=arguments.method, seed=seed)
-    scores = {}
+    options = {"seed": common.chosen_seed(arguments), "workers": arguments.workers}
+    reports.check_plot(arguments)
+    listed, graph = terms.with_graph(arguments.term, "term", arguments)
+    result = graphens.fit(graph, listed, _BASES[arguments.keep], method=arguments.method, **options)
+    more: dict[str, Any] = {"seed": options["seed"]}
     if arguments.likelihood:
-        scores = {
-            "log_likelihood": result.log_likelihood.mean,
-            "aic": result.aic,
-            "bic": result.bic,
-        }
-    if not arguments.json:
-        print(result, *(f"{name}: {value:.1f}" for name, value in scores.items()), sep="\n")
-        return
+        more |= {"log_likelihood": result.log_likelihood.mean, "aic": result.aic, "bic": result.bic}
+    text = str(result)
+    if arguments.check or arguments.plot is not None:
+        check = result.check(**options)
+        more["check"] = {name: _numbers(test) for name, test in check.items()}
+        if arguments.check:
+            text += f"\n\n{text_table(check.table_rows())}"
+        draw = partial(_draw, check)
+        reports.save_plot(arguments, draw, (3.4, 3.4), len(check))
+    reports.report(arguments, result, text, lambda: _record(result) | more)
+
+
+def _draw(check: FitCheck, axes: list[Any]) -> None:
+    graphens.plot.fit(check, ax=axes)
+
+
+def _numbers(test: NullTest) -> dict[str, Any]:
+    names = ("observed", "mean", "std", "z", "p_greater", "p_less")
+    return {name: reports.for_json(getattr(test, name)) for name in names}
+
+
+def _record(result: Fit) -> dict[str, Any]:
+    assert result.provenance
     arrays = ("observed", "theta", "errors", "monte_carlo_errors", "covariance")
     record = {name: getattr(result, name) for name in ("names", "method", "converged", "base")}
-    assert result.provenance
-    record |= result.provenance.to_json() | {"methods": result.methods()} | scores
-    print(json.dumps(record | {x: getattr(result, x).tolist() for x in arrays} | {"seed": seed}))
+    record |= result.provenance.to_json() | {"methods": result.methods()}
+    return record | {name: getattr(result, name).tolist() for name in arrays}

@@ -1,6 +1,6 @@
 """`graphens test`: a graph against a null model."""
 
-import json
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ from graphens.analysis.estimate import shown_indices
 from graphens.analysis.null_tests import NullTest, NullTests
 from graphens.analysis.rewire import rewiring_ensemble
 from graphens.arguments import one_of, whole_number
-from graphens.cli import common, models, terms, weighted
+from graphens.cli import common, models, reports, terms, weighted
 from graphens.cli.common import Arguments, Parser, whole
-from graphens.formatting import text_table, with_error
+from graphens.formatting import like_error, p_value, rounded, text_table, with_error, z_score
 from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph
 from graphens.observables.edge_columns import columns_used
@@ -62,13 +62,13 @@ def add_test(parser: Parser) -> None:
     )
     add("--adjust", choices=METHODS, help="also give p(>=) corrected for the number of tests")
     add_sampling(parser)
+    reports.add_options(parser, "the data beside the null")
     weighted.add_options(parser)
 
 
 def add_sampling(parser: Parser) -> None:
     add = parser.add_argument
     add("--draws", type=whole, default=1000, help="in all, over four chains (default 1000)")
-    add("--json", action="store_true", help="print the result as JSON")
     common.add_seed(parser)
     common.add_spacing(parser)
 
@@ -126,47 +126,51 @@ def sampling_options(arguments: Arguments) -> dict[str, Any]:
     draws = whole_number(arguments.draws, "--draws", minimum=1)
     spacing = {"burn_in": arguments.burn_in, "thin": arguments.thin}
     seed = common.chosen_seed(arguments)
-    return {"draws": -(-draws // _CHAINS), "chains": _CHAINS, "seed": seed, **spacing}
+    reports.check_plot(arguments)
+    sizes = {"draws": -(-draws // _CHAINS), "chains": _CHAINS, "workers": arguments.workers}
+    return {"seed": seed, **sizes, **spacing}
 
 
 def run_test(arguments: Arguments) -> None:
     words = ",".join(arguments.statistic).split(",")
-    listed = (terms.term(word.strip(), "statistic") for word in words)
-    names = {statistic.__name__: statistic for statistic in listed}
     options = sampling_options(arguments)
-    graph = common.read_input(arguments)
+    statistics, graph = terms.with_graph([x.strip() for x in words], "statistic", arguments)
+    names = {statistic.__name__: statistic for statistic in statistics}
     ensemble = _null(graph, names, arguments)
     tests = graphens.null_test(graph, names, ensemble, **options)
     adjusted = tests.adjusted(arguments.adjust) if arguments.adjust else {}
-    if arguments.json:
+
+    def records() -> Any:
         law = getattr(ensemble, "values", ensemble.law)
-        space = (
-            law.space
-            if hasattr(law, "space")
-            else Space(graph.n, graph.directed, loops=graph.has_loops)
-        )
+        space = getattr(law, "space", None) or Space(graph.n, graph.directed, loops=graph.has_loops)
         about = {"n": graph.n, "m": graph.m, "space": str(space), "seed": options["seed"]}
-        records = [record(test) | about for test in tests.values()]
-        for own, p in zip(records, adjusted.values()):
-            own |= {"adjust": arguments.adjust, "p_adjusted": _for_json(p)}
-        print(json.dumps(records if len(names) > 1 else records[0]))
-    elif adjusted:
-        print(_with_column(tests, f"p(>=), {arguments.adjust}", adjusted))
+        found = [record(test) | about | {"methods": tests.methods()} for test in tests.values()]
+        for own, p in zip(found, adjusted.values()):
+            own |= {"adjust": arguments.adjust, "p_adjusted": reports.for_json(p)}
+        return found if len(names) > 1 else found[0]
+
+    if adjusted:
+        text = _with_column(tests, f"p(>=), {arguments.adjust}", adjusted)
     else:
-        print(tests if len(names) > 1 else _report(*tests.values()))
+        text = str(tests) if len(names) > 1 else _report(*tests.values())
+    reports.report(arguments, tests, text, records)
+    reports.save_plot(arguments, partial(_draw, tests, arguments.adjust), (5.5, 3.6), len(tests))
+
+
+def _draw(tests: NullTests, method: str | None, every: list[Any]) -> None:
+    for test, ax in zip(tests.values(), every):
+        if np.ndim(test.observed):
+            graphens.plot.null_curve(test, method=method or "max", ax=ax)
+        else:
+            graphens.plot.null_distribution(test, ax=ax)
 
 
 def _with_column(tests: NullTests, title: str, values: dict[str, Any]) -> str:
     cells = [title]
     for p in map(np.asarray, values.values()):
-        cells += ["" if index is None else f"{p[index]:.4g}" for index in shown_indices(p.shape)]
+        cells += ["" if index is None else p_value(p[index]) for index in shown_indices(p.shape)]
     rows = [(*row, cell) for row, cell in zip(tests.table_rows(), cells)]
     return f"{text_table(rows)}\n{tests.table_caption()}"
-
-
-def _for_json(value: Any) -> Any:
-    """It has neither NaN nor infinity."""
-    return np.where(np.isfinite(value), np.asarray(value, object), np.array(None)).tolist()
 
 
 def record(result: NullTest, *more: str) -> dict[str, Any]:
@@ -177,7 +181,7 @@ def record(result: NullTest, *more: str) -> dict[str, Any]:
     assert result.provenance
     return {
         "statistic": result.statistic,
-        **{name: _for_json(value) for name, value in numbers.items()},
+        **{name: reports.for_json(value) for name, value in numbers.items()},
         "null": run.model,
         **result.provenance.to_json(),
         "methods": result.methods(),
@@ -198,14 +202,14 @@ def _report(result: NullTest) -> str:
         ("graph", result.graph),
         *(("note", line.removeprefix("note: ")) for line in notes),
         ("null", null),
-        ("law", result.provenance.law if result.provenance else ""),
+        ("model", result.provenance.law if result.provenance else ""),
         ("sampling", sampling),
         ("statistic", result.statistic),
-        ("observed", f"{result.observed:.10g}"),
+        ("observed", like_error(result.observed, result.error)),
         ("null mean", with_error(result.mean, result.error)),
-        ("null std", f"{result.std:.4g}"),
-        ("z", f"{result.z:.4g}"),
-        ("p (>=)", f"{result.p_greater:.3g}"),
-        ("p (<=)", f"{result.p_less:.3g}"),
+        ("null std", rounded(result.std, 3)),
+        ("z", z_score(result.z)),
+        ("p (>=)", p_value(result.p_greater)),
+        ("p (<=)", p_value(result.p_less)),
     ]
     return text_table(rows)

@@ -1,17 +1,27 @@
 """Statistics as `graphens test` and `graphens fit` take them: NAME:ARGUMENT:OPTION."""
 
+import re
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from graphens import observables
-from graphens.arguments import one_of, real_number
+from graphens.arguments import one_of, real_number, require_memory
+from graphens.cli.common import Arguments, read_input
+from graphens.graph.edge_weights import WEIGHT
+from graphens.graph.graph import Graph
+from graphens.graph.per_node import matches, some
+from graphens.io.files import read
 from graphens.observables.lookup import NAMES, AnyObservable, look_up
 
 HELP = (
     "gwesp:DECAY and gwdsp:DECAY, perhaps with :otp, :itp, :osp or :isp; gwdegree:DECAY[:in|:out]; "
     "for a node attribute, match:KEY[:each], factor:KEY[:source|:target], "
     "node_sum:KEY[:source|:target], difference:KEY, modularity:KEY[:weighted][:bipartite] and "
-    "assortativity:KEY; triad:CLASS"
+    "assortativity:KEY; triad:CLASS; for a covariate of pairs in a matrix or a "
+    "weighted list of pairs, pair_sum:FILE"
 )
 _PATHS, _ENDS = ("otp", "itp", "osp", "isp"), ("source", "target")
 # Each with the words that may follow its argument, and what they stand for.
@@ -38,9 +48,37 @@ _TERMS: dict[str, tuple[Callable[..., AnyObservable], Mapping[str, Any]]] = {
 }
 
 
+def with_graph(
+    texts: list[str], what: str, arguments: Arguments
+) -> tuple[list[AnyObservable], Graph]:
+    """The statistics and the input. Only a covariate of pairs has to wait for the graph."""
+    files = [re.fullmatch(r"(?:pair[_-]?sum|edgecov):(.+)", text, re.I) for text in texts]
+    known = [None if file else term(text, what) for text, file in zip(texts, files)]
+    graph = read_input(arguments)
+    covariates = (_covariate(file[1], graph) for file in files if file)
+    return [next(covariates) if x is None else x for x in known], graph
+
+
+def _covariate(path: str, graph: Graph) -> AnyObservable:
+    """Its nodes are joined to the graph's by name. A pair that it does not list has 0."""
+    given = read(path, entries="weights", directed=graph.directed or None)
+    matrix = given.to_scipy(WEIGHT if WEIGHT in given.edge_data else None).tocoo()
+    names = graph.names or range(graph.n)
+    is_by_position = given.names is None and given.n == graph.n
+    places = np.arange(graph.n) if is_by_position else matches(names, given.names or range(given.n))
+    if unknown := [(given.names or range(given.n))[u] for u in np.flatnonzero(places < 0)]:
+        raise ValueError(f"{path} names {some(unknown)}, which the graph lacks; correct the names")
+    require_memory(24.0 * graph.n**2, "a covariate of all pairs")
+    values = np.zeros((graph.n, graph.n))
+    values[places[matrix.row], places[matrix.col]] = matrix.data
+    return observables.PairSum(values).titled(Path(path).stem)
+
+
 def term(text: str, what: str) -> AnyObservable:
     name, colon, argument = text.partition(":")
     name = name.lower().replace("-", "_").replace("nodesum", "node_sum")
+    if name in ("pair_sum", "pairsum", "edgecov"):
+        raise ValueError(f"the {what} {name} needs a file, as in pair_sum:distances.csv")
     if text in NAMES or name not in _TERMS:
         return look_up(
             one_of(name if colon else text, what, [*_TERMS] if colon else [*NAMES, *_TERMS])

@@ -18,10 +18,16 @@ from graphens.errors import warn
 from graphens.graph.convert import as_graph
 from graphens.hints import GraphLike, Option, PerNode
 from graphens.moves.move import Moves
+from graphens.results.provenance import cited
 from graphens.space import Space
 from graphens.weights.weight import WeightLike
 
 _LINKS = {"original": CLIPPED, "maxent": ODDS, "nr": SATURATING}
+_FAMILIES = {
+    "original": f"the Chung–Lu model{cited('chung_lu')}",
+    "maxent": f"the logistic variant{cited('maxent')} of the Chung–Lu model",
+    "nr": f"the Norros–Reittu model{cited('norros_reittu')}",
+}
 # A sum of smooth chances, over a unit range of ln w, is a polynomial of this degree to rounding.
 _DEGREE = 20
 
@@ -69,8 +75,6 @@ class ChungLu(IndependentEdges):
     [0.875, 1.875, 1.5, 1.5]
     """
 
-    law_sources, _chances = ("chung_lu",), "grow with the product of the two nodes' given degrees"
-
     def __init__(
         self,
         degrees: PerNode,
@@ -89,6 +93,7 @@ class ChungLu(IndependentEdges):
         self, space: Space, out: Array, into: Array, variant: str, weight: Any, moves: Any
     ) -> None:
         self._variant = one_of(variant, "variant", _LINKS)
+        self._family = _FAMILIES[variant]
         total = equal_sum(out, into)
         log_out = log_of(out)
         log_in = log_out if into is out else log_of(into)
@@ -190,6 +195,9 @@ class ChungLu(IndependentEdges):
 
     def _summary(self) -> str:
         return f"n={self.n}, variant={self._variant!r}"
+
+    def in_words(self) -> str:
+        return f"{super().in_words()}, with a given target degree for each node"
 
 
 def equal_sum(out: Array, into: Array) -> float:

@@ -11,7 +11,10 @@ from graphens.direct.independent_edges.uniform_edges import FreeEdges, empty_gra
 from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.ensemble import Ensemble, size_of
 from graphens.ensembles.grand_canonical import GrandCanonical
+from graphens.formatting import rounded
+from graphens.laws.words import space_in_words
 from graphens.moves.move import Moves
+from graphens.results.provenance import cited
 from graphens.samplers.model import DirectModel
 from graphens.space import Space
 from graphens.weights.weight import WeightLike
@@ -97,6 +100,11 @@ class Gnp(FreeEdges, DirectModel):
 
     def __repr__(self) -> str:
         return f"Gnp(n={self.n}, p={self.p:g}) on {self._space}"
+
+    def in_words(self) -> str:
+        graphs = space_in_words(self._space)
+        density = f"an edge probability of {rounded(self.p)}"
+        return f"the Erdős–Rényi model{cited(*self.law_sources)} of {graphs}, with {density}"
 
 
 class Gnm(Canonical):

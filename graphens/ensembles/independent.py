@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,6 @@ from graphens.ensembles.ensemble import Ensemble
 from graphens.graph.graph import Graph
 from graphens.hints import FloatOrArray
 from graphens.laws.words import in_words
-from graphens.results.provenance import cited
 from graphens.space import Space
 
 
@@ -29,7 +28,7 @@ def vertex_space(n: Any, directed: Any, loops: Any, multi: Any = False) -> Space
 class IndependentEdges(Ensemble):
     """Edges of probability 1 are pinned, so that the chain needs no infinite weight."""
 
-    _chances: ClassVar[str]  # what sets them, in words
+    _family: str  # its name in the literature, with the source
 
     def _define(
         self, law: PairLaw, weight: Any, moves: Any, partition: Partition | None = None
@@ -46,7 +45,7 @@ class IndependentEdges(Ensemble):
         self.law = replace(self.law, template=self._partition.template(space, self.template))
 
     def in_words(self) -> str:
-        return in_words(self.law, f"whose chances {self._chances}{cited(*self.law_sources)}")
+        return in_words(self.law, self._family)
 
     def probability(self, u: ArrayLike, v: ArrayLike) -> FloatOrArray:
         """The chance of at least one edge from node u to node v, before any `weight`.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,11 @@ from graphens.graph.node_order import NodeOrder
 from graphens.hints import GraphLike
 from graphens.laws.law import Law
 from graphens.laws.matter import matter_of
-from graphens.laws.words import matter_in_words
+from graphens.laws.words import matter_in_words, weight_in_words
 from graphens.moves import SignExchange, SpinExchange
 from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares, checked_shares
 from graphens.moves.move import Moves
-from graphens.results.provenance import cited
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.kinds.quenched import in_order
 from graphens.samplers.model import Model, Start
@@ -86,11 +86,12 @@ class _WithMatter(Ensemble):
     def in_words(self) -> str:
         assert self.law.setting.matter
         words, base = matter_in_words(self.law.setting.matter), self._base
-        words += f", weighted by {self._weight}," if self._weight else ", all ways alike,"
+        weight = weight_in_words(self._weight)
+        words += f", with {weight}," if weight else ", all arrangements equally likely,"
         if isinstance(base, Graph):
-            return f"{words} on a fixed graph with {base.n} nodes and {base.m} edges"
+            return f"a model of {words} on a fixed graph with {base.n} nodes and {base.m} edges"
         how = "quenched" if self.law.disorder else "annealed"
-        return f"{words} over the {how} graphs of this law: {base.in_words()}"
+        return f"a model of {words} on {how} graphs from {base.in_words()}"
 
 
 def _base_law(base: Model | Graph, matter: Matter, is_quenched: bool, name: str) -> Law:
@@ -214,7 +215,10 @@ class Spins(_WithMatter):
 
 
 def _checked_values(values: Any) -> tuple[int, ...]:
-    given = numeric_array(list(values) if isinstance(values, range | set) else values, "values")
+    few = (
+        list(islice(values, 2 * (HIGHEST - LOWEST))) if isinstance(values, range | set) else values
+    )
+    given = numeric_array(few, "values")
     is_valid = given.ndim == 1 and np.isin(given, np.arange(LOWEST, HIGHEST + 1)).all()
     if not is_valid or not 2 <= len(given) == len(set(given.tolist())):
         raise ValueError(
@@ -335,5 +339,5 @@ class Signs(_WithMatter):
     def in_words(self) -> str:
         graph = self.template
         has_repeats = len(np.unique(pair_keys(graph.edges, False))) < graph.m
-        rule = f" (in triangles{cited('balance')}, opposite signs on one pair of nodes cancel)"
-        return super().in_words() + rule * has_repeats
+        rule = ", where opposite signs on one pair of nodes cancel in triangles"
+        return super().in_words() + rule if has_repeats else super().in_words()

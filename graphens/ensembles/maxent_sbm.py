@@ -29,12 +29,15 @@ from graphens.ensembles.ensemble import joined_options, size_of, space_of
 from graphens.ensembles.independent import IndependentEdges, vertex_space
 from graphens.ensembles.poisson_sbm import degrees_of
 from graphens.ensembles.sbm import densities
+from graphens.formatting import listed
 from graphens.graph.convert import as_graph
 from graphens.hints import GraphLike, MatrixLike, Option, PerNode
 from graphens.laws.membership import on_nodes_of, why_outside
+from graphens.laws.words import in_words
 from graphens.maxent.class_sums import Classes, classes_by, log_z_and_entropy, moments
 from graphens.maxent.fugacities import Solver
 from graphens.moves.move import Moves
+from graphens.results.provenance import cited
 from graphens.space import Space
 from graphens.weights.weight import WeightLike
 
@@ -93,9 +96,6 @@ class MaxEntSBM(IndependentEdges):
     >>> round(ge.MaxEntSBM(None, None, [2, 2, 2, 2]).probability(0, 1), 6)
     0.666667
     """
-
-    law_sources = ("maxent",)
-    _chances = "have the most entropy that the mean degrees and edge counts of blocks allow"
 
     def __init__(
         self,
@@ -369,6 +369,16 @@ class MaxEntSBM(IndependentEdges):
 
     def _summary(self) -> str:
         return f"n={self.n}, {self._law.cells.shape[0]} blocks, residual={self.residual:.1g}"
+
+    def in_words(self) -> str:
+        blocks, has_degrees = self._law.cells.shape[0], bool(np.ptp(self._law.log_out.clip(-1e300)))
+        family = "soft configuration model" if blocks == 1 else "stochastic block model"
+        words = in_words(self.law, f"the maximum-entropy {family}{cited('maxent')}")
+        kept = ["every node's degree"] if has_degrees else []
+        kept.append(
+            "the number of edges" if blocks == 1 else f"the edge counts between {blocks} blocks"
+        )
+        return f"{words}, with independent edges that keep {listed(kept)} on average"
 
 
 def _one_count(out: Array, into: Array) -> Cells:

@@ -180,7 +180,7 @@ class MaxEntWeighted(WeightedModel, DirectModel):
 
     def _kept(self) -> str:
         kept = "degree and strength" if self._keep_degrees else "strength"
-        return f"every node's {kept} on average, with the most entropy"
+        return f"every node's {kept} on average, with maximum entropy"
 
     def _fit(self) -> int | None:
         """Sets (a, t) and the means for each slot: each node, and again as a target if directed."""

@@ -303,7 +303,7 @@ class OneMargin(Microcanonical):
         return self.degrees if self.directed and self._margin.side else None
 
     def in_words(self) -> str:
-        words = in_words(replace(self.law, weight=self._own_weight))
+        words = in_words(replace(self.law, weight=self._own_weight), "the fixed-margin model")
         return words.replace(f"the number of edges, {self.m}", self._margin.words)
 
     def __repr__(self) -> str:

@@ -56,7 +56,7 @@ class MutualSigns(DirectModel):
 
     def in_words(self) -> str:
         return (
-            f"random permutations of the signs on a fixed directed graph with {self.template.n} "
+            f"a random permutation of the signs on a fixed directed graph with {self.template.n} "
             f"nodes and {len(self._edges)} arcs, in which reciprocated pairs exchange their two "
             "signs as wholes, and one-way arcs exchange theirs among themselves"
         )

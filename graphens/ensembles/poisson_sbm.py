@@ -208,6 +208,15 @@ class PoissonSBM(DirectModel):
         fixed = ", fixed degrees" if self._fixed_degrees else ", fixed counts" * self._fixed_counts
         return f"PoissonSBM(n={self._space.n}, {self._blocks} blocks{fixed}) on {self._space}"
 
+    def in_words(self) -> str:
+        kept = "fixed" if self._fixed_counts or self._fixed_degrees else "Poisson"
+        return self.named(
+            "the stochastic block model for multigraphs",
+            f"{self._blocks} blocks",
+            f"{kept} numbers of edges between them",
+            "fixed degrees" if self._fixed_degrees else "",
+        )
+
 
 def degrees_of(graph: Graph, space: Space) -> tuple[Array, Array]:
     """Out and in, where the edges of a bipartite graph run from its rows to its columns."""

@@ -25,6 +25,7 @@ from graphens.ensembles.independent import IndependentEdges, vertex_space
 from graphens.graph.convert import as_graph
 from graphens.hints import GraphLike, MatrixLike, Option, PerNode
 from graphens.moves.move import Moves
+from graphens.results.provenance import cited
 from graphens.space import Space
 from graphens.weights.weight import WeightLike
 
@@ -68,7 +69,7 @@ class SBM(IndependentEdges):
     [1, 1, 2, 2, 2]
     """
 
-    law_sources, _chances = ("sbm",), "are set by the blocks of the two nodes"
+    _family = f"the stochastic block model{cited('sbm')}"
 
     def __init__(
         self,
@@ -179,6 +180,9 @@ class SBM(IndependentEdges):
 
     def _summary(self) -> str:
         return f"n={self.n}, {self._law.cells.shape[0]} blocks"
+
+    def in_words(self) -> str:
+        return f"{super().in_words()}, with {self._law.cells.shape[0]} blocks"
 
 
 def check_probabilities(cells: Cells, name: str = "probabilities") -> Cells:

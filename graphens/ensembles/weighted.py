@@ -16,6 +16,7 @@ from graphens.errors import warn
 from graphens.graph.edge_weights import WEIGHT, real_weights
 from graphens.graph.graph import Graph, with_edges
 from graphens.hints import GraphLike, Option
+from graphens.laws.words import space_in_words
 from graphens.results.provenance import cited
 from graphens.samplers.model import Model
 
@@ -61,8 +62,8 @@ class WeightedModel(Model):
     def _kept(self) -> str: ...
 
     def in_words(self) -> str:
-        graphs = f"weighted {self.values.space} on {self.template.n} nodes"
-        return f"{graphs} that keep {self._kept()}{cited(*self.law_sources)}"
+        graphs = f"weighted {space_in_words(self.values.space)}"
+        return f"the ensemble of {graphs} that keep {self._kept()}{cited(*self.law_sources)}"
 
     def comparable(self, graph: Graph) -> Graph:
         weights = read_only(real_weights(graph, self.values.key))
@@ -214,4 +215,5 @@ class FixedStrengths(WeightedModel):
         return f", bounds={self.law.bounds}"
 
     def _kept(self) -> str:
-        return f"every edge and every node's strength, with uniform weights in {self.law.bounds}"
+        bounds = str(self.law.bounds).replace("inf", "∞")
+        return f"every edge and every node's strength, with uniform weights in {bounds}"

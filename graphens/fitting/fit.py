@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphens.analysis.comparison import described
+from graphens.analysis.comparison import graph_in_words
 from graphens.analysis.fairness import notice_forms
 from graphens.arguments import Array, one_of
 from graphens.ensembles.canonical import Canonical
@@ -22,7 +22,7 @@ from graphens.fitting.pseudo import Regression, has_independent_edges
 from graphens.fitting.result import Fit
 from graphens.fitting.terms import Terms
 from graphens.graph.convert import as_graph
-from graphens.graph.graph import Graph, with_edges
+from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.node_order import renumbering
 from graphens.graph.per_node import some
 from graphens.hints import ExecutorLike, GraphLike
@@ -33,6 +33,7 @@ from graphens.laws.membership import on_nodes_of
 from graphens.observables.edge_columns import columns_used, notice_unit_weights
 from graphens.observables.lookup import Observables
 from graphens.observables.pairs import edges
+from graphens.observables.words import assumed_of
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed
 from graphens.samplers.diagnostics import warn_of
@@ -138,11 +139,16 @@ def fit(
             solution, last = monte_carlo.solved(chains, regression)
         settled = Settled(listed, sampler, solution, last) if last else None
         made = provenance_of(base, sampler, runner.seed)
-        how = f"Monte Carlo maximum likelihood{cited('mcmc_mle')}, in {chains.steps:.2g} moves"
-    made = made.saying(
-        "Standard errors are from the inverse of the information matrix.",
-        first=f"We fitted the couplings of {', '.join(listed.names)} to a graph "
-        f"({described(graph)}) by {how}. They tilt a base law.",
+        how = f"Monte Carlo maximum likelihood{cited('mcmc_mle')}"
+    errors = "Standard errors are from the inverse of the Fisher information."
+    if method == "pseudo" and not is_exact:
+        errors = "Standard errors are those of that logistic regression, and ignore the dependence."
+    made = made.saying(errors).opening(
+        f"We fitted an exponential random graph model{cited('maxent')} to {graph_in_words(graph)}, "
+        f"with {'terms' if len(given.names) > 1 else 'a term'} for {given.words}.",
+        f"The reference distribution was {made.law}.",
+        f"The coefficients were estimated by {how}.",
+        assumed_of(given.statistics),
     )
     is_known = is_exact and solution.log_likelihood is not None
     result = Fit(
@@ -157,6 +163,8 @@ def fit(
         [float(solution.log_likelihood or 0), 0.0] * is_known,
         listed.without_direction(graph),
         free_pairs(base.law),
+        given.labels,
+        digest([np.sort(pair_keys(graph.edges, graph.directed))]),
         provenance=made,
     )
     vars(result)["_model"] = Fitted(graph, base, _tilted(base, listed, solution.theta), settled)

@@ -13,14 +13,15 @@ import numpy as np
 from graphens.analysis.comparison import CANNOT_VARY
 from graphens.analysis.estimate import Estimate, derived
 from graphens.analysis.fairness import UNFAIR
-from graphens.analysis.null_tests import null_test
+from graphens.analysis.null_tests import NullTests, null_test
 from graphens.arguments import Array
 from graphens.ensembles.ensemble import Ensemble
+from graphens.fitting.check import FitCheck
 from graphens.fitting.fitted import Fitted
-from graphens.formatting import Rows, with_error
+from graphens.formatting import Rows, like_error, p_value, rounded, with_error, z_score
 from graphens.hints import AnyResult, Option
 from graphens.observables.lookup import Observables
-from graphens.results.provenance import Result
+from graphens.results.provenance import Result, cited
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed
 
@@ -73,6 +74,8 @@ class Fit(Result, Savable):
     _known_likelihood: list[float]  # its value and error, once they are worked out
     _without_direction: tuple[str, ...] = ()  # terms that ignore it, though the graph has it
     _pairs: int = 0  # of nodes that an edge could join; files of earlier releases lack it
+    _labels: tuple[str, ...] = ()  # for the table; and this
+    _data: str = ""  # a digest of the graph; and this
 
     @property
     def errors(self) -> Array:
@@ -122,20 +125,21 @@ class Fit(Result, Savable):
 
         Returns
         -------
-        NullTests or NullTest
-            The second for one observable.
+        FitCheck or NullTest
+            The first prints a row for each observable. The second is for one observable.
 
         See Also
         --------
         plot.fit
         """
         graph, null = self._model.graph, self._model.as_null
-        if observables is not None:
-            return null_test(graph, observables, null, seed=seed, **options)
-        with warnings.catch_warnings():  # the base may fix the degrees, and nobody asked for them
-            warnings.filterwarnings("ignore", f".* {CANNOT_VARY}")
+        with warnings.catch_warnings():
             warnings.filterwarnings("ignore", UNFAIR)  # to differ from the data is a lack of fit
-            return null_test(graph, _ARCS * graph.directed + CHECKED, null, seed=seed, **options)
+            if observables is None:  # the base may fix the degrees, and nobody asked for them
+                warnings.filterwarnings("ignore", f".* {CANNOT_VARY}")
+                observables = (*_ARCS, *CHECKED) if graph.directed else CHECKED
+            tests = null_test(graph, observables, null, seed=seed, **options)
+        return FitCheck(**vars(tests)) if isinstance(tests, NullTests) else tests
 
     @cached_property
     def _model(self) -> Fitted:
@@ -150,11 +154,29 @@ class Fit(Result, Savable):
         }
 
     def table_rows(self) -> Rows:
-        rows = [("term", "observed", "theta ± error", "z", "p", "Monte Carlo error")]
-        for name, value, theta, error, z, p, noise in zip(*self.table_columns().values()):
-            tests = f"{z:.2f}", f"{p:.2g}"
-            rows.append((name, f"{value:.10g}", with_error(theta, error), *tests, f"{noise:.2g}"))
-        return rows
+        rows = [("term", "observed", "coefficient ± error", "z", "p", "Monte Carlo error")]
+        numbers = list(self.table_columns().values())[1:]
+        for label, value, theta, error, z, p, noise in zip(self._labels or self.names, *numbers):
+            tests = z_score(z), p_value(p), rounded(noise, 2)
+            rows.append((label, like_error(value, 0), with_error(theta, error), *tests))
+        return rows if self.monte_carlo_errors.any() else [row[:-1] for row in rows]
+
+    def _scores(self) -> dict[str, str]:
+        """As far as they are known."""
+        if not self._known_likelihood:
+            return {}
+        value, error = self._known_likelihood
+        scores = {"ln L": with_error(value, error) if error else f"{value:.2f}"}
+        scores["AIC"] = f"{self.aic:.1f}"
+        return scores | {"BIC": f"{self.bic:.1f}"} if self._pairs else scores
+
+    def later_sentences(self) -> list[str]:
+        if not any(self._known_likelihood[1:]):
+            return []
+        return [
+            f"The log-likelihood was estimated by stepping-stone sampling{cited('stepping_stones')}"
+            f", with a standard error of {rounded(self._known_likelihood[1], 2)}."
+        ]
 
     def table_caption(self) -> str:
         how = {
@@ -162,6 +184,9 @@ class Fit(Result, Savable):
             "mle": "maximum likelihood by Monte Carlo",
             "pseudo": "maximum pseudo-likelihood, whose errors ignore the dependence between edges",
         }[self.method]
-        caption = f"{how}{', NOT CONVERGED' * (not self.converged)}\nbase: {self.base}"
-        blind = ", ".join(self._without_direction)
-        return caption + f"\ndirection is ignored by: {blind}" * bool(blind)
+        lines = [how if self.converged else f"{how}, NOT CONVERGED", f"base: {self.base}"]
+        if scores := self._scores():
+            lines.insert(0, ", ".join(f"{name} {text}" for name, text in scores.items()))
+        if self._without_direction:
+            lines.append(f"direction is ignored by: {', '.join(self._without_direction)}")
+        return "\n".join(lines)

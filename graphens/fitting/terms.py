@@ -1,5 +1,6 @@
 """The terms of a model on one graph: their values, and what can be wrong with them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -17,6 +18,7 @@ from graphens.observables.attributes import LevelCounts, NodeSum, OfLevels
 from graphens.observables.edge_columns import tells_apart
 from graphens.observables.lookup import look_up
 from graphens.observables.pairs import edges
+from graphens.observables.words import label_of, statistic_in_words
 from graphens.weights.tilt import Tilt
 
 # Below this share of its largest eigenvalue, a correlation matrix is singular.
@@ -29,24 +31,29 @@ class Terms:
     statistics: tuple[Any, ...]
     observed: Array
     levels: dict[int, LevelCounts] = field(default_factory=dict)  # by the place of the first
+    labels: tuple[str, ...] = ()  # the names as a table shows them
+    words: str = ""  # and as a paper lists them
 
     @classmethod
     def of(cls, given: Any, graph: Graph) -> "Terms":
         is_one = isinstance(given, str) or not isinstance(given, Iterable)
-        listed = [given] if is_one else given.values() if isinstance(given, Mapping) else given
-        statistics = tuple(look_up(term).joined_to(NodeOrder(graph)) for term in listed)
+        terms = [given] if is_one else given.values() if isinstance(given, Mapping) else given
+        statistics = tuple(look_up(term).joined_to(NodeOrder(graph)) for term in terms)
         if not statistics:
             raise ValueError('give at least one term, such as ["edges"]')
         names = (
             [*map(str, given)] if isinstance(given, Mapping) else [s.__name__ for s in statistics]
         )
-        names = [f"{x} #{i + 1}" if names.count(x) > 1 else x for i, x in enumerate(names)]
-        names, statistics, levels = _expanded(names, statistics, graph)
+        labels = names if isinstance(given, Mapping) else list(map(label_of, statistics))
+        names, labels = _numbered(names), _numbered(labels)
+        words = listed([_as_term(statistic_in_words(*pair)) for pair in zip(statistics, names)])
+        rows, levels = _expanded(names, labels, statistics, graph)
+        names, labels, statistics = zip(*rows)  # type: ignore[assignment]
         observed = _values(statistics, Batch.of(graph))[0]
         for name, value in zip(names, observed):
             if not np.isfinite(value):
                 raise ValueError(f"{name} is {value} on this graph, so it cannot be fitted")
-        return cls(tuple(names), statistics, observed, levels)
+        return cls(tuple(names), statistics, observed, levels, tuple(labels), words)
 
     def centred(self, graph: Graph, *, fixed_edges: bool) -> tuple["Terms", Array]:
         """The same model without large offsets in `NodeSum`, which rounding would make collinear.
@@ -132,21 +139,32 @@ class Terms:
         )
 
 
+def _numbered(names: list[str]) -> list[str]:
+    return [f"{x} #{i + 1}" if names.count(x) > 1 else x for i, x in enumerate(names)]
+
+
+def _as_term(words: str) -> str:
+    """A term for the number of edges is one for "edges"."""
+    return re.sub("^the (number of |edge sum of )?", "", words)
+
+
 def _expanded(
-    names: list[str], statistics: tuple[Any, ...], graph: Graph
-) -> tuple[list[str], tuple[Any, ...], dict[int, LevelCounts]]:
-    """With a term for each level, in place of a vector of them."""
-    rows: list[tuple[str, Any]] = []
+    names: list[str], labels: list[str], statistics: tuple[Any, ...], graph: Graph
+) -> tuple[list[tuple[str, str, Any]], dict[int, LevelCounts]]:
+    """Names, labels and statistics, with a term for each level in place of a vector of them."""
+    rows: list[tuple[str, str, Any]] = []
     levels = {}
-    for name, term in zip(names, statistics):
+    for name, label, term in zip(names, labels, statistics):
         if isinstance(term, OfLevels) and term.is_vector:
             term.check_graph_kind(graph.directed, graph.bipartite)
             counts = levels[len(rows)] = term.by_level(graph)
             counts.require_edges(graph)
-            rows += [(name + x.__name__.removeprefix(term.__name__), x) for x in counts.parts()]
+            for part in counts.parts():
+                level = part.__name__.removeprefix(term.__name__)
+                rows.append((name + level, f"{label}: {level[1:-1]}", part))
         else:
-            rows.append((name, term))
-    return [name for name, _ in rows], tuple(term for _, term in rows), levels
+            rows.append((name, label, term))
+    return rows, levels
 
 
 def _values(statistics: tuple[Any, ...], batch: Batch) -> Array:

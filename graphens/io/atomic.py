@@ -13,8 +13,11 @@ from graphens.io.source import Path
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device cannot be replaced
-        with open(path, "wb") as stream:
-            yield stream
+        try:
+            with open(path, "wb") as stream:
+                yield stream
+        except OSError as error:
+            raise _naming(error, path, None) from None
         return
     target = os.path.realpath(path)
     folder, name = os.path.split(target)
@@ -31,6 +34,15 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         if os.path.exists(target):
             shutil.copymode(target, partial)
         os.replace(partial, target)
+    except OSError as error:
+        raise _naming(error, path, partial) from None
     finally:
         with contextlib.suppress(OSError):
             os.remove(partial)
+
+
+def _naming(error: OSError, path: Path, partial: str | None) -> OSError:
+    """The same error with the user's path, in place of none or of the temporary one."""
+    if error.errno is None or error.filename not in (None, partial):
+        return error
+    return OSError(error.errno, error.strerror, os.fspath(path))

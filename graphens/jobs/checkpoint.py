@@ -12,6 +12,7 @@ from graphens.control import Saved
 from graphens.io.archive import version_of
 from graphens.io.source import BrokenFile, Path, naming
 from graphens.io.values import to_json
+from graphens.laws.words import as_released
 from graphens.observables.lookup import AnyObservable
 from graphens.results import saving
 from graphens.results.provenance import recorded_seed, seed_record
@@ -43,7 +44,9 @@ class Checkpoint:
         is_seeded: bool,
     ) -> None:
         self._path, self.seed = path, seed
-        self._settings = json.loads(to_json({**settings, "observables": [*map(str, observables)]}))
+        self._settings = json.loads(
+            as_released(to_json({**settings, "observables": [*map(str, observables)]}))
+        )
         self.samplers: list[Sampler] = []
         self.jobs: dict[str, Saved] = {}
         self._laws: list[Saved] = []

@@ -1,8 +1,23 @@
 """A law in words."""
 
+import re
+from typing import Any
+
 from graphens.engine.setting import Matter
-from graphens.engine.traits import BLOCK_COUNTS, CONNECTION, PARTNERS, traits_of
+from graphens.engine.traits import BLOCK_COUNTS, CONNECTION, PARTNERS, is_users, traits_of
+from graphens.formatting import listed, rounded
 from graphens.laws.law import Law
+from graphens.results.provenance import cited
+from graphens.space import Space
+from graphens.weights.tilt import Tilt
+from graphens.weights.weight import Product, Weight
+
+
+def space_in_words(space: Space) -> str:
+    graphs, _, allowed = str(space).removesuffix(f", {space.labeling}-labelled").partition(" with")
+    if not allowed:
+        return f"{graphs} on {space.n} nodes"
+    return f"{space.labeling}-labelled {graphs} on {space.n} nodes (with{allowed})"
 
 
 def kept_by_moves(law: Law) -> str | None:
@@ -40,27 +55,82 @@ def what_is_kept(law: Law) -> list[str]:
 
 def matter_in_words(matter: Matter) -> str:
     parts = []
-    if matter.values:
-        kept = ", in fixed numbers" if matter.keeps_spins else ""
-        parts.append(f"a spin from {matter.values} on each node{kept}")
+    if values := matter.values:
+        states = (
+            f"{len(values)} states"
+            if len(values) > 3
+            else f"the values {listed([*map(str, values)])}"
+        )
+        fixed = ", in fixed numbers" if matter.keeps_spins else ""
+        parts.append(f"node spins with {states}{fixed}")
     if matter.flips_signs:
-        kept = ", with a fixed number of negative ones" if matter.keeps_signs else ""
-        parts.append(f"a sign on each edge{kept}")
+        fixed = ", with a fixed number of negative ones" if matter.keeps_signs else ""
+        parts.append(f"edge signs{fixed}")
     return " and ".join(parts)
 
 
-def in_words(law: Law, pairs: str = "") -> str:
-    """`pairs` says what sets the chances of independent edges."""
-    words = f"{law.space} on {law.space.n} nodes"
+def _parts(weight: Weight | None) -> list[Weight]:
+    """The factors as the user wrote them."""
+    if isinstance(weight, Product):
+        return _parts(weight.left) + _parts(weight.right)
+    return [] if weight is None else [weight]
+
+
+def weight_in_words(weight: Weight | None) -> str:
+    """Without the factors that only demand what `what_is_kept` lists."""
+    parts = (x for x in _parts(weight) if is_users(x) or not traits_of(x).keeps)
+    return listed([Weight.in_words(x) if is_users(x) else x.in_words() for x in parts])
+
+
+def _family(law: Law) -> str:
+    """The name of the model in the literature."""
+    parts = [x for x in _parts(law.weight) if is_users(x) or not traits_of(x).keeps]
+    if any(isinstance(x, Tilt) for x in parts):
+        return f"an exponential random graph model{cited('maxent')}"
+    kind = "grand-canonical" if law.own_factors else "canonical"
+    if law.setting.degrees:
+        kind = "microcanonical"
+    if parts or (law.weight and not law.setting.degrees):
+        return f"a {kind} ensemble{cited('graphgen')}"
+    if law.setting.degrees:
+        return f"the configuration model{cited('edge_swaps')}"
+    if law.space.multi or kept_by_moves(law):
+        return f"a {kind} ensemble{cited('graphgen')}"
+    return f"the Erdős–Rényi model{cited('gnp' if law.own_factors else 'erdos_renyi')}"
+
+
+def in_words(law: Law, family: str = "") -> str:
+    """`family` names the model, where its weight and its constraint do not tell."""
+    words = f"{family or _family(law)} of {space_in_words(law.space)}"
     if kept := what_is_kept(law):
-        words += f" that keep {' and '.join(kept)}"
+        words += f" that keep {listed(kept)}"
     if law.max_edges is not None:
         words += f", of at most {law.max_edges} edges"
-    if law.pairs:
-        words += f", with independent edges {pairs}"
-    elif law.mu is not None:
-        words += f", with a factor exp(-mu) for each edge at mu = {law.mu:.10g}"
-    if law.weight and any(not traits_of(f).keeps for f in law.weight.as_factors()):
-        return f"{words}, weighted by {law.weight}"
+    if law.mu and not law.pairs:
+        words += f", at a chemical potential of {rounded(law.mu)} for each edge"
+    if weight := weight_in_words(law.weight):
+        return f"{words}, with {weight}"
     is_uniform = law.space.labeling == "vertex" or not (law.space.loops or law.space.multi)
-    return f"{words}, all equally likely" if is_uniform and not law.own_factors else words
+    return f"{words}, all equally likely" if is_uniform and not (law.mu or law.pairs) else words
+
+
+def assumptions(law: Any) -> list[str]:
+    """Sentences on the user's plug-ins, on whose correctness the distribution rests."""
+    if not isinstance(law, Law):
+        return []
+    found = []
+    if any(is_users(move) for move, _ in (*(law.moves or ()), *(law.matter_moves or ()))):
+        found.append(
+            "That the chain has this distribution rests on the assumption that our own moves obey "
+            "detailed balance."
+        )
+    if "our own" in weight_in_words(law.weight):
+        found.append("We assume that our own part of the weight is implemented correctly.")
+    return found
+
+
+def as_released(text: str) -> str:
+    """A model's text as earlier releases had it. Stored states know their model by that."""
+    text = text.replace("without loops, with multi-edges", "with no loops and multi-edges")
+    text = text.replace("with loops, without multi-edges", "with loops and no multi-edges")
+    return re.sub(r"; ln p at \[[^)]*", "", text)

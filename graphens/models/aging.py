@@ -70,6 +70,7 @@ class Aging(_AgingGrowth):
     Graph(n=100, m=197, directed=True)
     """
 
+    _family = "the model of preferential attachment with ageing"
     law_sources = ("aging",)
 
     def __init__(
@@ -126,6 +127,7 @@ class RecentDegree(_AgingGrowth):
     Graph(n=100, m=197, directed=True)
     """
 
+    _family = "the model of attachment by recent degree"
     law_sources = ("igraph",)
 
     def __init__(
@@ -191,6 +193,7 @@ class LastCitation(PlannedGrowth):
     [[1, 0], [2, 1], [3, 2]]
     """
 
+    _family = "the last-citation model"
     law_sources = ("igraph",)
 
     def __init__(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from graphens.arguments import Array, non_negative, one_of, require_edges, whole_numbers
 from graphens.construct.assembly import Columns, assembled, overlaid
 from graphens.direct.growth.open_triads import closed_triads, triads_of
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, with_edges
@@ -118,6 +119,20 @@ class TriadicClosure(DirectModel):
         distinct = np.unique(self._amounts)
         amount = f"{distinct[0]:g}" if len(distinct) == 1 else "..."
         return f"TriadicClosure({self._graph}, {'pairs' if self._counted else 'p'}={amount})"
+
+    def in_words(self) -> str:
+        return self.named(
+            "the triadic closure model",
+            f"a given initial graph of {self._graph.m} edges",
+            self._closing(),
+        )
+
+    def _closing(self) -> str:
+        distinct = np.unique(self._amounts)
+        amount = rounded(distinct[0]) if len(distinct) == 1 else "given for each node"
+        return (
+            f"the {'number of closed pairs' if self._counted else 'closing probability'} {amount}"
+        )
 
 
 def _each(values: Any, name: str, length: int, columns: Columns) -> Array:

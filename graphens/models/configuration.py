@@ -9,6 +9,8 @@ from graphens.direct.given_degrees.matching import StubMatching
 from graphens.ensembles.microcanonical import Microcanonical, feasible_edge_count, fixed_degrees
 from graphens.graph.node_order import NodeOrder
 from graphens.hints import Option, PerNode
+from graphens.laws.words import space_in_words
+from graphens.results.provenance import cited
 from graphens.samplers.model import DirectModel
 from graphens.space import Space
 
@@ -77,6 +79,10 @@ class Configuration(StubMatching, DirectModel):
 
     def __repr__(self) -> str:
         return f"Configuration(n={self._space.n}, m={self.typical_edges}) on {self._space}"
+
+    def in_words(self) -> str:
+        graphs = space_in_words(self._space)
+        return f"the configuration model{cited('stub_matching')} of {graphs}, with given degrees"
 
 
 class RandomRegular(Microcanonical):

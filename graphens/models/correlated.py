@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from graphens.arguments import Array, counts, real_number
 from graphens.ensembles.ensemble import size_of
 from graphens.ensembles.erdos_renyi import Gnp
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, pair_keys, with_edges
@@ -104,6 +105,13 @@ class Correlated(DirectModel):
 
     def __repr__(self) -> str:
         return f"Correlated(n={self.template.n}, correlation={self._correlation:g}, p={self._p:g})"
+
+    def in_words(self) -> str:
+        return self.named(
+            "the correlated Erdős–Rényi model",
+            f"a correlation of {rounded(self._correlation)} with a given graph",
+            f"an edge probability of {rounded(self._p)}",
+        )
 
 
 def correlated_pair(

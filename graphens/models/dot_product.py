@@ -80,3 +80,9 @@ class DotProduct(FreeEdges, DirectModel):
 
     def __repr__(self) -> str:
         return f"DotProduct(n={self.template.n}, {self._vectors.shape[1]} dimensions)"
+
+    def in_words(self) -> str:
+        return self.named(
+            "the random dot product model",
+            f"given positions in {self._vectors.shape[1]} dimensions",
+        )

@@ -61,6 +61,7 @@ class ForestFire(GrowingModel):
     (9, 45)
     """
 
+    _family = "the forest fire model"
     law_sources = ("forest_fire",)
 
     def __init__(

@@ -3,7 +3,7 @@
 import inspect
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from graphens.arguments import (
     whole_number,
 )
 from graphens.direct.growth.loop import Plan, new_plan
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
@@ -30,9 +31,32 @@ EdgesPerNode = int | Sequence[int] | Array | Mapping[int, float]
 
 _BYTES_PER_NODE = 48
 
+# The parameters of growing models, in words.
+_PARAMETERS = {
+    "m": "the number of edges per step set to {}",
+    "multi": "multi-edges",
+    "start": "a given initial graph",
+    "degree": "attachment by {}-degree",
+    "power": "an attachment exponent of {}",
+    "attractiveness": "the attractiveness set to {}",
+    "age_power": "an ageing exponent of {}",
+    "age_attractiveness": "an offset of {} for the age",
+    "bin_width": "age bins of width {}",
+    "window": "a memory of {} steps",
+    "uncited": "an attractiveness of {} for uncited nodes",
+    "citation": "all edges starting at the new node",
+    "probabilities": "{} for the connection probabilities of the types",
+    "type_distribution": "{} for the frequencies of the types",
+    "p_forward": "a forward burning probability of {}",
+    "p_backward": "a backward burning probability of {}",
+    "ambassadors": "the number of ambassadors set to {}",
+}
+
 
 class GrowingModel(DirectModel):
     """Nodes 0 to n - 1 arrive in that order."""
+
+    _family: ClassVar[str]  # its name in the literature
 
     def __init__(self, n: Any, directed: Any) -> None:
         n = whole_number(n, "n", maximum=MAX_NODES)
@@ -47,6 +71,11 @@ class GrowingModel(DirectModel):
             if name in self._shown and _brief(self._shown[name]) != _brief(parameter.default)
         )
         return f"{type(self).__name__}({', '.join(shown)})"
+
+    def in_words(self) -> str:
+        shown = self._shown.items()
+        details = (_in_words(name, value) for name, value in shown if name in _PARAMETERS)
+        return self.named(self._family, *details)
 
 
 class PlannedGrowth(GrowingModel):
@@ -155,6 +184,15 @@ def _checked_total(sizes: Array) -> int:
         raise ValueError(f"{total} edges are more than a graph holds ({MAX_EDGES}); lower n or m")
     require_memory(8 * total, f"a graph with {total} edges")
     return total
+
+
+def _in_words(name: str, value: Any) -> str:
+    if value is None or value is False:
+        return ""
+    if isinstance(value, bool | str):
+        return _PARAMETERS[name].format(value)
+    is_number = isinstance(value, int | float | np.number)
+    return _PARAMETERS[name].format(rounded(value) if is_number else "given values")
 
 
 def _brief(value: Any) -> str:

@@ -22,6 +22,7 @@ from graphens.arguments import (
 from graphens.construct.assembly import assembled
 from graphens.direct.space.circle import Circle
 from graphens.direct.space.circle_means import Spectrum, degrees_at, rough_edges_at
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
@@ -94,7 +95,7 @@ class Hyperbolic(DirectModel):
     """
 
     law_sources = ("hyperbolic",)
-    method = "by skipping over the pairs of nodes under a bound on their chances"
+    method = "by skipping over the pairs of nodes under a bound on their probabilities"
     method_sources = ("skipping",)
 
     def __init__(
@@ -213,6 +214,15 @@ class Hyperbolic(DirectModel):
     def __repr__(self) -> str:
         given = ", given angles" * (self._positions is not None)
         return f"Hyperbolic(n={self.template.n}, beta={self.beta:g}, mu={self.mu:.6g}{given})"
+
+    def in_words(self) -> str:
+        return self.named(
+            "the hyperbolic (S¹) model",
+            "given hidden degrees",
+            "" if self._positions is None else "given angles",
+            f"an inverse temperature of {rounded(self.beta)}",
+            f"a density parameter of {rounded(self.mu)}",
+        )
 
 
 def _finite_values(values: Any, name: str) -> Array:

@@ -23,6 +23,7 @@ from graphens.direct.independent_edges.uniform_edges import FreeEdges
 from graphens.direct.picker import starts_of
 from graphens.ensembles.independent import vertex_space
 from graphens.ensembles.sbm import block_law
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.hints import MatrixLike
@@ -104,6 +105,13 @@ class HierarchicalSBM(FreeEdges, DirectModel):
     def __repr__(self) -> str:
         return f"HierarchicalSBM(n={self.template.n}, {self._groups} groups, p={self._p:g})"
 
+    def in_words(self) -> str:
+        return self.named(
+            "the hierarchical stochastic block model",
+            f"{self._groups} groups",
+            f"an edge probability of {rounded(self._p)} between groups",
+        )
+
 
 def _along_diagonal(kinds: list[Any], matrices: Any, copies: int) -> Cells:
     """The matrices one after the other along a diagonal, and all that `copies` times."""
@@ -164,6 +172,11 @@ class Islands(DirectModel):
             real_number(p, "p", minimum=0, maximum=1),
         )
         self._bridges = bridges = whole_number(bridges, "bridges", maximum=size * size)
+        self._details = (
+            f"{islands} islands",
+            f"an edge probability of {rounded(p)} within each",
+            f"{bridges} edges between each two",
+        )
         self._text = f"Islands({islands}, {size}, p={p:g}, bridges={bridges})"
         starts = np.arange(0, n, max(size, 1))
         layout = Layout(triangles(starts, size), np.full(len(starts), log_of(p)))
@@ -185,3 +198,6 @@ class Islands(DirectModel):
 
     def __repr__(self) -> str:
         return self._text
+
+    def in_words(self) -> str:
+        return self.named("the islands model", *self._details)

@@ -120,6 +120,12 @@ class Preference(_RandomTypes):
             return self._fixed_types
         return _independent(self._shares, self._space.n, rng)
 
+    def in_words(self) -> str:
+        return self.named(
+            "the stochastic block model with random types",
+            "given edge probabilities between the types",
+        )
+
 
 class AsymmetricPreference(_RandomTypes):
     """An arc runs from a node of out-type r to one of in-type s with `probabilities[r, s]`.
@@ -174,6 +180,12 @@ class AsymmetricPreference(_RandomTypes):
             out, into = np.divmod(both, self._shares.shape[1])
             graphs.append(self._graph(rng, out_type=out, in_type=into))
         return Batch.of(*graphs)
+
+    def in_words(self) -> str:
+        return self.named(
+            "the stochastic block model with random out- and in-types",
+            "given edge probabilities between the types",
+        )
 
 
 def _normalized(shares: Any, shape: tuple[int, ...]) -> Array:

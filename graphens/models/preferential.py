@@ -133,6 +133,7 @@ class BarabasiAlbert(PreferentialGrowth):
     [0, 1, 0, 2]
     """
 
+    _family = "the preferential attachment model"
     law_sources = ("barabasi_albert",)
 
     def __init__(

@@ -53,6 +53,7 @@ class GrowingRandom(PlannedGrowth):
     Graph(n=10, m=18)
     """
 
+    _family = "the randomly grown model"
     law_sources = ("callaway",)
 
     def __init__(
@@ -139,6 +140,7 @@ class CallawayTraits(_TypedTrials):
     True
     """
 
+    _family = "the randomly grown model with node types"
     law_sources = ("callaway",)
 
     def __init__(
@@ -192,6 +194,7 @@ class Establishment(_TypedTrials):
     Graph(n=10, m=16)
     """
 
+    _family = "the establishment model with node types"
     law_sources = ("igraph",)
 
     def __init__(
@@ -250,6 +253,7 @@ class CitedType(PlannedGrowth):
     [3, 0, 0, 0]
     """
 
+    _family = "the citation model with node types"
     law_sources = ("igraph",)
 
     def __init__(

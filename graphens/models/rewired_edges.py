@@ -9,6 +9,7 @@ from graphens.arguments import one_of, real_number
 from graphens.construct.assembly import assembled
 from graphens.construct.regular import lattice
 from graphens.direct.growth.rewired_ends import rewired
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import with_edges
@@ -103,6 +104,14 @@ class RewiredEnds(DirectModel):
     def __repr__(self) -> str:
         return f"RewiredEnds({self._graph}, {self._options()})"
 
+    def in_words(self) -> str:
+        end = "edge end" if self._ends == "both" else self._ends
+        return self.named(
+            "the random rewiring model",
+            f"a given initial graph of {self._graph.m} edges",
+            f"a rewiring probability of {rounded(self._p)} for each {end}",
+        )
+
 
 class WattsStrogatz(RewiredEnds):
     """A small world: a periodic lattice whose edge ends have each moved with probability `p`.
@@ -162,3 +171,10 @@ class WattsStrogatz(RewiredEnds):
 
     def __repr__(self) -> str:
         return f"WattsStrogatz({self._lattice}, {self._options()})"
+
+    def in_words(self) -> str:
+        return self.named(
+            "the small-world model",
+            f"a periodic lattice of {self._graph.m} edges",
+            f"a rewiring probability of {rounded(self._p)} for each edge end",
+        )

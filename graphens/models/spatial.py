@@ -10,6 +10,7 @@ from graphens.arguments import flag, real_number, require_edges, require_memory,
 from graphens.construct.assembly import assembled
 from graphens.construct.proximity import geometric
 from graphens.direct.space.close_pairs import MAX_AXES, close_pairs
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.samplers.model import DirectModel
@@ -80,6 +81,14 @@ class RandomGeometric(DirectModel):
         options = f", dimension={self._dimension}" * (self._dimension != 2)
         options += ", periodic=True" * self._periodic
         return f"RandomGeometric(n={self.template.n}, radius={self._radius:g}{options})"
+
+    def in_words(self) -> str:
+        return self.named(
+            "the random geometric model",
+            f"uniform points in the unit {'torus' if self._periodic else 'cube'} "
+            f"of dimension {self._dimension}",
+            f"a radius of {rounded(self._radius)}",
+        )
 
 
 def _ball_share(radius: float, dimension: int) -> float:

@@ -15,6 +15,7 @@ from graphens.direct.independent_edges.skipping import PairSampler, expected_edg
 from graphens.direct.independent_edges.uniform_edges import empty_graph
 from graphens.direct.picker import new_picker, pick_edges
 from graphens.ensembles.canonical import checked_edge_count
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.graph import pair_keys
 from graphens.graph.node_order import NodeOrder
@@ -100,6 +101,9 @@ class StaticFitness(DirectModel):
 
     def __repr__(self) -> str:
         return f"StaticFitness(n={self._space.n}, m={self._m}) on {self._space}"
+
+    def in_words(self) -> str:
+        return self.named("the static fitness model", f"{self._m} edges", "given fitnesses")
 
 
 def _open_pairs(space: Space, sources: Array, targets: Array) -> int:
@@ -239,6 +243,13 @@ class StaticPowerLaw(DirectModel):
     def __repr__(self) -> str:
         size = f"n={self._space.n}, m={self._m}"
         return f"StaticPowerLaw({size}, exponent={self._exponent:g}) on {self._space}"
+
+    def in_words(self) -> str:
+        return self.named(
+            "the static scale-free model",
+            f"{self._m} edges",
+            f"a degree exponent of {rounded(self._exponent)}",
+        )
 
 
 def _power_law(n: int, exponent: Any, name: str, corrected: bool) -> Array:

@@ -55,3 +55,6 @@ class RandomTree(DirectModel):
 
     def __repr__(self) -> str:
         return f"RandomTree(n={self.template.n}{', directed=True' * self.template.directed})"
+
+    def in_words(self) -> str:
+        return self.named("the uniform random tree model")

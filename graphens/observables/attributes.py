@@ -17,7 +17,7 @@ from graphens.graph.columns import classes_of
 from graphens.graph.frame import as_frame
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
-from graphens.graph.per_node import NodeValues, is_by_name, matches, some
+from graphens.graph.per_node import NodeValues, is_by_name, matches, some, spelled
 from graphens.hints import MatrixLike, PerNode
 from graphens.observables.description import (
     EDGES,
@@ -69,6 +69,10 @@ class OfNodeData(Statistic):
     def _attribute(self) -> str:
         """For its description."""
         return "a node attribute" if self._key is None else f"the attribute “{self._key}”"
+
+    @property
+    def _title(self) -> str:
+        return self._key or self._argument.removesuffix("s")
 
     def _encoded(self, given: Any, name: str) -> Array:
         return classes_of(given, name)[1]
@@ -193,7 +197,7 @@ class LevelCounts(Statistic):
     def parts(self) -> list[LevelSum]:
         """Each count as a statistic of its own."""
         ones = np.eye(len(self.places))
-        names = (f"{self.__name__}[{self.levels[place]}]" for place in self.places)
+        names = (f"{self.__name__}[{spelled(self.levels[place])}]" for place in self.places)
         return list(map(self.summed, ones, names))
 
     def require_edges(self, graph: Graph) -> None:
@@ -279,7 +283,8 @@ class Match(OfLevels, _OverEdges):
     @property
     def description(self) -> Description:
         kind = "differential homophily" if self.is_vector else "homophily"
-        return Description(f"the {kind} on {self._attribute}", EDGES, "ergm_terms")
+        words = f"the {kind} on {self._attribute}"
+        return Description(words, EDGES, "ergm_terms", f"same {self._title}")
 
 
 class Factor(OfLevels):
@@ -329,7 +334,8 @@ class Factor(OfLevels):
     @property
     def description(self) -> Description:
         words = f"the {_EFFECTS[self._end]} effect of each level of {self._attribute}"
-        return Description(words, EDGES, "ergm_terms")
+        label = f"{self._title} of {_EFFECTS[self._end]}" if self._end else self._title
+        return Description(words, EDGES, "ergm_terms", label)
 
 
 def _ends(end: str | None) -> tuple[int, int]:
@@ -410,7 +416,8 @@ class NodeSum(_OfValues):
     @property
     def description(self) -> Description:
         words = f"the linear {_EFFECTS[self._end]} effect of {self._attribute}"
-        return Description(words, EDGES, "ergm_terms")
+        label = f"{self._title} of {_EFFECTS[self._end]}" if self._end else f"sum of {self._title}"
+        return Description(words, EDGES, "ergm_terms", label)
 
 
 class Difference(_OfValues):
@@ -445,7 +452,7 @@ class Difference(_OfValues):
     @property
     def description(self) -> Description:
         words = f"the absolute difference in {self._attribute} across edges"
-        return Description(words, EDGES, "ergm_terms")
+        return Description(words, EDGES, "ergm_terms", f"difference in {self._title}")
 
 
 class PairSum(_OverEdges):
@@ -474,7 +481,9 @@ class PairSum(_OverEdges):
     3.0
     """
 
-    description = Description("the sum of a dyadic covariate over the edges", EDGES, "ergm_terms")
+    description = Description(
+        "the edge sum of a dyadic covariate", EDGES, "ergm_terms", "dyadic covariate"
+    )
 
     def __init__(self, matrix: MatrixLike) -> None:
         if hasattr(matrix, "toarray"):
@@ -519,3 +528,8 @@ class PairSum(_OverEdges):
         bound = copy.copy(self)
         bound.shift = (rows or 0) * is_table
         return bound
+
+    def titled(self, title: str) -> Self:
+        """Under the name of its covariate."""
+        self.description = self.description._replace(label=title)
+        return self._named(title)

@@ -29,3 +29,4 @@ class Description(NamedTuple):
     words: str  # as a paper would name it, with its article
     view: View
     source: str = ""  # a key of the bibliography
+    label: str = ""  # for a row of a table, where its Python name is no word

@@ -42,6 +42,18 @@ BUILT_IN: dict[str, Statistic] = {
 _SPECTRAL = {function.__name__: function for function in spectra.DESCRIPTIONS}
 NAMES = sorted([*BUILT_IN, *_SPECTRAL])
 
+# By their names here and in ergm.
+_WITH_ARGUMENTS = {
+    **{name.lower(): f"{name}(decay)" for name in ("Gwesp", "Gwdsp", "Gwdegree")},
+    **dict.fromkeys(("match", "nodematch"), "Match(labels)"),
+    **dict.fromkeys(("factor", "nodefactor"), "Factor(labels)"),
+    **dict.fromkeys(("nodesum", "nodecov"), "NodeSum(values)"),
+    **dict.fromkeys(("difference", "absdiff"), "Difference(values)"),
+    **dict.fromkeys(("pairsum", "edgecov"), "PairSum(matrix)"),
+    "modularity": "Modularity(labels)",
+    "triad": "Triad(name)",
+}
+
 
 class PlainFunction:
     """Any Python function of a `Graph`, with the interface of a compiled observable."""
@@ -84,6 +96,8 @@ Observables: TypeAlias = ObservableLike | Iterable[ObservableLike] | Mapping[Any
 
 def look_up(observable: Any) -> AnyObservable:
     if isinstance(observable, str):
+        if call := _WITH_ARGUMENTS.get(observable.lower().replace("_", "")):
+            raise ValueError(f"{observable!r} needs an argument; give graphens.observables.{call}")
         name = one_of(observable, "observable", NAMES)
         return BUILT_IN[name] if name in BUILT_IN else PlainFunction(_SPECTRAL[name])
     if isinstance(observable, Statistic | PlainFunction):

@@ -119,7 +119,8 @@ class Assortativity(_OfGroups):
 
     @property
     def description(self) -> Description:
-        return Description(f"the assortativity coefficient of {self._attribute}", EDGES, "mixing")
+        words = f"the assortativity coefficient of {self._attribute}"
+        return Description(words, EDGES, "mixing", f"assortativity by {self._title}")
 
 
 class Modularity(_OfGroups):
@@ -241,4 +242,5 @@ class Modularity(_OfGroups):
             f"the {kind}modularity of the partition by {self._attribute}",
             WEIGHTED_EDGES if self.weighted else EDGES,
             "bipartite_modularity" if self.bipartite else "modularity",
+            f"modularity by {self._title}",
         )

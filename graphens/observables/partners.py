@@ -149,7 +149,9 @@ class _Geometric(Statistic):
         along = f" along {_PATH_WORDS[self._way]}" if self._way else ""
         words = f"the geometrically weighted {kind} shared partners{along}"
         words += f" ({short}, decay {self.decay:.4g})"
-        return Description(words, ARCS if self._way else PAIRS, "geometric_terms")
+        label = f"{short} {self._way.upper()}" if self._way else short
+        label += f" (decay {self.decay:.4g})"
+        return Description(words, ARCS if self._way else PAIRS, "geometric_terms", label)
 
     def check_graph_kind(self, directed: bool, bipartite: int | None) -> None:
         require_direction(self, directed, self._argument, self._way)
@@ -416,4 +418,4 @@ class Gwdegree(_Geometric):
     def description(self) -> Description:
         degree = f"{self._way}-degree" if self._way else "degree"
         words = f"the geometrically weighted {degree} (decay {self.decay:.4g})"
-        return Description(words, EDGES, "geometric_terms")
+        return Description(words, EDGES, "geometric_terms", f"GW {degree} (decay {self.decay:.4g})")

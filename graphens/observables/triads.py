@@ -215,8 +215,9 @@ class Triad(_OfTriads):
 
     @property
     def description(self) -> Description:
-        words = f"the number of triads of class {list(TRIADS)[self.number]}"
-        return Description(words, ARCS, "triad_census")
+        name = list(TRIADS)[self.number]
+        words = f"the number of triads of class {name}"
+        return Description(words, ARCS, "triad_census", f"triads {name}")
 
 
 class _TriadCensus(_OfTriads):

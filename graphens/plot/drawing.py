@@ -15,6 +15,7 @@ from graphens.graph.edge_weights import as_floats
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
 from graphens.hints import GraphLike, PerNode
+from graphens.plot.node_looks import NodeAreas, NodeColors, add_legend
 from graphens.plot.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, axes, label
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 MAX_NODES, MAX_EDGES = 500, 3000
 _ON_A_CIRCLE, _LABELLED, _FEW_EDGES = 12, 40, 30
+_RADIUS = 8.5  # of a node, in points
 _COOLING = np.linspace(0.3, 0.002, 250)
 _SIGNS: dict[float, dict[str, Any]] = {
     1: {"edgecolor": BLUE},
@@ -34,6 +36,8 @@ def graph(
     *,
     positions: PerNode | None = None,
     labels: bool | None = None,
+    color: PerNode | None = None,
+    size: PerNode | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a graph of up to 500 nodes and 3000 edges.
@@ -48,6 +52,11 @@ def graph(
         that has such points; else a layout is made.
     labels : bool, optional
         Whether to write each node's name or number. By default, for up to 40 nodes.
+    color : str, sequence, dict or Series, optional
+        A key of `node_data`, or a value for each node. Labels, and up to eight distinct whole
+        numbers, each get a colour and an entry in the legend. Other numbers get a colour bar.
+    size : str, sequence, dict or Series, optional
+        A key of `node_data`, or a number of at least 0 for each node. A node's area grows with it.
     {ax}
 
     Returns
@@ -62,7 +71,8 @@ def graph(
     Examples
     --------
     >>> import graphens as ge
-    >>> ax = ge.plot.graph(ge.construct.lattice((3, 3)))
+    >>> lattice = ge.construct.lattice((3, 3))
+    >>> ax = ge.plot.graph(lattice, color=list("aaabbbccc"), size=lattice.degrees)
     """
     graph = as_graph(graph)
     if graph.n > MAX_NODES or graph.m > MAX_EDGES:
@@ -70,11 +80,20 @@ def graph(
     positions = NodeOrder(graph)(positions, "positions")
     if positions is not None and numeric_array(positions, "positions").shape != (graph.n, 2):
         raise ValueError(f"positions must have the shape ({graph.n}, 2)")
-    ax = axes(ax, (4.2, 4.2))
+    colors = None if color is None else NodeColors(graph, color)
+    areas = None if size is None else NodeAreas(graph, size)
+    ax = axes(ax, (5.4 if colors or areas else 4.2, 4.2))
     labels = graph.n <= _LABELLED if labels is None else labels
-    size = min(1.0, (_LABELLED / max(graph.n, 1)) ** 0.5) * (1 if labels else 0.6)
-    draw(ax, graph, size=size, labels=labels, positions=positions)
+    scale = min(1.0, (_LABELLED / max(graph.n, 1)) ** 0.5) * (1 if labels else 0.6)
+    faces, factors = colors and colors.faces(labels), areas and areas.factors
+    draw(ax, graph, size=scale, labels=labels, positions=positions, faces=faces, areas=factors)
+    add_legend(ax, colors, areas, labels, _node_area(scale, labels))
     return ax
+
+
+def _node_area(size: float, labels: bool) -> float:
+    """In square points."""
+    return (2 * _RADIUS * size * (1 if labels else 0.55)) ** 2
 
 
 def _spin_colors(spins: Array, is_pale: bool) -> Array:
@@ -131,8 +150,13 @@ def draw(
     labels: bool,
     positions: Any = None,
     edge_styles: Sequence[dict[str, Any]] = (),
+    faces: Any = None,
+    areas: Any = None,
 ) -> None:
-    """`size` scales nodes and lines. `edge_styles` may have a style for each edge."""
+    """`size` scales nodes and lines. `edge_styles` may have a style for each edge.
+
+    `faces` may have a colour for each node, and `areas` a factor for its area.
+    """
     from matplotlib.collections import LineCollection
     from matplotlib.patches import Circle, FancyArrowPatch
 
@@ -142,7 +166,8 @@ def draw(
         points /= np.linalg.norm(points, axis=1).max() or 1
     pairs = [(min(u, v), max(u, v)) for u, v in graph.edges.tolist()]
     copies, drawn = Counter(pairs), Counter[tuple[int, int]]()
-    radius, width = 8.5 * size, 1.4 * size**0.5
+    radius, width = _RADIUS * size, 1.4 * size**0.5
+    areas = np.ones(graph.n) if areas is None else areas
     loop = 0.08 if graph.n > _ON_A_CIRCLE else 0.2 if labels else 0.28
     signs = np.sign(np.nan_to_num(as_floats(graph.edge_data.get(SIGN, np.zeros(graph.m)))))
     # A patch takes a millisecond to draw, so many plain edges go into one collection.
@@ -172,7 +197,7 @@ def draw(
         }
         ends: dict[str, Any] = {
             "shrinkA": 0,
-            "shrinkB": radius * graph.directed,
+            "shrinkB": radius * areas[v] ** 0.5 if graph.directed else 0,
             "mutation_scale": 14 * size,
         }
         ax.add_patch(
@@ -184,15 +209,17 @@ def draw(
     second = np.arange(graph.n) >= (graph.n if graph.bipartite is None else graph.bipartite)
     for side, marker, color in ((~second, "o", BLUE), (second, "s", ORANGE)):
         face: Any = "white" if labels else color
-        if SPIN in graph.node_data:
+        if faces is not None:
+            color, face = INK, faces[side]
+        elif SPIN in graph.node_data:
             color, face = INK, _spin_colors(as_floats(graph.node_data[SPIN])[side], labels)
         ax.scatter(
             *points[side].T,
-            (2 * radius * (1 if labels else 0.55)) ** 2,
+            _node_area(size, labels) * areas[side],
             facecolors=face,
             marker=marker,
             edgecolors=color,
-            linewidths=width / (1 + 2 * (SPIN in graph.node_data)),
+            linewidths=width / 3 if color == INK else width,
             zorder=2,
         )
     for point, name in zip(points, graph.names or range(graph.n)) if labels else ():

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from graphens.bibliography import SOURCES
-from graphens.formatting import Tabular
+from graphens.formatting import Tabular, rounded
 from graphens.results.saving import Savable
 from graphens.version import __version__
 
@@ -30,6 +30,12 @@ def condensed(sentences: Iterable[str]) -> list[str]:
         spans = [f"{low}%" if low == high else f"{low}% to {high}%" for low, high in ends]
         merged.append("".join(text + span for text, span in zip(words, [*spans, ""])))
     return merged
+
+
+def _readable(sentence: str) -> str:
+    """Long decimals are rounded, and long whole numbers get separators."""
+    sentence = re.sub(r"\d+\.\d{5,}(e[+-]\d+)?", lambda x: rounded(float(x[0])), sentence)
+    return re.sub(r"(?<![\w.])\d{7,}\b", lambda x: f"{int(x[0]):,}", sentence)
 
 
 def seed_record(seed: np.random.SeedSequence) -> int | dict[str, Any]:
@@ -63,6 +69,10 @@ class Provenance(Savable):
     def saying(self, *sentences: str, first: str = "") -> Self:
         return replace(self, sentences=tuple(filter(None, (first, *self.sentences, *sentences))))
 
+    def opening(self, *sentences: str) -> Self:
+        """With these in place of the first sentence, which names the model."""
+        return replace(self, sentences=(*filter(None, sentences), *self.sentences[1:]))
+
     def to_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("version", "seed", "law", "sampler")}
 
@@ -71,13 +81,18 @@ class Provenance(Savable):
 class Result(Tabular):
     provenance: Provenance | None = field(default=None, kw_only=True)
 
+    def later_sentences(self) -> list[str]:
+        """For what was worked out from the result since it was made."""
+        return []
+
     def methods(self) -> str:
         """Say how this result was made, in a paragraph for a paper.
 
         Returns
         -------
         str
-            The data, law, sampler, schedule, seed and version, and then the references.
+            It names the data, the model, the statistics, the sampler, the last correction for
+            multiple tests that was asked for, the seed and the version. The references follow.
         """
         made = self.provenance
         if made is None:
@@ -85,8 +100,10 @@ class Result(Tabular):
             return f"Saved by graphens 0.1.0, which recorded no seed or sampler. {known}".strip()
         seed: object = made.seed
         if isinstance(seed, dict):
-            seed = f"SeedSequence({', '.join(f'{key}={value}' for key, value in seed.items())})"
-        used = f"We used graphens {made.version}" + f" with the seed {seed}" * (seed is not None)
-        text = " ".join([*made.sentences, f"{used}."])
+            key = ", ".join(map(str, seed["spawn_key"]))
+            seed = f"{seed['entropy']}, spawned with the key ({key})" if key else seed["entropy"]
+        used = f"We used graphens {made.version}"
+        used += "." if seed is None else f" with the seed {seed}."
+        text = " ".join([*map(_readable, [*made.sentences, *self.later_sentences()]), used])
         references = sorted(f"{short}: {full}" for short, full in SOURCES.values() if short in text)
         return "\n".join([text, *["", "References"] * bool(references), *references])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from abc import ABC
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,12 +14,14 @@ from graphens.arguments import whole_number
 from graphens.direct.exact import Exact
 from graphens.edge_values.law import ValuedLaw
 from graphens.errors import warn
+from graphens.formatting import listed
 from graphens.graph.configuration import SIGN, SPIN, edges_in, parts
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.hints import GraphLike
 from graphens.io.archive import digest
 from graphens.laws.law import Law
+from graphens.laws.words import assumptions
 from graphens.results.provenance import Provenance, cited, seed_record
 from graphens.rng.seeds import Seed, child, seed_sequence
 from graphens.samplers.diagnostics import diagnose_run, warn_of
@@ -41,8 +42,15 @@ class HasLaw:
     law_sources: ClassVar[tuple[str, ...]] = ()  # in the bibliography
 
     def in_words(self) -> str:
-        summary = (inspect.getdoc(type(self)) or "").partition("\n")[0].replace("`", "")
-        return f"the model {self}{cited(*self.law_sources)}: {summary.rstrip('.')}"
+        """As a paper would name it, with its article. Each of ours has its own."""
+        return f"our own model “{type(self).__name__}”"
+
+    def named(self, name: str, *details: str) -> str:
+        """For `in_words`: its name with the source, its size, and its parameters."""
+        graphs = "directed graphs" if self.template.directed else "graphs"
+        words = f"{name}{cited(*self.law_sources)} of {graphs} on {self.template.n} nodes"
+        given = list(filter(None, details))
+        return f"{words}, with {listed(given)}" if given else words
 
     def with_chain(self) -> HasLaw:
         """The model with the same law that has a chain, if there is one."""
@@ -234,9 +242,10 @@ def provenance_of(
     model: HasLaw, sampler: Sampler | None, seed: np.random.SeedSequence | None
 ) -> Provenance:
     law = model.in_words()
-    sentences = [f"The law is that of {law}."]
+    sentences = [f"The model was {law}."]
     if sampler:
         sentences += [*sampler.sentences(), *(mapping.sentence for mapping in sampler.maps)]
+    sentences += assumptions(model.law) if sampler else []
     recorded = None if seed is None else seed_record(seed)
     return Provenance(law, sampler.summary() if sampler else None, recorded, tuple(sentences))
 

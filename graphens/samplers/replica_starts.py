@@ -55,8 +55,8 @@ class Starts:
 
     def __str__(self) -> str:
         if self.given:
-            return "the user's graphs, in turn" if len(self.given) > 1 else "the user's graph"
-        return f"a draw from {self.model}" if self.model else "a draw without the weight"
+            return "given graphs, in turn" if len(self.given) > 1 else "a given graph"
+        return f"a draw from {self.model.in_words()}" if self.model else "a draw without the weight"
 
     def of(
         self, sampler: MetropolisSampler, seed: np.random.SeedSequence, index: int

@@ -13,7 +13,8 @@ from graphens.analysis.jackknife import jackknife_error, left_out_moments
 from graphens.arguments import Array, one_of
 from graphens.errors import ConvergenceWarning, warn
 from graphens.formatting import Rows
-from graphens.observables.lookup import ObservableLike
+from graphens.observables.lookup import NAMES, ObservableLike, look_up
+from graphens.observables.words import statistic_in_words
 from graphens.results.provenance import Result, cited
 from graphens.results.saving import Savable
 from graphens.thermodynamics.collapse import Collapse
@@ -160,10 +161,11 @@ def critical_point(scan: Scan, observable: ObservableLike, *, size: str = "n") -
     errors = np.hypot(errors, collapse.without_smallest().fit().means - best)
     # Of the two sides of 1/nu, the one that gives nu the larger error.
     best[1], errors[1] = 1 / best[1], errors[1] / best[1] / max(best[1] - errors[1], best[1] / 2)
+    words = statistic_in_words(look_up(name)) if name in NAMES else f"“{name}”"
     made = scan.provenance and scan.provenance.saying(
         f"The critical point was found by finite-size scaling{cited('finite_size')}: a collapse"
-        f"{cited('collapse')} of the mean and the relative variance of {name}, with corrections in "
-        f"{size}^(-1/nu). Errors include the drift when the smallest size is left out."
+        f"{cited('collapse')} of the mean and the relative variance of {words}, with the leading "
+        "correction to scaling. Errors include the drift when the smallest size is left out."
     )
     value, nu, exponent = (derived(made, *pair) for pair in zip(best, errors))
     curves = derived(made, moments[0, 0], jackknife_error(moments[0, 1:]))

@@ -15,6 +15,7 @@ from graphens.io.source import Path
 from graphens.jobs.workers import Runner
 from graphens.laws.law import Law
 from graphens.observables.lookup import ObservableLike, look_up
+from graphens.observables.words import statistic_in_words
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED, Seed, child
 from graphens.samplers.diagnostics import warn_of
@@ -142,7 +143,9 @@ def density_of_states(
         warn_of(sampler.diagnostics)
         known = ordered_graphs(walk, first)
         counts = counted(walk, first, known, steps, chains, runner)
-    made = provenance_of(ensemble, sampler, runner.seed).saying(counts.in_words(name, chains))
+    is_weight = isinstance(statistic, Weight)
+    words = "the logarithm of a weight" if is_weight else statistic_in_words(look_up(statistic))
+    made = provenance_of(ensemble, sampler, runner.seed).saying(counts.in_words(words, chains))
     density, bins, diagnostic = stitched_density(counts, axis, floor, name, made)
     logs, is_cut = (
         density.log_probability,

@@ -134,7 +134,7 @@ def evolve(
         f"Each of {replicas} independent replicas started at {starts}, and followed "
         f"{sampler.chain_in_words()}, for {steps[-1]} attempted moves.",
         "Errors are over the replicas.",
-        f"Passage into {until} was checked after every move." if until else "",
+        f"We checked {until.in_words()} after every move." if until else "",
     )
     made = replace(made, sampler=sampler.summary() | {"start": str(starts)})
     estimates = {

@@ -104,7 +104,7 @@ def scan(
             runs = work.swept(samplers, start, lines.length, directions)
         else:
             runs = [run for run, _ in work.measure(dict(enumerate(samplers)), False)]
-    ranges = ", ".join(f"{name} from {x[0]!r} to {x[-1]!r}" for name, x in axes.items())
+    ranges = ", ".join(f"{name} from {x[0]} to {x[-1]}" for name, x in axes.items())
     swept = f", sweeping {' and '.join(directions)} from each point to the next" if sweep else ""
     made = across(runs, f"We scanned {len(points)} points, with {ranges}{swept}.")
     points = [point | {"direction": way} for way in directions for point in points] or points
@@ -117,9 +117,9 @@ def across(runs: Sequence[Run], introduction: str) -> Provenance:
     first, thins = made[0].sentences, [run.thin for run in runs if run.thin]
     others = condensed(x for own in made for x in own.sentences[1:-1] if x not in first)
     return made[0].saying(
-        *(["At other points:", *others] if others else []),
+        *(["The other points differed as follows.", *others] if others else []),
         f"Over all points, draws were {min(thins)} to {max(thins)} moves apart." if thins else "",
-        first=f"{introduction} At the first of them:",
+        first=f"{introduction} The following describes the first of them.",
     )
 
 

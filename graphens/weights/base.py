@@ -39,6 +39,10 @@ class WeightBase(Plugin):
         """With whatever it was given by name put in the order of these nodes."""
         return cast("Weight", self)
 
+    def in_words(self) -> str:
+        """As a factor in a graph's probability, for a paper. Each of ours has its own."""
+        return f"our own weight “{type(self).__name__}”"
+
     def _with_joined(self, name: str, order: NodeOrder) -> Self:
         """`joined_to`, for a weight that keeps all such data in the attribute `name`."""
         part = getattr(self, name)

@@ -64,6 +64,9 @@ class Connected(Weight):
     def for_chain(self, setting: Setting) -> Weight:
         return _Search(setting.space.n)
 
+    def in_words(self) -> str:
+        return "the requirement that the graph is connected"
+
 
 class Searching(Weight):
     def __init__(self, n: int) -> None:

@@ -115,6 +115,9 @@ class DegreeCorrelation(Weight):
             return self._by_class(setting, setting.degrees).for_chain(setting)
         return _CorrelationPrices(Prices(self._tables[setting.space.oriented].softened(setting)))
 
+    def in_words(self) -> str:
+        return "a factor for each edge that is a given function of the degrees at its two ends"
+
 
 class _CorrelationPrices(TabulatedWeight):
     """A new degree reprices all edges at its node, so those are summed before and after."""

@@ -8,6 +8,7 @@ from graphens.arguments import Array, real_number
 from graphens.engine.edit import Edit
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.observables.pairs import edges
 from graphens.weights.tilt import Tilt
@@ -30,6 +31,9 @@ class Edges(Weight):
 
     def batch_log_weights(self, batch: Batch) -> Array:
         return self.theta * batch.sizes
+
+    def in_words(self) -> str:
+        return f"a coefficient of {rounded(self.theta)} for the number of edges"
 
 
 class Triangles(Tilt):

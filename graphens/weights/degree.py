@@ -5,11 +5,13 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from graphens.arguments import Array, one_of, whole_number
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.hints import Curve
 from graphens.weights.degree_factor import COUNTED, OneDegree, TwoDegrees
@@ -115,6 +117,29 @@ class Degree(Weight):
     def batch_log_weights(self, batch: Batch) -> Array:
         return log_weights(self._parts, batch)
 
+    def in_words(self) -> str:
+        degree = f"{self.direction}-degree" if self.direction in ("in", "out") else "degree"
+        if len(self._parts) > 1 or isinstance(self._parts[0], TwoDegrees):
+            degree = "in- and out-degree"
+        limits = f"from {self.q_min} to {self.q_max}" if self.q_max else f"of at least {self.q_min}"
+        allowed = f", allowing only degrees {limits}" if self.q_min or self.q_max else ""
+        return f"a factor for each node that is a given function of its {degree}{allowed}"
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}{self._samples})"
+
+    @cached_property
+    def _samples(self) -> str:
+        """A few values, which tell apart the weights at the points of a scan."""
+        degrees, logs = [self.q_min + q for q in (1, 2, 3, 10)], []
+        try:
+            for function in (part.function for part in self._parts):
+                log_p = function.log_of_one if function.arguments == 1 else function.log_of_two
+                logs.append(", ".join(rounded(log_p(self.q_min + 1, q) + 0) for q in degrees))
+        except Exception:  # a user's function may fail in any way, and a repr must not
+            return ""
+        return f"; ln p at {degrees}: {' and '.join(logs)}"
+
 
 class DegreeDistribution(Degree):
     r"""The weight under which the degrees of a large sparse graph follow a given law.
@@ -168,6 +193,9 @@ class DegreeDistribution(Degree):
         direction: str | None = None,
     ) -> None:
         self._define("pi", pi, q_min, q_max, direction)
+
+    def in_words(self) -> str:
+        return f"{super().in_words()}, chosen so that large graphs have a given degree distribution"
 
 
 @as_weight.register(Callable)  # type: ignore[call-overload]

@@ -175,6 +175,9 @@ class Blocks(Weight):
     def for_chain(self, setting: Setting) -> Weight:
         return self.joined_to(NodeOrder(setting.nodes))._table.for_chain(setting)
 
+    def in_words(self) -> str:
+        return "a given factor for each edge that depends on the blocks of its two nodes"
+
 
 def _block_table(blocks: Any, propensities: Any) -> ClassTable:
     labels, block_of = classes_of(blocks, "blocks")
@@ -287,6 +290,9 @@ class Pairs(Weight):
     def for_chain(self, setting: Setting) -> Weight | None:
         space, bound = setting.space, self.joined_to(NodeOrder(setting.nodes))
         return bound._table(space.n, space.directed, space.bipartite).for_chain(setting)
+
+    def in_words(self) -> str:
+        return "a given factor for each pair of nodes that is joined"
 
 
 def _numbers_of(ends: list[Any], names: Names | None) -> Array:

@@ -7,8 +7,10 @@ from typing import Any
 from graphens.arguments import Array, real_number
 from graphens.engine.setting import Setting
 from graphens.engine.traits import Traits, is_users, traits_of
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.observables.spins import SpinSum
+from graphens.results.provenance import cited
 from graphens.weights.base import Forbids
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Product, Weight, log_weights, written_hooks
@@ -62,6 +64,11 @@ class Ising(Weight):
     def batch_log_weights(self, batch: Batch) -> Array:
         return log_weights(self.as_factors(), batch)
 
+    def in_words(self) -> str:
+        field = f" and the field {rounded(self.field)}" if self.field else ""
+        coupling = rounded(self.coupling)
+        return f"the Ising interaction{cited('ising')} with the coupling {coupling}{field}"
+
 
 _SPIN_SUM = SpinSum()
 
@@ -105,6 +112,9 @@ class Potts(Tilt):
     def __repr__(self) -> str:
         return f"Potts(coupling={self.coupling!r})"
 
+    def in_words(self) -> str:
+        return f"the Potts interaction{cited('potts')} with the coupling {rounded(self.coupling)}"
+
 
 class _Recounted(Tilt):
     """A user's weight, priced by its `log_weight`."""
@@ -124,6 +134,9 @@ class _Recounted(Tilt):
         if type(self._weight).log_weight is Weight.log_weight:
             raise TypeError(f"{type(self._weight).__name__} needs a method log_weight(self, graph)")
         return Forbids.EDGES if self.traits.can_be_zero else Forbids.NOTHING
+
+    def in_words(self) -> str:
+        return Weight.in_words(self._weight)
 
 
 def for_matter(weight: Weight, setting: Setting) -> Weight:

@@ -14,12 +14,14 @@ from graphens.engine.edit import Edit
 from graphens.engine.setting import Matter, Setting
 from graphens.engine.state import State
 from graphens.engine.traits import Traits, is_users, traits_of
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.node_order import NodeOrder
 from graphens.observables.connectivity import components, giant_component
 from graphens.observables.lookup import ObservableLike, look_up
 from graphens.observables.modularity import Modularity
 from graphens.observables.statistic import Statistic
+from graphens.observables.words import statistic_in_words
 from graphens.weights.base import Forbids
 from graphens.weights.degree import Degree
 from graphens.weights.pairs import EdgeProduct
@@ -156,6 +158,9 @@ class Tilt(Weight):
         edges = _NoEdges() if setting.is_fixed else by_edge(statistic, self.theta)
         is_read = setting.matter and any(statistic.reads_matter)
         return OnMatter(statistic, self.theta, edges) if is_read else edges
+
+    def in_words(self) -> str:
+        return f"a coefficient of {rounded(self.theta)} for {statistic_in_words(self.statistic)}"
 
 
 class _NoEdges(Weight):

@@ -13,9 +13,11 @@ from graphens.compiler.intrinsics import unlikely
 from graphens.engine.setting import Setting
 from graphens.engine.state import PRICED, State
 from graphens.engine.traits import Traits
+from graphens.formatting import rounded
 from graphens.graph.batch import Batch
 from graphens.graph.node_order import NodeOrder
 from graphens.observables.lookup import ObservableLike
+from graphens.observables.words import statistic_in_words
 from graphens.weights.base import Forbids
 from graphens.weights.pricing.running import NOW, PROPOSED, Running
 from graphens.weights.tilt import Tilt
@@ -94,6 +96,12 @@ class Within(Weight):
 
     def for_chain(self, setting: Setting) -> Weight | None:
         return None if setting.filled else _Bounded(self, setting)
+
+    def in_words(self) -> str:
+        bounds = (("at least", self.low), ("at most", self.high))
+        span = " and ".join(f"{words} {rounded(x, 6)}" for words, x in bounds if math.isfinite(x))
+        statistic = statistic_in_words(self._meter.statistic)
+        return f"the requirement that {statistic} is {span or 'defined'}"
 
 
 class _Bounded(Running):

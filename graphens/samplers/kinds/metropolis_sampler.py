@@ -1,5 +1,6 @@
 """The sampler that runs the Metropolis loop."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,10 +10,11 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
 from graphens.chains.metropolis import Metropolis
-from graphens.formatting import percent
+from graphens.formatting import listed, percent
 from graphens.laws.coupling import couples_edges
 from graphens.laws.law import Law
 from graphens.moves.in_turn import XMoveInTurn
+from graphens.moves.words import move_in_words
 from graphens.results.provenance import cited
 from graphens.rng.generator import Rng
 from graphens.rng.seeds import PILOT_SEED, child
@@ -21,14 +23,6 @@ from graphens.samplers.kinds.sampler import ChainSampler
 from graphens.weights.weight import Weight
 
 METASTABLE = "is only metastable"  # in the words for a start that the phase search chose
-_SOURCES = {
-    **dict.fromkeys(("TMove", "AddRemove"), "graphgen"),
-    **dict.fromkeys(("XMove", "XMoveInTurn"), "edge_swaps"),
-    "TriangleReversal": "triangle_reversal",
-    "TriangleLoops": "triangle_loops",
-    "BlockSwap": "joint_degrees",
-    "Wolff": "wolff",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -98,15 +92,15 @@ class MetropolisSampler(ChainSampler):
     def sentences(self) -> list[str]:
         found = [f"Graphs were drawn by {self.chain_in_words()}."]
         if self.dynamics.detours:
-            found.append("It crossed forbidden graphs at a penalty, and counted only allowed ones.")
+            found.append("The chain could pass through forbidden graphs, which were not counted.")
         if self.seeks_phases:
-            found.append("Ordered graphs were weighed against its draws, to look for other phases.")
+            found.append("Trial runs from ordered graphs searched for other phases.")
         return found + super().sentences()
 
     def chain_in_words(self) -> str:
-        moves = []
-        for name, share in self.moves.items():
-            how_often = f" in {percent(share)} of the steps" if len(self.moves) > 1 else ""
-            moves.append(name + how_often + (cited(_SOURCES[name]) if name in _SOURCES else ""))
+        every, shares = self.dynamics.all_moves(), defaultdict[str, float](float)
+        for move, share in every:
+            shares[move_in_words(move)] += share / sum(share for _, share in every)
+        moves = [f"{words} in {percent(share)} of the steps" for words, share in shares.items()]
         chain = f"a Metropolis-Hastings chain{cited('metropolis', 'hastings')}"
-        return f"{chain} that used {', '.join(moves)}"
+        return f"{chain} that used {listed(moves if len(moves) > 1 else list(shares))}"

@@ -16,7 +16,7 @@ from graphens.graph.configuration import SPIN
 from graphens.graph.graph import Graph, pair_keys
 from graphens.io.archive import digest
 from graphens.laws.law import Law
-from graphens.laws.words import kept_by_moves
+from graphens.laws.words import as_released, kept_by_moves
 from graphens.observables.lookup import AnyObservable
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.kinds.sampler import Sampler
@@ -84,11 +84,11 @@ def _node_data(model: Model) -> dict[str, Any]:
 def _facts(model: Model) -> str:
     law = model.law
     if isinstance(law, EdgeValues):
-        return digest([repr(model), *law.facts()])
+        return digest([as_released(repr(model)), *law.facts()])
     if not isinstance(law, Law):  # a process has no law apart from the graphs that it makes
         graphs = list(model.samples(2, seed=0))
         weights = [graph.edge_data.get("weight", ()) for graph in graphs]
-        return digest([repr(model), *(graph.edges for graph in graphs), *weights])
+        return digest([as_released(repr(model)), *(graph.edges for graph in graphs), *weights])
     setting, moves = law.setting, [move for move, _ in law.moves or ()]
     facts = [setting.space, setting.min_edges, setting.max_edges, law.mu, law.weight, law.moves]
     facts = facts[3:] if law.disorder else facts  # those of one graph say nothing
@@ -101,4 +101,6 @@ def _facts(model: Model) -> str:
     if kept_by_moves(law):  # its start settles what is kept
         arrays.append(np.sort(pair_keys(law.member.edges, law.space.directed)))
         arrays += [move.labels for move in moves if getattr(move, "labels", None) is not None]  # type: ignore[attr-defined]
-    return digest([law.space.n, law.space.first_target, *map(str, facts), *arrays])
+    return digest(
+        [law.space.n, law.space.first_target, *(as_released(str(x)) for x in facts), *arrays]
+    )

@@ -19,7 +19,7 @@ from graphens.edge_values.law import EdgeValues
 from graphens.graph.batch import Batch
 from graphens.io.archive import array_text, digest
 from graphens.laws.law import Law
-from graphens.laws.words import kept_by_moves
+from graphens.laws.words import as_released, kept_by_moves
 from graphens.observables.lookup import AnyObservable
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
@@ -40,7 +40,9 @@ Candidate = tuple[str, Batch, Sampler, Any]
 def _name(model: Model) -> str:
     """The repr did not yet say what block moves keep."""
     is_law = isinstance(model.law, Law)
-    return repr(model).removesuffix(f", keeping {kept_by_moves(model.law)}" if is_law else "")
+    return as_released(repr(model)).removesuffix(
+        f", keeping {kept_by_moves(model.law)}" if is_law else ""
+    )
 
 
 def _released(model: Model) -> Sampler:
@@ -107,11 +109,16 @@ def _second_release(model: Model, suspects: bool | None = None, is_raw: bool = F
     law = model.law
     if isinstance(values := getattr(model, "values", None), EdgeValues):
         data = Batch.of(model.comparable(values.graph))
-        return digest([repr(model), *values.facts()]), data, _released(model), None
+        return digest([as_released(repr(model)), *values.facts()]), data, _released(model), None
     if not isinstance(law, Law) or (law.as_balls_in_boxes and not (law.moves or is_raw)):
         graphs = Batch.of(*graphs_from(model.planned_sampler, 2, np.random.SeedSequence(0)))
         chain = _old_chain(law) if isinstance(law, Law) else None
-        return digest([repr(model), graphs.edges]), graphs, model.planned_sampler, chain
+        return (
+            digest([as_released(repr(model)), graphs.edges]),
+            graphs,
+            model.planned_sampler,
+            chain,
+        )
     users = [factor for factor in law.factors if suspects and runs_users_change(factor)]
     chain = _old_chain(law, users)
     sampler = _released(model)
