@@ -372,7 +372,7 @@ class MaxEntSBM(IndependentEdges):
 
     def in_words(self) -> str:
         blocks, has_degrees = self._law.cells.shape[0], bool(np.ptp(self._law.log_out.clip(-1e300)))
-        family = "soft configuration model" if blocks == 1 else "stochastic block model"
+        family = "configuration model" if blocks == 1 else "stochastic block model"
         words = in_words(self.law, f"the maximum-entropy {family}{cited('maxent')}")
         kept = ["every node's degree"] if has_degrees else []
         kept.append(

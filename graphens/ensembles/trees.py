@@ -11,6 +11,7 @@ from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.ensemble import joined_options
 from graphens.graph.convert import as_graph
 from graphens.hints import GraphLike, Option
+from graphens.laws.words import weight_in_words
 from graphens.moves.move import Moves
 from graphens.weights.connected import Connected
 from graphens.weights.degree import Degree
@@ -90,6 +91,11 @@ class Trees(Canonical):
 
     def _summary(self) -> str:
         return f"n={self.n}"
+
+    def in_words(self) -> str:
+        weight = weight_in_words(self.weight)
+        trees = f"an ensemble of labelled trees on {self.n} nodes"
+        return f"{trees}, with {weight}" if weight else f"{trees}, all equally likely"
 
 
 def _sparing_degree_zero(weight: Weight) -> Weight:

@@ -173,7 +173,8 @@ def enumerate_graphs(ensemble: Ensemble, *, up_to_isomorphism: bool = False) -> 
     """
     ensemble = checked_ensemble(ensemble)
     exact = enumerated(ensemble.law, flag(up_to_isomorphism, "up_to_isomorphism"), MAX_GRAPHS)
-    how = f"All {len(exact.labelled)} labelled graphs were listed, so averages are exact."
+    states = "labelled graphs" if not ensemble.law.setting.matter else "configurations"
+    how = f"All {len(exact.labelled)} {states} were listed, so averages are exact."
     return replace(exact, provenance=provenance_of(ensemble, None, None).saying(how))
 
 

@@ -242,7 +242,7 @@ def provenance_of(
     model: HasLaw, sampler: Sampler | None, seed: np.random.SeedSequence | None
 ) -> Provenance:
     law = model.in_words()
-    sentences = [f"The model was {law}."]
+    sentences = [f"We studied {law}."]
     if sampler:
         sentences += [*sampler.sentences(), *(mapping.sentence for mapping in sampler.maps)]
     sentences += assumptions(model.law) if sampler else []

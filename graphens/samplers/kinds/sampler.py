@@ -16,7 +16,7 @@ from graphens.rng.generator import Rng, new_rng
 from graphens.rng.seeds import PILOT_SEED, child
 from graphens.samplers.running.streams import ChainStream, DirectStream, Stream
 
-CHOSEN = "a graph that we chose, which settles the phase"
+CHOSEN = "the user's start, which settles the phase"
 
 
 class Map(Protocol):
@@ -183,4 +183,5 @@ class ChainSampler(Sampler):
 
     def sentences(self) -> list[str]:
         proof = "proved" if self.is_proved else "not proved"
-        return [f"Chains started at {self.start}; it is {proof} that they are irreducible."]
+        start = "a graph that we chose" if self.start == CHOSEN else self.start
+        return [f"Chains started at {start}; it is {proof} that they are irreducible."]
