@@ -37,9 +37,15 @@ def run_fit(arguments: Arguments) -> None:
     listed, graph = terms.with_graph(arguments.term, "term", arguments)
     result = graphens.fit(graph, listed, _BASES[arguments.keep], method=arguments.method, **options)
     more: dict[str, Any] = {"seed": options["seed"]}
+    scores = {}
     if arguments.likelihood:
-        more |= {"log_likelihood": result.log_likelihood.mean, "aic": result.aic, "bic": result.bic}
-    text = str(result)
+        scores = {
+            "log_likelihood": result.log_likelihood.mean,
+            "aic": result.aic,
+            "bic": result.bic,
+        }
+    more |= scores
+    text = "\n".join([str(result), *(f"{name}: {value:.1f}" for name, value in scores.items())])
     if arguments.check or arguments.plot is not None:
         check = result.check(**options)
         more["check"] = {name: _numbers(test) for name, test in check.items()}

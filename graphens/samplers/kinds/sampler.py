@@ -183,5 +183,4 @@ class ChainSampler(Sampler):
 
     def sentences(self) -> list[str]:
         proof = "proved" if self.is_proved else "not proved"
-        start = "a graph that we chose" if self.start == CHOSEN else self.start
-        return [f"Chains started at {start}; it is {proof} that they are irreducible."]
+        return [f"Chains started at {self.start}; it is {proof} that they are irreducible."]
