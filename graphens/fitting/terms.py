@@ -48,7 +48,7 @@ class Terms:
         names, labels = _numbered(names), _numbered(labels)
         words = listed([_as_term(statistic_in_words(*pair)) for pair in zip(statistics, names)])
         rows, levels = _expanded(names, labels, statistics, graph)
-        names, labels, statistics = zip(*rows)  # type: ignore[assignment]
+        names, labels, statistics = zip(*rows)
         observed = _values(statistics, Batch.of(graph))[0]
         for name, value in zip(names, observed):
             if not np.isfinite(value):

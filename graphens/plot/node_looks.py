@@ -98,7 +98,7 @@ def add_legend(
     from matplotlib.lines import Line2D
 
     def entry(text: str, color: Any = "white", size: float = 8) -> Any:
-        marks = {"marker": "o", "markersize": size, "markeredgewidth": 0.5, "linestyle": ""}
+        marks: Any = {"marker": "o", "markersize": size, "markeredgewidth": 0.5, "linestyle": ""}
         return Line2D([], [], label=text, markerfacecolor=color, markeredgecolor=INK, **marks)
 
     entries = []
