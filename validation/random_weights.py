@@ -56,7 +56,7 @@ def random_case(seed: int) -> Outcome:
 
     # A phase weighs no more than all graphs with as many edges would, at the weight of its own.
     chain = sampler.chain(np.random.SeedSequence(seed))
-    draws = chain.record(8, 2 * max(len(sampler.starts[0]), n))
+    draws = chain.record(8, 2 * max(len(sampler.starts[0].edges), n))
     pairs, m = ensemble.law.space.n_pairs, int(draws.sizes.max())
     entropy = math.lgamma(pairs + 1) - math.lgamma(m + 1) - math.lgamma(pairs - m + 1)
     highest = max(map(ensemble.log_weight, draws)) + entropy + math.log(pairs)

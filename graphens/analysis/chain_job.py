@@ -11,13 +11,14 @@ from graphens.analysis.tally import Tally
 from graphens.arguments import Array, require_memory, whole_number
 from graphens.control import Control, Saved
 from graphens.graph.batch import Batch, batch_size
+from graphens.graph.configuration import Microstate
 from graphens.observables.lookup import AnyObservable
 from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import checked_spacing
 from graphens.samplers.tuning.schedule import Request
 
 # The saved tallies, the `Report`, and the last state if a sweep or an error bar will need it.
-ChainResult = tuple[list[Saved], Sequence[int], Array]
+ChainResult = tuple[list[Saved], Sequence[int], Microstate]
 
 
 @dataclass(frozen=True)
@@ -103,5 +104,5 @@ def chain_job(
             tally.add(values)
     report = Report.of(stream.chain)
     is_needed = is_swept or may_hide_events(sampler, report)
-    last = batch.configuration(-1) if is_needed else batch.edges[:0].copy()
+    last = batch.configuration(-1) if is_needed else Microstate(batch.edges[:0].copy())
     return [tally.saved() for tally in tallies], report, last

@@ -13,8 +13,8 @@ from graphens.analysis.estimate import diagnose_estimate, estimate
 from graphens.analysis.rare_events import may_hide_events, with_unseen_events
 from graphens.analysis.run import Run
 from graphens.analysis.tally import Tally
-from graphens.arguments import Array
 from graphens.errors import warn
+from graphens.graph.configuration import Microstate
 from graphens.hints import ExecutorLike
 from graphens.io.source import Path
 from graphens.jobs.checkpoint import Planner
@@ -177,9 +177,9 @@ def summarized(
     return tallies, Run(estimates, repr(model), sampler.route, *sizes, acceptance, provenance=made)
 
 
-def _excitations(sampler: Sampler, report: Report, last: Array | None) -> Excitations | None:
+def _excitations(sampler: Sampler, report: Report, last: Microstate | None) -> Excitations | None:
     """Those of a chain's last state, if they may be too rare for the draws to show."""
-    if last is None or not len(last) or not may_hide_events(sampler, report):
+    if last is None or not last.size or not may_hide_events(sampler, report):
         return None
     assert isinstance(sampler, MetropolisSampler)
     return single_excitations(sampler.law, last)

@@ -7,7 +7,7 @@ from graphens.chains.markov import MarkovChain
 from graphens.chains.step import detour_between
 from graphens.errors import AuditError
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import parts
+from graphens.graph.configuration import Microstate
 from graphens.weights.pricing.audited import Audited
 from graphens.weights.tilt import Tilt
 
@@ -23,8 +23,8 @@ class Audit:
         self._parts, self._saved = parts, chain.saved()
         self._start, self.due = chain.steps, chain.steps + _FIRST * _GROWTH ** bool(chain.steps)
 
-    def _fault(self, chain: MarkovChain, before: Array) -> tuple[Audited, Array] | None:
-        graphs = Batch.of_edges(chain.template, before, chain.saved()["edges"])
+    def _fault(self, chain: MarkovChain, before: Microstate) -> tuple[Audited, Array] | None:
+        graphs = Batch.of_states(chain.template, before, chain.saved()["edges"])
         found = ((part, part.disagreement(graphs)) for part in self._parts)
         return next(((part, np.array(logs)) for part, logs in found if logs), None)
 
@@ -58,7 +58,7 @@ class Audit:
             return f"the changes of {name} do not add up to its {whole}; check both for rounding"
         said, before, after = fault[1] / (factor.theta if isinstance(factor, Tilt) else 1)
         step = detour_between(chain.template, good["edges"], chain.saved()["edges"], 0)
-        rows, spins, signs = parts(good["edges"])
+        rows, spins, signs = good["edges"].edges, good["edges"].spins, good["edges"].signs
         edges = [*map(tuple, rows[:_SHOWN_EDGES].tolist())]
         more = f" and {len(rows) - len(edges)} more" * (len(rows) > len(edges))
         for kind, values in (("spins", spins), ("signs", signs)):

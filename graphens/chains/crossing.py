@@ -12,7 +12,7 @@ from graphens.engine.matter import copy_matter
 from graphens.engine.setting import Setting
 from graphens.engine.state import EDGES, State
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import configuration
+from graphens.graph.configuration import Microstate
 from graphens.weights.pricing.running import NOW, PROPOSED, Running
 from graphens.weights.weight import Weight
 
@@ -64,8 +64,8 @@ class Crossing(Running):
     def is_away(self) -> bool:
         return bool(self.tally[NOW] > 0)
 
-    def give_up(self) -> Array:
+    def give_up(self) -> Microstate:
         """The configuration with which the detour set out. The next step stays there."""
         self.tally[VETO] = 1
         edges = self.home[: 2 * int(self.tally[HOME_SIZE])].reshape(-1, 2).copy()
-        return configuration(edges, *np.split(self.home_matter, [self._n_spins]))
+        return Microstate(edges, *np.split(self.home_matter, [self._n_spins]))

@@ -9,8 +9,9 @@ from graphens.control import Saved
 from graphens.direct.picker import stable_order, starts_of
 from graphens.engine import trades
 from graphens.engine.recording import Recording
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
-from graphens.laws.membership import checked_edges
+from graphens.laws.membership import checked_state
 from graphens.rng.generator import Rng
 
 
@@ -20,8 +21,9 @@ class Curveball(MarkovChain):
     `side` says whose ends are traded: the first ones, the second ones, or all.
     """
 
-    def __init__(self, law: Law, side: int | None, edges: Array, rng: Rng) -> None:
+    def __init__(self, law: Law, side: int | None, start: Microstate, rng: Rng) -> None:
         super().__init__(law.template)
+        edges = start.edges
         require_memory(48 * len(edges), f"a chain on {len(edges)} edges")
         self._setting, self._side, self._rng = law.setting, side, rng
         self._lists = self._dealt(edges)
@@ -60,17 +62,18 @@ class Curveball(MarkovChain):
         trades.run(self._lists, self._rng, recording, steps)
         return recording
 
-    def saved(self) -> dict[str, Array]:
+    def saved(self) -> Saved:
         lists = self._lists
-        return saved_state.random_state(self._rng) | {
-            "edges": lists.ends.reshape(-1, 2).copy(),
+        return {
+            **saved_state.random_state(self._rng),
+            "edges": Microstate(lists.ends.reshape(-1, 2).copy()),
             "moves": lists.counters.copy(),
             "held": lists.held.copy(),
             "traders": lists.traders.copy(),
         }
 
     def restore(self, saved: Saved) -> None:
-        lists = self._dealt(checked_edges(saved["edges"], self.template, self._setting))
+        lists = self._dealt(checked_state(saved["edges"], self.template, self._setting).edges)
         held, traders = saved["held"], saved["traders"]
         if not (
             np.array_equal(np.sort(traders), lists.traders)

@@ -1,5 +1,7 @@
 """A Metropolis-Hastings chain: the Python side of the compiled loop."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graphens.arguments import Array
@@ -17,8 +19,8 @@ from graphens.engine.plugin import needs_of, pack, stride_of
 from graphens.engine.recording import Recording, narration_recording, with_room
 from graphens.engine.state import ACCEPTED, EDGES, NEIGHBORS, ORDER, STEPS, State
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import configuration, edges_in, parts
-from graphens.laws.membership import checked_edges
+from graphens.graph.configuration import Microstate
+from graphens.laws.membership import checked_state
 from graphens.moves.matter import moved_by
 from graphens.moves.mixture import mixed
 from graphens.rng.generator import Rng, skip_ahead
@@ -28,14 +30,14 @@ from graphens.weights.weight import Weight
 
 
 class Metropolis(MarkovChain):
-    """Ctrl-C leaves it valid. With spins or signs, what it starts from is a configuration."""
+    """Ctrl-C leaves it valid."""
 
-    def __init__(self, dynamics: Dynamics, edges: Array, rng: Rng) -> None:
+    def __init__(self, dynamics: Dynamics, start: Microstate, rng: Rng) -> None:
         super().__init__(dynamics.template, dynamics.factors)
         setting = dynamics.setting
         self.dynamics, self._rng = dynamics, rng
         self.moves, self.matter_size = dynamics.all_moves(), setting.matter_size
-        move, share, others = mixed(self.moves, setting, edges_in(edges))
+        move, share, others = mixed(self.moves, setting, start.edges)
         self._weight, self.crossing = dynamics.new_weight()
         self._audited = [part for part in parts_of(self._weight) if isinstance(part, Audited)]
         self._audit: Audit | None = None
@@ -45,7 +47,7 @@ class Metropolis(MarkovChain):
             pack(move), share, others and pack(others), pack(self._weight), detour
         )
         self._loop, self._stride = Loop(move, share, others), stride_of(self.rules)
-        self.restart(edges)
+        self.restart(start)
 
     @property
     def edges(self) -> Array:
@@ -53,7 +55,7 @@ class Metropolis(MarkovChain):
         return build.edges_of(self.state).copy()
 
     @property
-    def configuration(self) -> Array:
+    def configuration(self) -> Microstate:
         """A copy."""
         return build.configuration_of(self.state)
 
@@ -91,7 +93,7 @@ class Metropolis(MarkovChain):
         if self.crossing and self.crossing.tally[HIDDEN] > hidden:
             return detour_between(self.template, before, self.configuration, number)
         return told_on(
-            recording, self.state.changes, edges_in(before), number, self.counts[0] > accepted
+            recording, self.state.changes, before.edges, number, self.counts[0] > accepted
         )
 
     def trade_with(self, other: "Metropolis") -> None:
@@ -106,14 +108,13 @@ class Metropolis(MarkovChain):
                 chain.restart(build.configuration_of(state))
             chain.state.counters[[ACCEPTED, STEPS]] = own
 
-    def restart(self, edges: Array) -> None:
+    def restart(self, start: Microstate) -> None:
         setting = self.dynamics.setting
         picks_neighbors = bool(needs_of(self.rules._replace(weight=None)) & NEIGHBORS)
         turns = setting.matter and any(moved_by(move) - {"edges"} for move, _ in self.moves)
-        edges, *matter = parts(edges)
         state = build.new_state(
             setting.space,
-            configuration(self.moves[0][0].arranged_edges(setting, edges), *matter),
+            replace(start, edges=self.moves[0][0].arranged_edges(setting, start.edges)),
             needs_of(self.rules) | ORDER * picks_neighbors | INCIDENCE * bool(turns),
             pinned=setting.pinned,
             max_edges=setting.max_edges,
@@ -127,14 +128,13 @@ class Metropolis(MarkovChain):
     def _adopt(self, state: State) -> None:
         """Go on from another graph."""
         self.install(state._replace(stride=self._stride))
-        rows = build.configuration_of(state) if state.matter else build.edges_of(state)
-        self._weight.start_from(Batch.of_edges(self.template, rows))
+        self._weight.start_from(Batch.of_states(self.template, build.view_of(state)))
         self._audit = None
 
-    def _jump_to(self, edges: Array) -> None:
-        """The same from an edge array, keeping the counts of moves."""
+    def _jump_to(self, start: Microstate) -> None:
+        """The same from a configuration, keeping the counts of moves."""
         old = self.state
-        self.restart(edges)
+        self.restart(start)
         self.install(self.state._replace(narrating=old.narrating))
         self.state.counters[[ACCEPTED, STEPS]] = old.counters[[ACCEPTED, STEPS]]
 
@@ -143,7 +143,7 @@ class Metropolis(MarkovChain):
         return saved_state.state_of(self.state, self._rng) | {"running": running}
 
     def restore(self, saved: Saved) -> None:
-        self.restart(checked_edges(saved["edges"], self.template, self.dynamics.setting))
+        self.restart(checked_state(saved["edges"], self.template, self.dynamics.setting))
         saved_state.restore(saved, self.state, self._rng)
         arrays, running = self._weight.running_values(), saved.get("running", ())
         if len(running) == sum(map(len, arrays)):  # else those worked out afresh will do

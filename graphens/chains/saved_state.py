@@ -8,6 +8,7 @@ from graphens.arguments import Array
 from graphens.engine.build import configuration_of
 from graphens.engine.indexes.neighbors import SIZE, START
 from graphens.engine.state import ACCEPTED, NEIGHBORS, ORDER, STEPS, State
+from graphens.graph.configuration import Microstate
 from graphens.rng.generator import GENERATED, LIMIT, POSITION, Rng
 
 
@@ -30,8 +31,9 @@ def restore_random_state(saved: Mapping[str, Array], rng: Rng) -> None:
     rng.cursor[POSITION], rng.cursor[LIMIT] = saved["random_position"][0], rng.core[GENERATED]
 
 
-def state_of(state: State, rng: Rng) -> dict[str, Array]:
-    return random_state(rng) | {
+def state_of(state: State, rng: Rng) -> dict[str, Array | Microstate]:
+    return {
+        **random_state(rng),
         "edges": configuration_of(state),
         "moves": state.counters[[ACCEPTED, STEPS]],
         "neighbors": state.adjacency.pool[_neighbor_places(state)],

@@ -9,7 +9,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.engine.edit import FLIP, MAX_EDIT
 from graphens.engine.recording import Recording
-from graphens.graph.configuration import parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph
 
 Edge = tuple[int, int]
@@ -95,15 +95,15 @@ def _pairs(rows: Array) -> tuple[Edge, ...]:
     return tuple((a, b) for a, b in rows.tolist())
 
 
-def detour_between(template: Graph, before: Array, after: Array, number: int) -> Step:
-    """From two configurations."""
-    (edges, spins, signs), (later, new_spins, new_signs) = parts(before), parts(after)
+def detour_between(template: Graph, before: Microstate, after: Microstate, number: int) -> Step:
     old, new = (
         Counter(_pairs(rows if template.directed else np.sort(rows, axis=1)))
-        for rows in (edges, later)
+        for rows in (before.edges, after.edges)
     )
     removed, added = tuple((old - new).elements()), tuple((new - old).elements())
-    turned = tuple((int(u), int(new_spins[u])) for u in np.flatnonzero(spins != new_spins))
-    flipped = _pairs(edges[np.flatnonzero(signs != new_signs)])
+    turned = tuple(
+        (int(u), int(after.spins[u])) for u in np.flatnonzero(before.spins != after.spins)
+    )
+    flipped = _pairs(before.edges[np.flatnonzero(before.signs != after.signs)])
     is_moved = bool(removed or added or turned or flipped)
     return Step(number, removed, added, math.nan, is_moved, turned, flipped)

@@ -1,5 +1,6 @@
 """Building a chain's state from an edge array."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ from graphens.engine.state import (
     ROWS,
     State,
 )
-from graphens.graph.configuration import configuration, parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.graph.scans import count_nodes
 from graphens.space import Space
@@ -54,7 +55,7 @@ _FIXED_IF_LARGE = (
 
 def new_state(
     space: Space,
-    edges: Array,
+    start: Microstate,
     needs: int,
     *,
     pinned: int,
@@ -64,11 +65,8 @@ def new_state(
     power: float = 1.0,
     matter: Matter | None = None,
 ) -> State:
-    """`edges` must lie in `space`, with pinned rows first and bipartite rows the right way.
-
-    With `matter` it is a configuration.
-    """
-    edges, spins, signs = parts(edges)
+    """`start` must lie in `space`, with pinned rows first and bipartite rows the right way."""
+    edges, spins, signs = start.edges, start.spins, start.signs
     is_fixed = bool(matter and matter.is_fixed)
     needs |= SIGNS * bool(matter and matter.has_signs)
     if needs & ROWS and space.multi:
@@ -139,10 +137,15 @@ def edges_of(state: State) -> Array:
     return state.ends[: 2 * state.counters[EDGES]].reshape(-1, 2)
 
 
-def configuration_of(state: State) -> Array:
+def configuration_of(state: State) -> Microstate:
     """A copy."""
-    signs = state.matter.signs if state.matter else None
-    return configuration(edges_of(state).copy(), state.spins, signs)
+    return replace(view_of(state), edges=edges_of(state).copy())
+
+
+def view_of(state: State) -> Microstate:
+    """Its edges change as the chain runs."""
+    signs = state.matter.signs if state.matter else state.spins[:0]
+    return Microstate(edges_of(state), state.spins, signs)
 
 
 def tuned(state: State) -> tuple[State, Facts]:

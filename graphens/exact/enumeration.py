@@ -215,8 +215,8 @@ def _quenched(law: Law, limit: int) -> Enumeration:
     check_size(count, 0, limit)
     each = [enumerated(replace(x, disorder=None), False, limit) for x in own]
     chances = np.concatenate([p * x.probabilities for p, x in zip(graphs.probabilities, each)])
-    rows = [rows for x in each for rows in x.labelled.configurations()]
-    labelled, places = Batch.of_edges(law.disorder.template, *rows), np.arange(len(rows))
+    states = [state for x in each for state in x.labelled.configurations()]
+    labelled, places = Batch.of_states(law.disorder.template, *states), np.arange(len(states))
     log_z = float(graphs.probabilities @ [x.log_z for x in each])
     return Enumeration(labelled, chances, np.ones_like(places), log_z, labelled, chances, places)
 

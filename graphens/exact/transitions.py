@@ -155,7 +155,7 @@ def transition_matrix(ensemble: Ensemble) -> Transitions:
     graphs, dynamics = exact.labelled, sampler.dynamics
     check_size(len(graphs), len(graphs.edges), MAX_STATES)
     if dynamics.detours and (forbidden := _crossed_graphs(sampler, graphs)) is not None:
-        graphs = Batch.of_edges(
+        graphs = Batch.of_states(
             dynamics.template, *graphs.configurations(), *forbidden.configurations()
         )
     elif dynamics.detours:
@@ -206,9 +206,9 @@ def _seen_on_first(matrix: Array, k: int) -> Array:
 def _rehearsals(dynamics: Dynamics, graphs: Batch) -> Iterator[tuple[int, Array, Array]]:
     """For each graph and each edit of a step: the change of fingerprint, and its probability."""
     most = _MAX_WALKS // len(graphs)
-    for i, rows in enumerate(graphs.configurations()):
+    for i, state in enumerate(graphs.configurations()):
         script = new_script()
-        chain = Metropolis(dynamics, rows, scripted_rng(script))
+        chain = Metropolis(dynamics, state, scripted_rng(script))
         chain.rules = chain.rules._replace(detour=None)
         chain.install(chain.state._replace(rehearsing=True))
         while True:

@@ -16,6 +16,7 @@ from graphens.engine.traits import is_users, traits_of
 from graphens.engine.update import link, unlink
 from graphens.fitting.terms import Terms
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.laws.law import Law
 from graphens.observables.attributes import OfNodeData
@@ -121,7 +122,9 @@ def _changes(graph: Graph, space: Space, terms: Terms, pairs: Array) -> Array:
         if has_change(statistic):
             packed = pack(statistic.on_nodes(graph))
             needs = needs_of(packed) | PAIRS | TRIAL
-            state = new_state(space, graph.edges, needs, pinned=0, max_edges=graph.m, grows=False)
+            state = new_state(
+                space, Microstate(graph.edges), needs, pinned=0, max_edges=graph.m, grows=False
+            )
             _toggle_each(*statistic_on(state, packed, "change"), ends, column)
             for i in np.flatnonzero(~np.isfinite(column))[:1]:
                 raise ValueError(

@@ -15,6 +15,7 @@ from graphens.ensembles.ensemble import Ensemble
 from graphens.fitting.design import class_changes
 from graphens.fitting.terms import Terms
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph
 from graphens.jobs.workers import Runner
 from graphens.laws.law import Law
@@ -32,7 +33,7 @@ Measure = Callable[[Batch], Array]
 class Draws:
     theta: Array
     excess: Array  # (chains, draws, terms): over the data
-    lasts: Sequence[Array]
+    lasts: Sequence[Microstate]
     thin: int
     has_exploded: bool
 
@@ -82,7 +83,7 @@ def _draw(
     count: int,
     limit: float,
     control: Control,
-) -> tuple[Array | None, Array | None]:
+) -> tuple[Array | None, Microstate | None]:
     """A row for each draw, and the last graph; or None twice, after an explosion."""
     stream = control.keep("stream", sampler.stream(count, seed, index))
     kept = control.keep("excess", Variables(parts=[]))
@@ -90,7 +91,7 @@ def _draw(
         if batch.sizes.max() >= limit:
             return None, None
         kept.parts = [*kept.parts, np.hstack([measure(batch) for measure in measures])]
-    return np.concatenate(kept.parts), batch[-1].edges
+    return np.concatenate(kept.parts), Microstate(batch[-1].edges)
 
 
 def edge_limit(graph: Graph, base: Law) -> float:
@@ -107,7 +108,7 @@ class Chains:
     ) -> None:
         self.graph, self.base, self.terms = graph, base, terms
         self._runner, self._runs, self.steps = runner, 0, 0
-        self.start, self.sweep = base.law.member.edges, max(graph.m, graph.n, 8)
+        self.start, self.sweep = Microstate(base.law.member.edges), max(graph.m, graph.n, 8)
         self.limit = edge_limit(graph, base.law)
         self._sampler = replace(sampler, dynamics=replace(sampler.dynamics, sweep=self.sweep))
         simple = terms.pairwise()
@@ -125,11 +126,11 @@ class Chains:
     def draw_each(
         self,
         thetas: Iterable[Array],
-        starts: Sequence[Array],
+        starts: Sequence[Microstate],
         counts: Iterable[int],
         thin: int,
         extras: Sequence[Measure] = (),
-    ) -> list[tuple[Array, Array]]:
+    ) -> list[tuple[Array, Microstate]]:
         """For a chain at each start, its rows and its last graph. Empty after an explosion.
 
         A row has the excess of each term, and then what that chain's one of `extras` gives.
@@ -150,7 +151,7 @@ class Chains:
         return [] if any(part is None for part, _ in drawn) else drawn
 
     def draw(
-        self, theta: Array, starts: Sequence[Array], count: int, thin: int, skipped: int = 0
+        self, theta: Array, starts: Sequence[Microstate], count: int, thin: int, skipped: int = 0
     ) -> Draws:
         """`count` draws from a chain at each start, after `skipped` more."""
         drawn = self.draw_each([theta] * len(starts), starts, repeat(skipped + count), thin)
@@ -159,7 +160,7 @@ class Chains:
         parts, lasts = zip(*drawn)
         return Draws(theta, np.array(parts)[:, skipped:], lasts, thin, False)
 
-    def survey(self, theta: Array, start: Array) -> PhaseSearch:
+    def survey(self, theta: Array, start: Microstate) -> PhaseSearch:
         tilts, base = self.terms.tilts(theta), self.base.law
         law = replace(base, weight=product_of([base.weight, *tilts] if base.weight else tilts))
         job = partial(search_phases, law, self.sampler_at(theta).dynamics, start)

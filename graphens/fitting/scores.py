@@ -21,6 +21,7 @@ from graphens.engine.update import link, unlink
 from graphens.fitting.design import class_changes, has_change
 from graphens.fitting.terms import Terms
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph, pair_keys
 from graphens.laws.law import Law
 from graphens.observables.closure import triangles
@@ -84,7 +85,8 @@ class Scores(NamedTuple):
         every = np.column_stack(np.divmod(keys, 2**32)).astype(np.int32)
         packed, sums = pack(dependent), np.zeros((len(batch), _WIDTH))
         needs = needs_of(packed) | PAIRS | NEIGHBORS | DEGREES | TRIAL
-        state = new_state(space, every, needs, pinned=0, max_edges=len(every), grows=False)
+        start = Microstate(every)
+        state = new_state(space, start, needs, pinned=0, max_edges=len(every), grows=False)
         graphs = every, batch.edges, batch.offsets
         _sum_scores(packed, state, graphs, classes, table, np.zeros((2, space.n), np.int64), sums)
         if not is_local:

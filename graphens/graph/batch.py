@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphens.arguments import Array, read_only
-from graphens.graph.configuration import SIGN, SPIN, configuration, has_matter, parts
+from graphens.graph.configuration import SIGN, SPIN, Microstate
 from graphens.graph.edge_weights import WEIGHT, as_floats
 from graphens.graph.graph import Graph, with_edges
 
@@ -33,12 +33,17 @@ class Batch(Sequence[Graph]):
 
     @classmethod
     def of_edges(cls, template: Graph, *graphs: Array) -> "Batch":
-        """From the edges or the configuration of each. A single array of edges is not copied."""
-        if any(map(has_matter, graphs)):
-            edges, spins, signs = zip(*map(parts, graphs))
-            return cls.of_edges(template, *edges).with_matter(np.array(spins), np.hstack(signs))
+        """A single array of edges is not copied."""
         joined = graphs[0] if len(graphs) == 1 else np.concatenate(graphs)
         return cls(template, joined, np.cumsum([0, *map(len, graphs)]))
+
+    @classmethod
+    def of_states(cls, template: Graph, *states: Microstate) -> "Batch":
+        batch = cls.of_edges(template, *(state.edges for state in states))
+        if all(state.is_bare for state in states):
+            return batch
+        spins, signs = [state.spins for state in states], [state.signs for state in states]
+        return batch.with_matter(np.array(spins), np.hstack(signs))
 
     def with_matter(self, spins: Array, signs: Array) -> "Batch":
         """Either may be empty. Where the graph is fixed, the template is that graph."""
@@ -47,13 +52,14 @@ class Batch(Sequence[Graph]):
         data |= {SIGN: signs.ravel()} if signs.size else {}
         return replace(self, spins=spins if spins.size else None, edge_data=data)
 
-    def configuration(self, i: int) -> Array:
+    def configuration(self, i: int) -> Microstate:
         """Of one graph that a chain has recorded."""
         one = self.between(i := range(len(self))[i], i + 1)
-        spins = None if one.spins is None else one.spins[0]
-        return configuration(one.edges.copy(), spins, one.edge_data.get(SIGN))
+        nothing = np.zeros(0, np.int32)
+        spins = nothing if one.spins is None else one.spins[0]
+        return Microstate(one.edges.copy(), spins, one.edge_data.get(SIGN, nothing))
 
-    def configurations(self) -> list[Array]:
+    def configurations(self) -> list[Microstate]:
         return [self.configuration(i) for i in range(len(self))]
 
     def all_spins(self) -> Array:

@@ -1,9 +1,6 @@
-"""A graph's spins and signs, and all that a chain can change as one array.
+"""A graph's spins and signs, and the record of all that a chain can change."""
 
-A configuration is the rows (u, v) of the edges, then a row (-1, spin) for each node if there are
-spins, then a row (-2, sign) for each edge if there are signs. Without either it is the edge array.
-"""
-
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,29 +11,39 @@ from graphens.graph.export import Exportable
 
 SPIN, SIGN = "spin", "sign"
 LOWEST, HIGHEST = -128, 127
-_TAGS = -1, -2
 
 
-def configuration(edges: Array, spins: Array | None = None, signs: Array | None = None) -> Array:
-    given = [(tag, x) for tag, x in zip(_TAGS, (spins, signs)) if x is not None and len(x)]
-    rows = [np.column_stack([np.full(len(x), tag, np.int32), x]) for tag, x in given]
-    return np.concatenate([edges, *rows], dtype=np.int32, casting="unsafe") if rows else edges
+def _none() -> Array:
+    return np.zeros(0, np.int32)
 
 
-def has_matter(rows: Array) -> bool:
-    return bool(len(rows) and rows[-1, 0] < 0)
+@dataclass(frozen=True, eq=False)
+class Microstate:
+    """The state of a chain, outside the engine. What a model lacks is empty."""
+
+    edges: Array  # a row (u, v) for each
+    spins: Array = field(default_factory=_none)  # of each node
+    signs: Array = field(default_factory=_none)  # of each edge
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            spins=np.array(self.spins, np.int32), signs=np.array(self.signs, np.int32)
+        )
+
+    @property
+    def size(self) -> int:
+        """The number of edges, spins and signs."""
+        return len(self.edges) + len(self.spins) + len(self.signs)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it has nothing but edges."""
+        return self.size == len(self.edges)
 
 
-def parts(rows: Array) -> tuple[Array, Array, Array]:
-    """The edges, the spins and the signs of a configuration."""
-    if not has_matter(rows):
-        return rows, rows[:0, 1], rows[:0, 1]
-    m, stop = (np.count_nonzero(rows[:, 0] > tag) for tag in _TAGS)
-    return rows[:m], rows[m:stop, 1], rows[stop:, 1]
-
-
-def edges_in(rows: Array) -> Array:
-    return parts(rows)[0]
+def as_microstate(state: Microstate | Array) -> Microstate:
+    """An array is one of edges."""
+    return state if isinstance(state, Microstate) else Microstate(state)
 
 
 class NoMatter(ValueError):

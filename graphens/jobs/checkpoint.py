@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphens.control import Saved
+from graphens.graph.stored_configuration import with_microstates
 from graphens.io.archive import version_of
 from graphens.io.source import BrokenFile, Path, naming
 from graphens.io.values import to_json
@@ -87,7 +88,7 @@ class Checkpoint:
                     f"this checkpoint is of a run that differs in its {names}; "
                     "repeat that call, or choose another path"
                 )
-            self.seed = seed
+            self.seed, self.jobs = seed, with_microstates(self.jobs)
             self.samplers = self.samplers or [
                 rebuilt(model.law, record) for model, record in zip(models, saved["samplers"])
             ]

@@ -18,12 +18,12 @@ from graphens.direct.independent_edges.pair_law import PairLaw
 from graphens.direct.independent_edges.pair_odds import PairOdds
 from graphens.engine.setting import Setting
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import SIGN, configuration, has_matter, parts
+from graphens.graph.configuration import SIGN, Microstate, as_microstate
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.labeling import log_labeling
 from graphens.laws.matter import aligned, fixed_setting, log_arrangements, matter_of
-from graphens.laws.membership import checked_edges, on_nodes_of, pinned_first, why_outside
+from graphens.laws.membership import checked_state, on_nodes_of, pinned_first, why_outside
 from graphens.moves.mixture import Shares
 from graphens.space import Space
 from graphens.weights.base import Forbids
@@ -82,31 +82,35 @@ class Law:
         logs = log_labeling(self.space, batch)
         return logs + log_weights(self.factors, batch)
 
-    def log_weight(self, rows: Array) -> float:
-        edges, *matter = parts(self.dressed(rows))
-        graph = with_edges(self.template, edges)
+    def log_weight(self, state: Microstate | Array) -> float:
+        state = self.dressed(state)
+        graph = with_edges(self.template, state.edges)
         if why_outside(self.setting, graph) or pinned_first(graph, self.pinned) is None:
             return -math.inf
         if not self.setting.matter:
             return float(self.batch_log_weights(Batch.of(graph))[0])
-        if self.setting.is_fixed and not np.array_equal(edges, self.template.edges):
+        if self.setting.is_fixed and not np.array_equal(state.edges, self.template.edges):
             return -math.inf
-        batch = Batch.of_edges(self.template, configuration(edges, *matter))
+        batch = Batch.of_states(self.template, state)
         return float(self.batch_log_weights(batch)[0])
 
-    def allows(self, rows: Array) -> bool:
-        return self.log_weight(rows) > -math.inf
+    def allows(self, state: Microstate | Array) -> bool:
+        return self.log_weight(state) > -math.inf
 
-    def dressed(self, rows: Array) -> Array:
+    def dressed(self, state: Microstate | Array) -> Microstate:
         """Bare edges get the spins and signs of the default start."""
-        return rows if has_matter(rows) else configuration(rows, *self.first_matter)
+        state = as_microstate(state)
+        return Microstate(state.edges, *self.first_matter) if state.is_bare else state
 
-    def aligned(self, rows: Array, spin: int | None = None, sign: int = 1) -> Array:
+    def aligned(
+        self, state: Microstate | Array, spin: int | None = None, sign: int = 1
+    ) -> Microstate:
         """Bare edges with all spins alike, and all signs."""
-        if has_matter(rows) or not (matter := self.setting.matter):
-            return rows
+        state = as_microstate(state)
+        if not (state.is_bare and (matter := self.setting.matter)):
+            return state
         spin = max(matter.values, default=0) if spin is None else spin
-        return configuration(rows, *aligned(matter, parts(self.dressed(rows)), spin, sign))
+        return aligned(matter, self.dressed(state), spin, sign)
 
     @cached_property
     def log_arrangements(self) -> float:
@@ -124,21 +128,22 @@ class Law:
             self, setting=setting, template=graph, origin=graph.edges, first_matter=first
         )
 
-    def configuration_of(self, given: Any) -> Array | None:
+    def configuration_of(self, given: Any) -> Microstate | None:
         """Of a user's graph, in this law's order of nodes and rows; None if it cannot have it."""
         graph, matter = on_nodes_of(self.template, as_graph(given)), self.setting.matter
         if not matter:
-            return pinned_first(graph, self.pinned)
+            edges = pinned_first(graph, self.pinned)
+            return None if edges is None else Microstate(edges)
         spins, signs = matter_of(graph, matter, self.first_matter[0])
         if not matter.is_fixed:
             edges = pinned_first(graph, self.pinned)
-            return None if edges is None else configuration(edges, spins)
+            return None if edges is None else Microstate(edges, spins)
         if graph != self.template:
             return None
         theirs, ours = map(_sorted_rows, (graph, self.template))
         if not (matter.flips_signs and SIGN in graph.edge_data):
-            return configuration(self.template.edges, spins, self.first_matter[1])
-        return configuration(self.template.edges, spins, signs[theirs[ours.argsort()]])
+            return Microstate(self.template.edges, spins, self.first_matter[1])
+        return Microstate(self.template.edges, spins, signs[theirs[ours.argsort()]])
 
     def for_graph(self, given: Any) -> "Law":
         """Under disorder any graph may be the fixed one."""
@@ -146,28 +151,27 @@ class Law:
             return self
         return self.on_graph(on_nodes_of(self.disorder.template, as_graph(given)))
 
-    def for_rows(self, rows: Array) -> "Law":
+    def for_state(self, state: Microstate) -> "Law":
         """The same from a configuration."""
         if not self.disorder:
             return self
-        edges, _, signs = parts(rows)
-        data = {SIGN: signs} if len(signs) else {}
+        data = {SIGN: state.signs} if len(state.signs) else {}
         return self.for_graph(
-            Graph(self.space.n, edges, directed=self.space.directed, edge_data=data)
+            Graph(self.space.n, state.edges, directed=self.space.directed, edge_data=data)
         )
 
-    def checked_start(self, start: Any) -> Array:
+    def checked_start(self, start: Any) -> Microstate:
         law = self.for_graph(start := as_graph(start))
         fault = why_outside(law.setting, on_nodes_of(law.template, start))
-        if (rows := law.configuration_of(start)) is None or fault or not law.allows(rows):
+        if (state := law.configuration_of(start)) is None or fault or not law.allows(state):
             is_fixed = law.setting.is_fixed
             lack = "its edges are not the fixed graph's" if is_fixed else "it lacks a pinned edge"
-            fault = fault or (lack if rows is None else "its weight is 0")
+            fault = fault or (lack if state is None else "its weight is 0")
             raise ValueError(f"start must be a graph of the ensemble, but {fault}")
-        return rows
+        return state
 
-    def check_saved_start(self, rows: Array) -> None:
-        checked_edges(rows, self.template, self.for_rows(rows).setting)
+    def check_saved_start(self, state: Microstate) -> None:
+        checked_state(state, self.template, self.for_state(state).setting)
 
     @cached_property
     def is_single_graph(self) -> bool:

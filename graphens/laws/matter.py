@@ -7,7 +7,7 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.engine.setting import Matter, Setting
-from graphens.graph.configuration import SIGN, SPIN
+from graphens.graph.configuration import SIGN, SPIN, Microstate
 from graphens.graph.graph import Graph
 from graphens.space import Space
 
@@ -42,7 +42,8 @@ def matter_of(graph: Graph, matter: Matter, otherwise: Array | None = None) -> t
     return spins, graph.signs if SIGN in graph.edge_data else _mixed((1, -1), graph.m)
 
 
-def are_valid(setting: Setting, spins: Array, signs: Array) -> bool:
+def are_valid(setting: Setting, state: Microstate) -> bool:
+    spins, signs = state.spins, state.signs
     values = setting.matter.values if setting.matter else ()
     is_sized = (len(spins), len(signs)) == setting.matter_size
     return bool(is_sized and np.isin(spins, values).all() and (abs(signs) == 1).all())
@@ -79,9 +80,9 @@ def arranged_at_random(
     return found
 
 
-def aligned(matter: Matter, rows: tuple[Array, Array, Array], spin: int, sign: int) -> list[Array]:
+def aligned(matter: Matter, state: Microstate, spin: int, sign: int) -> Microstate:
     """All alike. Where their numbers are kept, like ones lie together instead."""
-    edges, spins, signs = rows
+    edges, spins, signs = state.edges, state.spins, state.signs
     if matter.keeps_spins:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -92,4 +93,4 @@ def aligned(matter: Matter, rows: tuple[Array, Array, Array], spin: int, sign: i
     if matter.flips_signs:
         by_node = np.argsort(np.argsort(edges.min(axis=1), kind="stable"))
         signs = np.sort(signs)[::sign][by_node] if matter.keeps_signs else np.full_like(signs, sign)
-    return [spins, signs]
+    return Microstate(edges, spins, signs)

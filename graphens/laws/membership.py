@@ -1,10 +1,12 @@
 """Whether a graph meets the constraint of an ensemble."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graphens.arguments import Array
 from graphens.engine.setting import Setting
-from graphens.graph.configuration import SPIN, configuration, parts
+from graphens.graph.configuration import SPIN, Microstate
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.labeling import copy_numbers
 from graphens.laws.matter import are_valid
@@ -49,14 +51,13 @@ def why_outside(setting: Setting, graph: Graph) -> str | None:
     return None
 
 
-def checked_edges(saved: Array, template: Graph, setting: Setting) -> Array:
-    edges, *matter = parts(saved)
-    graph = Graph(template.n, edges, directed=template.directed)
-    if not are_valid(setting, *matter):
+def checked_state(saved: Microstate, template: Graph, setting: Setting) -> Microstate:
+    graph = Graph(template.n, saved.edges, directed=template.directed)
+    if not are_valid(setting, saved):
         raise ValueError("the saved spins or signs are not those of this ensemble")
     if fault := why_outside(setting, graph):
         raise ValueError(f"the saved graph is not in this ensemble: {fault}")
-    return configuration(graph.edges, *matter)
+    return replace(saved, edges=graph.edges)
 
 
 def pinned_first(graph: Graph, pinned: Array) -> Array | None:

@@ -8,7 +8,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.direct.independent_edges.uniform_edges import FixedEdges
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import configuration, parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph, pair_keys
 from graphens.laws.law import Law
 from graphens.laws.matter import arranged_at_random
@@ -34,11 +34,11 @@ class StateSymmetry:
     def has_switching(self) -> bool:
         return self.forest is not None
 
-    def canonical(self, state: Array) -> tuple[Array, float]:
+    def canonical(self, state: Microstate) -> tuple[Microstate, float]:
         """The copy that stands for all copies of this state, and the log of their number."""
         if not (self.value_classes or self.forest):
             return state, 0.0
-        (edges, spins, signs), log = parts(state), 0.0
+        edges, spins, signs, log = state.edges, state.spins, state.signs, 0.0
         renamed = spins.copy()
         for values in self.value_classes:
             used, firsts, counts = np.unique(
@@ -57,7 +57,7 @@ class StateSymmetry:
             while (parents != parents[parents]).any():  # the product of the signs up to the root
                 flips, parents = flips * flips[parents], parents[parents]
             signs = signs * flips[edges].prod(axis=1)
-        return configuration(edges, renamed, signs), log
+        return Microstate(edges, renamed, signs), log
 
 
 _KNOWN: WeakKeyDictionary[Law, StateSymmetry] = WeakKeyDictionary()
@@ -77,7 +77,7 @@ def _found(law: Law) -> StateSymmetry:
         edges = FixedEdges(space, min(2 * space.n, space.n_pairs)).draw(rng, 1).edges
     first_spins, first_signs = law.first_matter
     drawn = zip(*arranged_at_random(matter, first_spins, first_signs, rng, _RANDOM_STATES))
-    states = [configuration(edges, spins, signs) for spins, signs in drawn]
+    states = [Microstate(edges, spins, signs) for spins, signs in drawn]
 
     forest = None
     if matter.flips_signs and not matter.keeps_signs and len(edges):
@@ -97,19 +97,18 @@ def _found(law: Law) -> StateSymmetry:
     return StateSymmetry(classes, forest, matter.is_fixed)
 
 
-def _switched(state: Array, n: int, rng: np.random.Generator) -> Array:
-    edges, spins, signs = parts(state)
-    return configuration(edges, spins, signs * rng.choice((-1, 1), n)[edges].prod(axis=1))
+def _switched(state: Microstate, n: int, rng: np.random.Generator) -> Microstate:
+    return replace(state, signs=state.signs * rng.choice((-1, 1), n)[state.edges].prod(axis=1))
 
 
-def _exchanged(state: Array, a: int, b: int) -> Array:
-    edges, spins, signs = parts(state)
-    return configuration(edges, np.select([spins == a, spins == b], [b, a], spins), signs)
+def _exchanged(state: Microstate, a: int, b: int) -> Microstate:
+    spins = state.spins
+    return replace(state, spins=np.select([spins == a, spins == b], [b, a], spins))
 
 
-def _weigh_the_same(law: Law, states: list[Array], images: list[Array]) -> bool:
+def _weigh_the_same(law: Law, states: list[Microstate], images: list[Microstate]) -> bool:
     """A factor that forbids all these states shows nothing, and so counts as breaking it."""
-    batch, of_edges = Batch.of_edges(law.template, *states, *images), law.bare and law.bare.factors
+    batch, of_edges = Batch.of_states(law.template, *states, *images), law.bare and law.bare.factors
     for factor in law.factors[len(law.own_factors) :]:
         if factor in (of_edges or ()):
             continue

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import parts
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 
 _MAX_WORK = 3 * 10**7  # nodes and edges read, in telling nodes apart one at a time
@@ -61,9 +61,9 @@ class Shape(NamedTuple):
     mark: int | None  # graphs with the same one have the same shape; None if that took too long
 
 
-def shape_of(edges: Array, classes: Array, directed: bool) -> Shape:
+def shape_of(state: Microstate, classes: Array, directed: bool) -> Shape:
     """By colour refinement. Twins are merged; where others look alike, one is singled out."""
-    edges, spins, signs = parts(edges)
+    edges, spins, signs = state.edges, state.spins, state.signs
     is_loop = edges[:, 0] == edges[:, 1]
     colors = _mixed(classes) + _mixed(np.bincount(edges[is_loop, 0], minlength=len(classes)), 1)
     if len(spins):

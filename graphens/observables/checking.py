@@ -17,7 +17,7 @@ from graphens.engine.setting import Matter
 from graphens.engine.shared import statistic_on
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import configuration, parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.hints import GraphLike
@@ -33,7 +33,7 @@ _WORDS = {
     "sign_change": ("edge", "that sign is flipped in"),
 }
 # A method, the kernel that asks it, its arguments, and the configuration that each leads to.
-Edits = tuple[str, Any, Array, list[Array]]
+Edits = tuple[str, Any, Array, list[Microstate]]
 
 
 @kernel
@@ -114,20 +114,20 @@ def check(
     for edges, pairs in _cases(space, rng):
         spins = rng.choice(values, nodes.n * has_spins)
         signs = rng.choice((-1, 1), len(edges) * has_signs)
-        rows = configuration(edges, spins, signs)
-        edits = [*_added(statistic, rows, pairs), *_turned(statistic, rows, matter, space, rng)]
+        start = Microstate(edges, spins, signs)
+        edits = [*_added(statistic, start, pairs), *_turned(statistic, start, matter, space, rng)]
         if has_signs and not len(edges):
             continue
         packed = pack(statistic.on_nodes(nodes))
         how: Any = {"pinned": 0, "max_edges": len(edges), "grows": False}
         state = new_state(
-            space, rows, needs_of(packed), matter=matter if has_spins or has_signs else None, **how
+            space, start, needs_of(packed), matter=matter if has_spins or has_signs else None, **how
         )
-        statistic.on_batch(Batch.of_edges(nodes, rows))
+        statistic.on_batch(Batch.of_states(nodes, start))
         if not edits:
             return
         for hook, kernel_, arguments, others in edits:
-            before, *after = statistic.on_batch(Batch.of_edges(nodes, rows, *others))
+            before, *after = statistic.on_batch(Batch.of_states(nodes, start, *others))
             found = np.zeros(len(arguments))
             kernel_(*statistic_on(state, packed, hook), arguments.astype(np.int32, "C"), found)
             tolerance = 1e-9 * (np.abs(after) + abs(before)) + 1e-12
@@ -143,31 +143,35 @@ def check(
                 )
 
 
-def _added(statistic: Statistic, rows: Array, pairs: Array) -> Iterator[Edits]:
-    edges, spins, signs = parts(rows)
+def _added(statistic: Statistic, start: Microstate, pairs: Array) -> Iterator[Edits]:
+    edges, spins, signs = start.edges, start.spins, start.signs
     if statistic.has_change:
         signs = np.append(signs, 1) if len(signs) else signs
         yield (
             "change",
             _changes,
             pairs,
-            [configuration(np.vstack([edges, pair]), spins, signs) for pair in pairs],
+            [Microstate(np.vstack([edges, pair]), spins, signs) for pair in pairs],
         )
 
 
 def _turned(
-    statistic: Statistic, rows: Array, matter: Matter, space: Space, rng: np.random.Generator
+    statistic: Statistic,
+    start: Microstate,
+    matter: Matter,
+    space: Space,
+    rng: np.random.Generator,
 ) -> Iterator[Edits]:
-    (edges, spins, signs), cls = parts(rows), type(statistic)
+    edges, spins, signs, cls = start.edges, start.spins, start.signs, type(statistic)
     if matter.values and cls.spin_change is not Statistic.spin_change:
         nodes = np.unique(np.append(edges, 0))
         wanted = np.column_stack([nodes, rng.choice(matter.values, len(nodes))])
         others = [np.where(np.arange(len(spins)) == u, s, spins) for u, s in wanted]
-        yield "spin_change", _spin_changes, wanted, [configuration(edges, x, signs) for x in others]
+        yield "spin_change", _spin_changes, wanted, [Microstate(edges, x, signs) for x in others]
     if matter.has_signs and cls.sign_change is not Statistic.sign_change:
         edges = edges[: len(edges) * (not space.multi)]  # chains recount there
         others = [np.where(np.arange(len(signs)) == e, -signs, signs) for e in range(len(edges))]
-        yield "sign_change", _sign_changes, edges, [configuration(edges, spins, x) for x in others]
+        yield "sign_change", _sign_changes, edges, [Microstate(edges, spins, x) for x in others]
 
 
 def _fitting_nodes(statistic: Statistic, directed: bool | None) -> Graph:

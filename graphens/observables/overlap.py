@@ -9,7 +9,7 @@ import numpy as np
 from graphens.arguments import Array, one_of, whole_number
 from graphens.engine.setting import Matter
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import edge_marks
 
@@ -61,9 +61,9 @@ def overlap_kind(overlap: Overlap, matter: Matter | None) -> str:
     return kind
 
 
-def overlaps(kind: str, matter: Matter | None, earlier: Array, batch: Batch) -> Array:
+def overlaps(kind: str, matter: Matter | None, earlier: Microstate, batch: Batch) -> Array:
     """Of each graph with that configuration."""
-    edges, spins, signs = parts(earlier)
+    edges, spins, signs = earlier.edges, earlier.spins, earlier.signs
     if kind == "edges":
         directed = batch.template.directed
         marks = edge_marks if len(np.unique(pair_keys(edges, directed))) < len(edges) else pair_keys

@@ -104,7 +104,7 @@ class LiveRun:
         law = model.with_chain().law
         if isinstance(law, Law):
             chain = _local_chain(law, start, self._new_seed())
-            batch = Batch.of_edges(chain.template, chain.configuration)
+            batch = Batch.of_states(chain.template, chain.configuration)
         elif start is None:
             chain, batch = None, Batch.of(model.sample(seed=self._new_seed()))
         else:

@@ -11,7 +11,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph
+from graphens.graph.stored_configuration import to_rows
 from graphens.hints import AnyResult
 from graphens.io import archive
 from graphens.io.atomic import replacing
@@ -101,6 +103,8 @@ def _encoded(value: Any, arrays: list[Array]) -> Any:
         data = {key: column.tolist() for key, column in value.node_data.items()}
         about["edge_data"] = {key: column.tolist() for key, column in value.edge_data.items()}
         return {"graph": _encoded(about | {"edges": value.edges, "node_data": data}, arrays)}
+    if isinstance(value, Microstate):
+        value = to_rows(value)
     if isinstance(value, np.ndarray):
         arrays.append(value)
         return {"array": str(len(arrays) - 1)}

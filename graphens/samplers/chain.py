@@ -14,6 +14,7 @@ from graphens.chains.metropolis import Metropolis
 from graphens.chains.step import Step
 from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
+from graphens.graph.stored_configuration import with_microstates
 from graphens.io.archive import version_of
 from graphens.io.source import BrokenFile, Path
 from graphens.results import saving
@@ -71,7 +72,7 @@ class Chain:
     def graph(self) -> Graph:
         """A copy of the current graph."""
         with self._exclusive():
-            return Batch.of_edges(self._kernel.template, self._kernel.configuration)[0]
+            return Batch.of_states(self._kernel.template, self._kernel.configuration)[0]
 
     @property
     def steps(self) -> int:
@@ -200,6 +201,7 @@ def resumed(model: Model, path: Path) -> Chain:
                 f"this chain belongs to another ensemble, weight or moves: {name}; "
                 "build it as it was built then"
             )
+        state = with_microstates(state)
         model.law.check_saved_start(state["edges"])
         chain = Chain(
             model, sampler.started_at((state["edges"],), sampler.start), np.random.SeedSequence(0)

@@ -15,7 +15,7 @@ from graphens.direct.exact import Exact
 from graphens.edge_values.law import ValuedLaw
 from graphens.errors import warn
 from graphens.formatting import listed
-from graphens.graph.configuration import SIGN, SPIN, edges_in, parts
+from graphens.graph.configuration import SIGN, SPIN
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.hints import GraphLike
@@ -213,7 +213,9 @@ def chain_at(model: HasLaw, starts: tuple[Any, ...], words: str) -> ChainSampler
         return model.metropolis_sampler.started_at(starts, words)
     except NoStart:
         return metropolis(
-            replace(model.law, origin=edges_in(starts[0]), first_matter=parts(starts[0])[1:])
+            replace(
+                model.law, origin=starts[0].edges, first_matter=(starts[0].spins, starts[0].signs)
+            )
         ).started_at(starts, words)
 
 

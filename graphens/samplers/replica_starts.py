@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import Array
 from graphens.chains.dynamics import ONLY_ZEROS
 from graphens.chains.powers import Power
 from graphens.engine.traits import traits_of
-from graphens.graph.configuration import configuration
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 from graphens.laws.matter import arranged_at_random
 from graphens.laws.words import kept_by_moves
@@ -35,7 +34,7 @@ class Starts:
     """The user's graphs in turn, draws from the user's model, or draws without the weight."""
 
     law: Law
-    given: tuple[Array, ...]
+    given: tuple[Microstate, ...]
     model: Model | None
     unweighted: Sampler | None  # of the edges
 
@@ -65,26 +64,28 @@ class Starts:
         law = self.law
         if self.given or self.model:
             drawn = self.model and self.model.sample(seed=child(seed, 1))
-            rows = law.checked_start(drawn) if drawn else self.given[index % len(self.given)]
-            law = law.for_graph(drawn) if drawn else law.for_rows(rows)
+            state = law.checked_start(drawn) if drawn else self.given[index % len(self.given)]
+            law = law.for_graph(drawn) if drawn else law.for_state(state)
         else:
             law = sampler.drawn_law(seed) if isinstance(sampler, QuenchedSampler) else law
-            rows = self._quenched(law, child(seed, 1))
+            state = self._quenched(law, child(seed, 1))
         if isinstance(sampler, QuenchedSampler):
-            return sampler.on(law, rows)
-        return replace(sampler, starts=(rows,))
+            return sampler.on(law, state)
+        return replace(sampler, starts=(state,))
 
-    def _quenched(self, law: Law, seed: np.random.SeedSequence) -> Array:
+    def _quenched(self, law: Law, seed: np.random.SeedSequence) -> Microstate:
         """A graph that the weight forbids is drawn again; if most are, a chain avoids them."""
         for own in (child(seed, k) for k in range(_TRIES)):
-            rows = _draw(self.unweighted, own) if self.unweighted else law.template.edges
+            state = (
+                _draw(self.unweighted, own) if self.unweighted else Microstate(law.template.edges)
+            )
             if matter := law.setting.matter:
                 (spins, signs), rng = law.first_matter, np.random.default_rng(child(own, 2))
-                rows = configuration(
-                    rows, *(x[0] for x in arranged_at_random(matter, spins, signs, rng, 1))
+                state = Microstate(
+                    state.edges, *(x[0] for x in arranged_at_random(matter, spins, signs, rng, 1))
                 )
-            if self._allows_all or law.allows(rows):
-                return rows
+            if self._allows_all or law.allows(state):
+                return state
         sampler = self._avoiding_zeros if law is self.law else _avoiding_zeros(law)
         return _draw(sampler, child(seed, _TRIES))
 
@@ -98,7 +99,7 @@ class Starts:
         return _avoiding_zeros(self.law)
 
 
-def _draw(sampler: Sampler, seed: np.random.SeedSequence) -> Array:
+def _draw(sampler: Sampler, seed: np.random.SeedSequence) -> Microstate:
     return next(sampler.stream(1, seed).batches()).configuration(0)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from graphens.arguments import Array, real_number, whole_number
 from graphens.ensembles.ensemble import checked_ensemble, refuse_disorder
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.hints import ExecutorLike
 from graphens.io.source import Path
 from graphens.jobs.workers import Runner
@@ -168,11 +169,11 @@ def _checked_meter(statistic: ObservableLike | Weight, law: Law) -> tuple[Weight
 
 def _first_graph(
     ensemble: Model, sampler: MetropolisSampler, must_be_typical: bool, runner: Runner
-) -> tuple[Array, PhaseSearch | None]:
+) -> tuple[Microstate, PhaseSearch | None]:
     """Where the walk starts, and the phase search if one was made."""
     if sampler.seeks_phases:
         search = PhaseSearch.of(runner.run({"survey": partial(search_from, sampler)})[0])
-        first = chosen_phase(search).edges
+        first = chosen_phase(search).state
         assert first is not None
         return first, search
     if must_be_typical:
@@ -188,10 +189,12 @@ def _checked_floor(smallest: float, log: float | None) -> float:
     return real_number(log, "min_log_probability", maximum=-6)
 
 
-def _typical(sampler: MetropolisSampler, meter: Weight, start: Array) -> tuple[Array, Array]:
+def _typical(
+    sampler: MetropolisSampler, meter: Weight, start: Microstate
+) -> tuple[Array, Microstate]:
     """Some typical values of the statistic, and a start at which it has one."""
     chain, values = sampler.chain_from(start, new_rng(PILOT_SEED)), np.zeros(0)
-    is_defined = np.isfinite(meter.batch_log_weights(Batch.of_edges(chain.template, start))[0])
+    is_defined = np.isfinite(meter.batch_log_weights(Batch.of_states(chain.template, start))[0])
     chain.advance(4 * chain.sweep)
     while len(np.unique(values)) < 8 and chain.steps < _LOOK_STEPS + 8 * chain.sweep:
         batch = chain.record(32, -(-chain.sweep // 2) + _LOOK_STEPS // 2048)

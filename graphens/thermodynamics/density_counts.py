@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.graph.configuration import Microstate
 from graphens.jobs.workers import Runner
 from graphens.observables.statistic import Statistic
 from graphens.results.provenance import Provenance, cited
@@ -15,7 +16,7 @@ from graphens.thermodynamics import windows
 from graphens.thermodynamics.density_table import DensityOfStates, normalized
 from graphens.thermodynamics.flat_histogram import BLOCKS_PER_CHAIN, Budget, FlatHistogram, Table
 from graphens.thermodynamics.flattening import ABOVE, BELOW, TRIPS, Axis
-from graphens.thermodynamics.known_graphs import passed_in_relaxing
+from graphens.thermodynamics.known_graphs import Known, passed_in_relaxing
 from graphens.weights.tilt import Tilt
 
 # Steps: the least for counting and the most for learning, compiled and through Python.
@@ -46,8 +47,8 @@ class Counts(NamedTuple):
 
 def counted(
     walk: FlatHistogram,
-    first: Array,
-    known: dict[str, tuple[float, Array]],
+    first: Microstate,
+    known: Known,
     steps: int | None,
     chains: int,
     runner: Runner,

@@ -229,7 +229,7 @@ class _Replicas:
             control.poll()
             ahead = times[at.look :][: 4 * batch_size(max(chain.capacity, chain.template.n))]
             if ahead[0] == 0:
-                ahead, batch = ahead[:1], Batch.of_edges(chain.template, chain.configuration)
+                ahead, batch = ahead[:1], Batch.of_states(chain.template, chain.configuration)
             else:
                 if ahead[0] - chain.steps > _STEPS_UNPAUSED:
                     chain.advance_to(int(ahead[0]) - 1, control.poll)

@@ -10,6 +10,7 @@ from graphens.arguments import Array
 from graphens.chains.metropolis import Metropolis
 from graphens.control import Control, Variables
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
@@ -37,7 +38,7 @@ class Table(NamedTuple):
     first: int
     logs: Array  # from the bin `first` on; impossible values are interpolated
     inner: Array  # the bins that were seen well above the floor, where it is to be flat
-    witnesses: list[Any]  # (bin, edges) of graphs within it; a chain starts at the last
+    witnesses: list[Any]  # (bin, configuration) of graphs within it; a chain starts at the last
     steps: int = 0
     is_flat: bool = False
     window: tuple[float, float] = (-math.inf, math.inf)  # the bins that a walk may enter
@@ -52,22 +53,27 @@ class FlatHistogram:
     axis: Axis
     depth: float
 
-    def value(self, edges: Array) -> float:
-        graph = Batch.of_edges(self.sampler.law.template, edges)
+    def value(self, state: Microstate) -> float:
+        graph = Batch.of_states(self.sampler.law.template, state)
         return float(self.axis.meter.batch_log_weights(graph)[0])
 
-    def _bias(self, edges: Array, **changes: Any) -> Bias:
+    def _bias(self, state: Microstate, **changes: Any) -> Bias:
         setting = replace(self.sampler.dynamics.setting, nodes=self.sampler.law.template)
-        return Bias(replace(self.axis, **changes), setting, self.value(edges), self.depth)
+        return Bias(replace(self.axis, **changes), setting, self.value(state), self.depth)
 
     def _chain(
-        self, bias: Bias, edges: Array, seed: np.random.SeedSequence, control: Control, key: int = 0
+        self,
+        bias: Bias,
+        state: Microstate,
+        seed: np.random.SeedSequence,
+        control: Control,
+        key: int = 0,
     ) -> Metropolis:
         biased = self.sampler.times(control.keep(f"bias {key}", bias))
-        return control.keep(f"chain {key}", biased.chain_from(edges, new_rng(seed)))
+        return control.keep(f"chain {key}", biased.chain_from(state, new_rng(seed)))
 
     def explore(
-        self, start: Array, seed: np.random.SeedSequence, budget: Budget, control: Control
+        self, start: Microstate, seed: np.random.SeedSequence, budget: Budget, control: Control
     ) -> Table:
         """A rough table of the whole range, with witnesses all along it."""
         weight = self._bias(start)
@@ -150,9 +156,9 @@ def _flattened(
     return Table(int(seen[0]), logs, inner(), witnesses, chain.steps, bool(is_flat))
 
 
-def _witness(at: Variables, number: int, edges: Array) -> None:
+def _witness(at: Variables, number: int, state: Microstate) -> None:
     """Keep the latest graph of each cell of bins. Cells grow, so that they stay few."""
-    at.witnesses = at.witnesses | {str(number // at.cell): (number, edges)}
+    at.witnesses = at.witnesses | {str(number // at.cell): (number, state)}
     if len(at.witnesses) > _MOST_WITNESSES:
         at.cell *= 2
         at.witnesses = {str(x[0] // at.cell): x for x in at.witnesses.values()}

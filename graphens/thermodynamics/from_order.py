@@ -17,6 +17,7 @@ from graphens.chains.dynamics import Dynamics
 from graphens.chains.metropolis import Metropolis
 from graphens.control import Control
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import log_labeling
 from graphens.jobs.workers import Runner
@@ -43,19 +44,20 @@ _BURN_IN = 32  # draws, which span two healing times unless the budget is short
 class _Shapes:
     """Tells which states are a given one, but for a relabelling or another symmetry."""
 
-    def __init__(self, law: Law, weight: Weight, edges: Array) -> None:
+    def __init__(self, law: Law, weight: Weight, state: Microstate) -> None:
         self._weight, self._classes = weight, node_classes(law)
         self._symmetry = state_symmetry(law)
         self._known: dict[bytes, Shape] = {}
         self.seen = 0  # draws
-        graph = Batch.of_edges(law.template, edges)
+        graph = Batch.of_states(law.template, state)
         self.log, self.shape = float(weight.batch_log_weights(graph)[0]), self._of(graph, 0)
 
     def _of(self, graph: Batch, number: int) -> Shape:
         """Where nodes had to be singled out, a random labelling makes up for the choice."""
         directed = graph.template.directed
-        matter = graph.configuration(0)[len(graph.edges) :]
-        key = np.sort(pair_keys(graph.edges, directed)).tobytes() + matter.tobytes()
+        state = graph.configuration(0)
+        parts = np.sort(pair_keys(state.edges, directed)), state.spins, state.signs
+        key = b"".join(part.tobytes() for part in parts)
         if key in self._known:
             return self._known[key]
         rng = np.random.default_rng([zlib.crc32(graph.edges.tobytes()), number])
@@ -81,25 +83,25 @@ class _Shapes:
 
 def _trial(
     law: Law, stone: Stone, seed: np.random.SeedSequence, control: Control
-) -> tuple[Array, Array, float]:
+) -> tuple[Array, Microstate, float]:
     """ln W of some draws; one with the commonest ln W; and the share that its shape has."""
-    chain = Metropolis(stone.dynamics, stone.edges, new_rng(seed))
+    chain = Metropolis(stone.dynamics, stone.state, new_rng(seed))
     graphs = trial_draws(chain, _TRIAL_DRAWS, _TRIAL_DRAWS // 4 * stone.thin, stone.thin, control)
-    draws = Batch.of_edges(law.template, *graphs)
+    draws = Batch.of_states(law.template, *graphs)
     logs = stone.ratio.batch_log_weights(draws)
     commonest, count = Counter(logs.round(7).tolist()).most_common(1)[0]
-    edges = graphs[int(np.flatnonzero(logs.round(7) == commonest)[-1])]
+    state = graphs[int(np.flatnonzero(logs.round(7) == commonest)[-1])]
     if count < _COMMON * _TRIAL_DRAWS:
         return logs, graphs[-1], 0.0
-    return logs, edges, float(_Shapes(law, stone.ratio, edges).rows(draws)[:, 1].mean())
+    return logs, state, float(_Shapes(law, stone.ratio, state).rows(draws)[:, 1].mean())
 
 
 def _shares(
     law: Law, stone: Stone, draws: int, seed: np.random.SeedSequence, control: Control
 ) -> Array:
     """Of the stone's own shape, in each block of draws."""
-    chain = control.keep("chain", Metropolis(stone.dynamics, stone.edges, new_rng(seed)))
-    shapes = _Shapes(law, stone.ratio, stone.edges)
+    chain = control.keep("chain", Metropolis(stone.dynamics, stone.state, new_rng(seed)))
+    shapes = _Shapes(law, stone.ratio, stone.state)
     shapes.seen = max(chain.steps // stone.thin - _BURN_IN, 0)
     rows = trace(chain, shapes.rows, (draws, _BURN_IN * stone.thin, stone.thin), control)
     return rows[:, 1].reshape(_BLOCKS, -1).mean(axis=1)
@@ -108,7 +110,7 @@ def _shares(
 def log_z_from_order(
     law: Law,
     dynamics: Dynamics,
-    edges: Array,
+    start: Microstate,
     is_symmetric: bool,
     goal: tuple[float, int],
     runner: Runner,
@@ -120,17 +122,17 @@ def log_z_from_order(
     """
     (error, budget), weight = goal, product_of(law.factors)
     assert weight
-    healing, seed = healing_time(law, len(edges)), child(runner.seed, 1000 + number)
+    healing, seed = healing_time(law, start.size), child(runner.seed, 1000 + number)
     # Sixteen draws in a healing time, and at least a sweep between them.
-    thin = max(min(healing // 16, budget // 20_000), len(edges), 16)
-    path, share = Path(edges, seed, runner), 0.0
+    thin = max(min(healing // 16, budget // 20_000), start.size, 16)
+    path, share = Path(start, seed, runner), 0.0
 
     def visit(power: float) -> tuple[Stone, Array]:
         nonlocal share
-        stone = Stone(replace(dynamics, power=power), weight, path.edges, thin, 0.0)
+        stone = Stone(replace(dynamics, power=power), weight, path.state, thin, 0.0)
         job = partial(_trial, law, stone, child(seed, len(path.stones)))
-        ((logs, path.edges, share),) = runner.run({f"cooling {number}.{len(path.stones)}": job})
-        return replace(stone, edges=path.edges), logs
+        ((logs, path.state, share),) = runner.run({f"cooling {number}.{len(path.stones)}": job})
+        return replace(stone, state=path.state), logs
 
     def step_from(power: float, logs: Array) -> float:
         if share >= _COMMON or power >= _MAX_POWER or len(path.stones) == _MAX_STONES:
@@ -138,12 +140,12 @@ def log_z_from_order(
         return min(even_step(logs), power)
 
     stone, _, power = path.climb(weight, visit, step_from, power=1.0)
-    shapes = _Shapes(law, weight, stone.edges)
+    shapes = _Shapes(law, weight, stone.state)
     is_countable = is_symmetric or shapes.shape.log_labellings < 1e-9
     if not (path.is_sound and share >= _RARE and is_countable):
         return None
 
-    excitations = single_excitations(law, stone.edges, power)
+    excitations = single_excitations(law, stone.state, power)
     # The variance of ln(share) from one independent draw. The trial may have seen too few defects.
     spread = max((1 - share) / share, math.expm1(min(excitations.numbers.sum(), -math.log(_RARE))))
     wanted = max(spread / error**2 * max(2, 2 * healing / thin), healing / error / thin)
@@ -160,7 +162,7 @@ def log_z_from_order(
     expected = excitations.numbers.sum() / excitations.looks(_JOBS * draws, thin)
     # Other defects, too rare to be seen, add up to one for each time the run could have healed one.
     unseen = max(healing / thin, 1) / (_JOBS * draws)
-    labeling = float(log_labeling(law.space, Batch.of_edges(law.template, stone.edges))[0])
+    labeling = float(log_labeling(law.space, Batch.of_states(law.template, stone.state))[0])
     cold = power * shapes.log + labeling + shapes.shape.log_labellings - math.log(shares.mean())
     ratio, more = integrated(path.stones, error, budget, runner, number)
     return cold - ratio, max(seen, expected) + unseen**2 + more

@@ -8,6 +8,7 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.control import Control
+from graphens.graph.configuration import Microstate
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.phases.polynomials import OUT_OF_RANGE
@@ -15,17 +16,17 @@ from graphens.samplers.phases.search import PhaseSearch
 from graphens.samplers.phases.trial_states import extreme_states
 from graphens.thermodynamics.flat_histogram import FlatHistogram, Table
 
-Known = dict[str, tuple[float, Array]]  # by name, the value and the edges
+Known = dict[str, tuple[float, Microstate]]  # by name, the value and the state
 # Eight sweeps, in which an extreme graph passes through the values between it and the typical.
 _LOOKS, _LOOKS_PER_SWEEP = 256, 32
 
 
-def ordered_graphs(walk: FlatHistogram, typical: Array) -> Known:
+def ordered_graphs(walk: FlatHistogram, typical: Microstate) -> Known:
     known = {}
-    for name, edges in extreme_states(walk.sampler.law, typical, max(10**4, 4 * len(typical))):
+    for name, state in extreme_states(walk.sampler.law, typical, max(10**4, 4 * typical.size)):
         with contextlib.suppress(*OUT_OF_RANGE), np.errstate(all="ignore"):
-            if math.isfinite(value := walk.value(edges)):
-                known[name] = value, edges
+            if math.isfinite(value := walk.value(state)):
+                known[name] = value, state
     return known
 
 
@@ -34,15 +35,15 @@ def passed_in_relaxing(
 ) -> list[Any]:
     """States that a chain passes on its way from the two extreme graphs, the first ones last."""
     ranked = sorted(known.values(), key=lambda x: x[0])
-    found: dict[int, tuple[int, Array]] = {}
+    found: dict[int, tuple[int, Microstate]] = {}
     cell = len(rough.logs) // 128 + 1
-    for _, edges in ranked[:: max(len(ranked) - 1, 1)]:
-        chain = walk.sampler.chain_from(edges, new_rng(PILOT_SEED))
+    for _, state in ranked[:: max(len(ranked) - 1, 1)]:
+        chain = walk.sampler.chain_from(state, new_rng(PILOT_SEED))
         with contextlib.suppress(*OUT_OF_RANGE), np.errstate(all="ignore"):
             for _ in range(_LOOKS):
-                if _is_within(walk, value := walk.value(edges := chain.configuration)):
+                if _is_within(walk, value := walk.value(state := chain.configuration)):
                     number = walk.axis.bin_of(value)
-                    found.setdefault(number // cell, (number, edges))
+                    found.setdefault(number // cell, (number, state))
                 chain.advance(chain.sweep // _LOOKS_PER_SWEEP + 1, control.heed_stop)
     return [x for x in found.values() if rough.holds(x[0])][::-1]
 
@@ -64,9 +65,9 @@ def missed(
     phases = search.phases if search and len(search.phases) > 1 else []
     least = max((phase.low for phase in phases), default=0) + floor
     for phase in phases:
-        value = math.nan if phase.edges is None else walk.value(phase.edges)
+        value = math.nan if phase.state is None else walk.value(phase.state)
         is_beyond = _is_within(walk, value) and not bins[0] <= walk.axis.bin_of(value) <= bins[-1]
-        if phase.high > least and (phase.edges is None or is_beyond):
+        if phase.high > least and (phase.state is None or is_beyond):
             return (
                 f"the walk never reached the phase of {phase.name}, which may lie above the floor "
                 "or even outweigh all that it saw. Lower min_log_probability until it can cross "

@@ -223,7 +223,7 @@ class Scales:
                 "end. Bound the degrees or the edges, or try density_of_states"
             )
         width = (phase.high - phase.low) / 2
-        is_large = phase.edges is None or len(phase.edges) > _MAX_EDGES_TO_COOL
+        is_large = phase.state is None or phase.state.size > _MAX_EDGES_TO_COOL
         if any(other is phase for other in self.search.contenders) and not (
             is_large and width < 1e-3 * abs(phase.low)
         ):
@@ -255,11 +255,11 @@ class Scales:
 
     def _from_order(self, phase: Phase, error: float, number: int) -> Estimate | None:
         sampler, goal = self.sampler, (error, self.budget)
-        if phase.edges is None or len(phase.edges) > _MAX_EDGES_TO_COOL or not sampler.seeks_phases:
+        if phase.state is None or phase.state.size > _MAX_EDGES_TO_COOL or not sampler.seeks_phases:
             return None
-        if self.search.has_reversals and len(phase.edges) > _MAX_ARCS_TO_COOL:
+        if self.search.has_reversals and phase.state.size > _MAX_ARCS_TO_COOL:
             return None
-        start = self.chain_in(phase).dynamics, phase.edges, self.search.is_symmetric
+        start = self.chain_in(phase).dynamics, phase.state, self.search.is_symmetric
         found = log_z_from_order(sampler.law, *start, goal, self.runner, 1 + number)
         how = (
             f"ln Z of {phase.name} was found by stepping stones{cited('stepping_stones')} from a "

@@ -223,8 +223,8 @@ def phases(
     shares = np.exp(means - np.logaddexp.reduce(means))
     table = []
     for k in np.argsort(-means, kind="stable").tolist():
-        edges, made = found[k].edges, logs[k].provenance
-        graph = None if edges is None else Batch.of_edges(ensemble.template, edges)[0]
+        state, made = found[k].state, logs[k].provenance
+        graph = None if state is None else Batch.of_states(ensemble.template, state)[0]
         # Clusters and global flips take random spins to order, so the start says nothing of it.
         name = (
             "the only phase" if len(found) == 1 and ensemble.law.setting.matter else found[k].name
@@ -244,8 +244,8 @@ def _runs(scales: Scales, plan: Plan) -> dict[int, Run]:
     if len(search.phases) > 1:
         samplers = {}
         for k, phase in enumerate(search.phases):
-            if phase.edges is not None:
-                chain = scales.chain_in(phase).started_at((phase.edges,), phase.name)
+            if phase.state is not None:
+                chain = scales.chain_in(phase).started_at((phase.state,), phase.name)
                 chain = chain.in_ordered_phase() if search.is_symmetric else chain
                 # Only the first phase is the disordered one, in which a chain has to move.
                 samplers[str(k)] = replace(chain, may_freeze=False, may_stand_still=k > 0)

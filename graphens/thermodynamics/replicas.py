@@ -46,7 +46,7 @@ class Ladder:
         at = self.at
         for chain in self.chains:
             chain.advance_to((at.rounds + 1) * thin, self._control.poll)
-        batch = Batch.of_edges(
+        batch = Batch.of_states(
             self._laws[0].template, *(chain.configuration for chain in self.chains)
         )
         logs = np.array([log_weights(law.factors, batch) for law in self._laws])
@@ -84,7 +84,7 @@ def ladder_job(
         "draws", Variables(burn_in=None, gaps=np.zeros((plan.draws, len(rungs) - 1, 2)))
     )
     at.visited = dict(getattr(at, "visited", dict.fromkeys(contenders, 0)))  # a bit for each
-    at.gaps, items = at.gaps.copy(), max(map(len, rungs[0].starts)) + rungs[0].law.space.n
+    at.gaps, items = at.gaps.copy(), max(x.size for x in rungs[0].starts) + rungs[0].law.space.n
     tallies = [
         [control.keep(f"tally {k}.{i}", tally) for i, tally in enumerate(plan.tallies(items))]
         for k in range(len(rungs))

@@ -13,9 +13,9 @@ import numpy as np
 from graphens.analysis.chain_job import ChainResult, Plan, chain_job
 from graphens.analysis.measurement import planner, prepared_together, summarized
 from graphens.analysis.run import Run
-from graphens.arguments import Array, one_of
+from graphens.arguments import one_of
 from graphens.ensembles.ensemble import Ensemble
-from graphens.graph.configuration import edges_in, parts
+from graphens.graph.configuration import Microstate
 from graphens.hints import ExecutorLike
 from graphens.io.source import Path
 from graphens.jobs.workers import Runner
@@ -138,9 +138,9 @@ def _checked_grid(grid: Any) -> dict[str, list[Any]]:
     return axes
 
 
-def _holds(law: Law, rows: Array) -> bool:
-    law = law.for_rows(rows)
-    return are_valid(law.setting, *parts(rows)[1:]) and law.allows(rows)
+def _holds(law: Law, state: Microstate) -> bool:
+    law = law.for_state(state)
+    return are_valid(law.setting, state) and law.allows(state)
 
 
 @dataclass
@@ -177,17 +177,17 @@ class _Work:
             lasts = [[last for _, _, last in results] for _, results in measured]
         return [runs[k] for k in range(len(runs))]
 
-    def _first_starts(self, sampler: MetropolisSampler, k: int) -> tuple[Array, ...]:
+    def _first_starts(self, sampler: MetropolisSampler, k: int) -> tuple[Microstate, ...]:
         if not sampler.is_quenched:
             return sampler.starts[:1]
         seeds = (child(child(self.runner.seed, k), i) for i in range(self.plan.chains))
         return tuple(sampler.on_own_graph(seed, 0).starts[0] for seed in seeds)
 
-    def _carried(self, samplers: list[Any], k: int, lasts: Sequence[Array]) -> Sampler:
+    def _carried(self, samplers: list[Any], k: int, lasts: Sequence[Microstate]) -> Sampler:
         """Its pilot starts there too, and so times the phase that the sweep is in."""
         sampler, point = samplers[k % len(samplers)], self.points[k % len(samplers)]
         law = sampler.law
-        if any(edges_in(e).max(initial=-1) >= law.space.n or not _holds(law, e) for e in lasts):
+        if any(e.edges.max(initial=-1) >= law.space.n or not _holds(law, e) for e in lasts):
             raise ValueError(
                 f"a sweep cannot carry its graph to {point}; the last parameter of "
                 "the grid must change only mu or the weight"

@@ -13,6 +13,7 @@ from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
 from graphens.chains.metropolis import Metropolis
 from graphens.chains.powers import Power
 from graphens.control import Control, Variables
+from graphens.graph.configuration import Microstate
 from graphens.jobs.workers import Runner
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import child
@@ -40,16 +41,20 @@ class Stone:
 
     dynamics: Dynamics
     ratio: Weight
-    edges: Array  # a graph in equilibrium
+    state: Microstate  # in equilibrium
     thin: int
     spread: float  # of the ratio, relative to its mean
 
 
 def _look(
-    dynamics: Dynamics, edges: Array, weight: Weight, seed: np.random.SeedSequence, control: Control
-) -> tuple[Mixing, Array, Array]:
+    dynamics: Dynamics,
+    state: Microstate,
+    weight: Weight,
+    seed: np.random.SeedSequence,
+    control: Control,
+) -> tuple[Mixing, Array, Microstate]:
     """How the chain mixes, the log of `weight` on some draws, and the last of them."""
-    chain = control.keep("chain", Metropolis(dynamics, edges, new_rng(seed)))
+    chain = control.keep("chain", Metropolis(dynamics, state, new_rng(seed)))
     give_up = 2000 * dynamics.setting.max_edges**2 + 1
     mixing = measure_mixing([chain], give_up, control, may_order=True)
     at = control.keep("survey", Variables(burn_in=chain.steps))
@@ -59,14 +64,14 @@ def _look(
 
 def _sift(
     stone: Stone, is_allowed: Weight, seed: np.random.SeedSequence, control: Control
-) -> tuple[Array, Array | None]:
+) -> tuple[Array, Microstate | None]:
     """The log of `is_allowed` on draws, until enough are allowed; and the last of those."""
-    chain = Metropolis(stone.dynamics, stone.edges, new_rng(seed))
+    chain = Metropolis(stone.dynamics, stone.state, new_rng(seed))
     stream = control.keep("stream", ChainStream(chain, 20 * _PILOT_DRAWS, 0, stone.thin))
     at = control.keep("found", Variables(logs=np.zeros(0), edges=None))
     for batch in stream.batches(control):
-        for rows, log in zip(batch.configurations(), is_allowed.batch_log_weights(batch)):
-            at.logs, at.edges = np.append(at.logs, log), rows if log == 0 else at.edges
+        for state, log in zip(batch.configurations(), is_allowed.batch_log_weights(batch)):
+            at.logs, at.edges = np.append(at.logs, log), state if log == 0 else at.edges
             if (at.logs == 0).sum() == _SIFTED:
                 return at.logs, at.edges
     return at.logs, at.edges
@@ -93,9 +98,9 @@ def _stone_spread(logs: Array) -> float:
 class Path:
     """Places stones one after another, each by a short run on the one before."""
 
-    def __init__(self, edges: Array, seed: np.random.SeedSequence, runner: Runner) -> None:
+    def __init__(self, state: Microstate, seed: np.random.SeedSequence, runner: Runner) -> None:
         self.stones: list[Stone] = []
-        self.edges, self._seed, self._runner = edges, seed, runner
+        self.state, self._seed, self._runner = state, seed, runner
         self.is_sound = True  # until a chain fails to mix, or jumps to another phase
 
     def climb(
@@ -150,7 +155,7 @@ class Path:
                 "this ensemble; give the forbidden graphs a small weight instead"
             )
         self._add(stone, is_allowed, logs)
-        self.edges = allowed
+        self.state = allowed
 
     def _visit(self, dynamics: Dynamics, weight: Weight, power: float) -> tuple[Stone, Array]:
         if len(self.stones) == _MAX_STONES:
@@ -161,11 +166,11 @@ class Path:
             dynamics, factors=(*dynamics.factors, Power(weight, max(power, ONLY_ZEROS)))
         )
         seed, key = child(self._seed, len(self.stones)), f"survey {len(self.stones)}"
-        job = partial(_look, dynamics, self.edges, weight, seed)
-        ((mixing, logs, self.edges),) = self._runner.run({key: job})
+        job = partial(_look, dynamics, self.state, weight, seed)
+        ((mixing, logs, self.state),) = self._runner.run({key: job})
         mixing = Mixing(*mixing)
         self.is_sound &= mixing.mixed or not mixing.moved
-        return Stone(dynamics, weight, self.edges, math.ceil(mixing.time), 0.0), logs
+        return Stone(dynamics, weight, self.state, math.ceil(mixing.time), 0.0), logs
 
     def _add(self, stone: Stone, ratio: Weight, logs: Array) -> None:
         self.stones.append(replace(stone, ratio=ratio, spread=_stone_spread(logs)))
@@ -175,7 +180,7 @@ def _log_ratio(
     stone: Stone, draws: int, seed: np.random.SeedSequence, control: Control
 ) -> tuple[float, float]:
     """And its variance."""
-    chain = control.keep("chain", Metropolis(stone.dynamics, stone.edges, new_rng(seed)))
+    chain = control.keep("chain", Metropolis(stone.dynamics, stone.state, new_rng(seed)))
     schedule = -(-draws // _BINS) * _BINS, 0, stone.thin
     logs = trace(chain, stone.ratio.batch_log_weights, schedule, control)
     if logs.max() == -np.inf:

@@ -285,7 +285,7 @@ def temper(
             for s, found in zip(plain, searches)
         ]
         for k, known in contenders.items():  # ladders start in each, and must reach the others
-            samplers[k] = replace(samplers[k], starts=tuple(phase.edges for phase in known))
+            samplers[k] = replace(samplers[k], starts=tuple(phase.state for phase in known))
         spacing = plan.thin or _spacing(samplers, plan.draws, runner)
         job = partial(ladder_job, samplers, plan, spacing, contenders)
         ladders = runner.run(
@@ -336,7 +336,7 @@ def _is_numbered(labels: Array) -> bool:
 def _held_contenders(found: PhaseSearch | None) -> list[Phase]:
     """If there are several, and a ladder can visit them all."""
     known = found.contenders if found else []
-    return known if len(known) > 1 and all(phase.edges is not None for phase in known) else []
+    return known if len(known) > 1 and all(phase.state is not None for phase in known) else []
 
 
 def _chain_of(start: Any, chains: int, rung: Model, seed: np.random.SeedSequence) -> Sampler:

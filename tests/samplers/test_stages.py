@@ -37,7 +37,7 @@ def test_a_negligible_phase_changes_nothing():
 
 def test_a_phase_that_dominates_becomes_the_start():
     sampler = choice(20, 25).applied_to(STRAUSS.planned_sampler)
-    assert sampler.start.startswith("the complete graph") and len(sampler.starts[0]) == 10
+    assert sampler.start.startswith("the complete graph") and len(sampler.starts[0].edges) == 10
     assert sampler.is_ordered and not sampler.diagnostics
 
 

@@ -45,7 +45,7 @@ def test_the_arcs_of_a_tournament_turn():
 
 def test_a_cycle_of_groups_is_sampled():
     sampler = ge.GrandCanonical(99, 5, directed=True, weight=w.Tilt(Triad("030C"), 0.6)).sampler
-    assert "A→B, B→C, C→A" in sampler.start and len(sampler.starts[0]) > 3200
+    assert "A→B, B→C, C→A" in sampler.start and len(sampler.starts[0].edges) > 3200
 
 
 def test_a_fit_in_a_metastable_phase_returns_with_a_warning():

@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
 from graphens.chains.metropolis import Metropolis
 from graphens.formatting import listed, percent
+from graphens.graph.configuration import Microstate
 from graphens.laws.coupling import couples_edges
 from graphens.laws.law import Law
 from graphens.moves.in_turn import XMoveInTurn
@@ -44,7 +44,7 @@ class MetropolisSampler(ChainSampler):
             shares[type(move).__name__] = shares.get(type(move).__name__, 0) + share / total
         return shares
 
-    def chain_from(self, start: Array, rng: Rng) -> Metropolis:
+    def chain_from(self, start: Microstate, rng: Rng) -> Metropolis:
         return Metropolis(self.dynamics, start, rng)
 
     def on_own_graph(self, seed: np.random.SeedSequence, index: int) -> "MetropolisSampler":
@@ -66,7 +66,7 @@ class MetropolisSampler(ChainSampler):
         is_sure = is_flat or (self.is_proved and not self.may_freeze)
         return is_sure and not (law.disorder or couples_edges(law)) and len(self.starts) == 1
 
-    def started_at(self, starts: tuple[Array, ...], start: str) -> Self:
+    def started_at(self, starts: tuple[Microstate, ...], start: str) -> Self:
         started = super().started_at(starts, start)
         return replace(started, seeks_phases=False, may_order=couples_edges(self.law))
 

@@ -6,10 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from graphens.arguments import Array
 from graphens.chains.metropolis import Metropolis
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import configuration, parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.laws.law import Law
 from graphens.rng.generator import Rng
@@ -42,7 +41,7 @@ class QuenchedSampler(MetropolisSampler):
     def drawn_law(self, seed: np.random.SeedSequence) -> Law:
         return self.law.on_graph(in_order(self.law.disorder.sample(seed=child(seed, 2**30))))
 
-    def on(self, law: Law, start: Array) -> MetropolisSampler:
+    def on(self, law: Law, start: Microstate) -> MetropolisSampler:
         sweep = max(*map(len, law.first_matter), 1)
         dynamics = replace(self.dynamics, setting=law.setting, template=law.template, sweep=sweep)
         own = {field.name: getattr(self, field.name) for field in fields(MetropolisSampler)}
@@ -52,20 +51,20 @@ class QuenchedSampler(MetropolisSampler):
     def on_own_graph(self, seed: np.random.SeedSequence, index: int) -> MetropolisSampler:
         start = self.starts[index % len(self.starts)]
         if self.is_placed:
-            return self.on(self.law.for_rows(start), start)
+            return self.on(self.law.for_state(start), start)
         law = self.drawn_law(seed)
-        (_, spins, signs), matter, own = parts(start), law.setting.matter, law.first_matter
+        matter, own = law.setting.matter, law.first_matter
         assert matter
         is_free = matter.flips_signs and not matter.keeps_signs
-        signs = np.resize(np.append(signs, 1), len(own[1])) if is_free else own[1]
-        spins = own[0] if matter.keeps_spins else spins
-        return self.on(law, configuration(law.template.edges, spins, signs))
+        signs = np.resize(np.append(start.signs, 1), len(own[1])) if is_free else own[1]
+        spins = own[0] if matter.keeps_spins else start.spins
+        return self.on(law, Microstate(law.template.edges, spins, signs))
 
     def chain(self, seed: np.random.SeedSequence, index: int = 0) -> Metropolis:
         return self.on_own_graph(seed, index).chain(seed)
 
-    def chain_from(self, start: Array, rng: Rng) -> Metropolis:
-        return self.on(self.law.for_rows(start), start).chain_from(start, rng)
+    def chain_from(self, start: Microstate, rng: Rng) -> Metropolis:
+        return self.on(self.law.for_state(start), start).chain_from(start, rng)
 
     def renewing(self) -> Self:
         burn_in = min(self.burn_in, _SETTLING * self.thin)
@@ -83,13 +82,13 @@ class QuenchedSampler(MetropolisSampler):
 
 class _RenewedStream(Stream):
     def __init__(self, sampler: QuenchedSampler, count: int, seed: np.random.SeedSequence) -> None:
-        super().__init__(count, len(sampler.starts[0]))
+        super().__init__(count, sampler.starts[0].size)
         self._sampler, self._seed = sampler, seed
 
     def next(self, size: int, poll: Callable[[], None]) -> Batch:
         seeds = (child(self._seed, self.drawn + k) for k in range(size))
         steps = self._sampler.burn_in + self._sampler.thin
         draws = [self._sampler.chain(seed).record(1, steps) for seed in seeds]
-        rows = (draw.configuration(0) for draw in draws)
-        batch = Batch.of_edges(self._sampler.law.disorder.template, *rows)
+        states = (draw.configuration(0) for draw in draws)
+        batch = Batch.of_states(self._sampler.law.disorder.template, *states)
         return replace(batch, whole=[draw[0] for draw in draws])

@@ -8,6 +8,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.chains.curveball import Curveball
 from graphens.construct.feasibility import sides
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 from graphens.results.provenance import cited
 from graphens.rng.generator import Rng
@@ -61,7 +62,7 @@ class TradeSampler(ChainSampler):
     def moves(self) -> dict[str, float]:
         return {"Curveball": 1.0}
 
-    def chain_from(self, start: Array, rng: Rng) -> Curveball:
+    def chain_from(self, start: Microstate, rng: Rng) -> Curveball:
         return Curveball(self.law, self.side, start, rng)
 
     @property

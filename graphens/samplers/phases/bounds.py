@@ -9,7 +9,7 @@ from graphens.arguments import Array
 from graphens.direct.given_degrees.matching import StubMatching
 from graphens.direct.independent_edges.uniform_edges import FixedEdges
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.labeling import edge_marks, log_labeling
 from graphens.laws import closed_forms
 from graphens.laws.law import Law
@@ -74,9 +74,9 @@ def lower_by_jensen(law: Law, m: int) -> float:
     return log_count(law, m)[0] + at_least(logs)
 
 
-def is_symmetric(law: Law, classes: Array, graphs: list[Array]) -> bool:
+def is_symmetric(law: Law, classes: Array, graphs: list[Microstate]) -> bool:
     """Whether relabelling any of these leaves its weight as it is."""
-    batch = Batch.of_edges(law.template, *graphs, *graphs)
+    batch = Batch.of_states(law.template, *graphs, *graphs)
     try:
         others = law.batch_log_weights(relabelled(batch, classes, np.random.default_rng(0)))
     except OUT_OF_RANGE:
@@ -84,13 +84,13 @@ def is_symmetric(law: Law, classes: Array, graphs: list[Array]) -> bool:
     return np.allclose(law.batch_log_weights(batch), others, rtol=1e-11, atol=1e-11)
 
 
-def lower_by_graph(law: Law, classes: Array, edges: Array, symmetric: bool) -> float:
+def lower_by_graph(law: Law, classes: Array, state: Microstate, symmetric: bool) -> float:
     """The weight of one state, with all its labellings and its copies under other symmetries."""
-    log = law.log_weight(edges) + state_symmetry(law).canonical(edges)[1]
-    labellings = shape_of(edges, classes, law.space.directed).log_labellings
+    log = law.log_weight(state) + state_symmetry(law).canonical(state)[1]
+    labellings = shape_of(state, classes, law.space.directed).log_labellings
     if symmetric or labellings < 1e-9:
         return log + labellings
-    copies = Batch.of_edges(law.template, *[edges] * _UNIFORM_DRAWS)
+    copies = Batch.of_states(law.template, *[state] * _UNIFORM_DRAWS)
     others = law.batch_log_weights(relabelled(copies, classes, np.random.default_rng(0)))
     return max(log, at_least(others) + labellings)
 
@@ -101,20 +101,19 @@ def upper_by_count(law: Law, draws: Batch) -> float:
     return log_count(law, round(draws.sizes.mean()))[1] + spread - at_least(-log_tilts(law, draws))
 
 
-def upper_by_defects(law: Law, classes: Array, anchor: Array, draws: Batch) -> float:
+def upper_by_defects(law: Law, classes: Array, anchor: Microstate, draws: Batch) -> float:
     """Nor more than the labellings of `anchor`, with as many edges taken and added as it has."""
     shape, space = shape_of(anchor, classes, law.space.directed), law.space
     labellings = shape.log_labellings if shape.is_certain else log_relabellings(classes)
     if (symmetry := state_symmetry(law)).has_switching:
         anchor, log_copies = symmetry.canonical(anchor)
         states = (symmetry.canonical(state)[0] for state in draws.configurations())
-        draws, labellings = Batch.of_edges(law.template, *states), labellings + log_copies
-    anchor, *matter = parts(anchor)
-    own = edge_marks(anchor, space.directed)
+        draws, labellings = Batch.of_states(law.template, *states), labellings + log_copies
+    own = edge_marks(anchor.edges, space.directed)
     shared = np.array([np.isin(edge_marks(g.edges, space.directed), own).sum() for g in draws])
-    free = space.n_pairs if space.multi else space.n_pairs - len(anchor)
-    defects = _log_matter_defects(law, matter, draws)
-    kinds = (len(anchor) - shared, len(anchor)), (draws.sizes - shared, free)
+    free = space.n_pairs if space.multi else space.n_pairs - len(anchor.edges)
+    defects = _log_matter_defects(law, [anchor.spins, anchor.signs], draws)
+    kinds = (len(anchor.edges) - shared, len(anchor.edges)), (draws.sizes - shared, free)
     for counts, places in () if law.setting.is_fixed else kinds:
         k = 1 - at_least(-counts)
         k = k if space.multi and places is free else min(k, places / 2)

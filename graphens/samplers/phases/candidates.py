@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.graph.configuration import Microstate
 from graphens.samplers.phases.patterns import (
     BICLIQUE,
     CLIQUE,
@@ -39,7 +40,7 @@ Ray = Callable[[int], tuple[int, ...]]
 
 class Candidate(NamedTuple):
     name: str
-    state: Array | None  # None if it was not built
+    state: Microstate | None  # None if it was not built
     log: float  # ln w
     blocks: tuple[Block, ...] = ()  # the pattern in it, if it has one
     m: int = 0  # the edges of that
@@ -66,10 +67,10 @@ class Candidates:
             return Candidate(name, None, planter.extrapolated(blocks), *about)
         edges = planter.edges(blocks)
         for ground in planter.grounds:
-            state = planter.planted(edges, ground)
+            state = law.aligned(planter.planted(edges, ground))
             if (log := log_weight_or_nan(law, state)) != -math.inf:
                 break
-        return Candidate(name, law.aligned(state), log, *about)
+        return Candidate(name, state, log, *about)
 
     def topped_up(self, candidate: Candidate) -> Candidate:
         """With the edges that are left over on one more node of the pattern, not scattered."""

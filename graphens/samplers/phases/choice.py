@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from graphens.arguments import Array, require_edges
+from graphens.arguments import require_edges
 from graphens.control import Control
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law, mean_edges
 from graphens.laws.symmetry import node_classes, shape_of
 from graphens.samplers.kinds.metropolis_sampler import METASTABLE, MetropolisSampler
@@ -31,7 +32,7 @@ def chosen_phase(search: PhaseSearch) -> Phase:
     held = [
         phase
         for phase in search.contenders
-        if phase is first or (phase.edges is not None and len(phase.edges) <= WITHIN_REACH)
+        if phase is first or (phase.state is not None and phase.state.size <= WITHIN_REACH)
     ]
     return max(held, key=lambda phase: (phase is first, phase.low), default=first)
 
@@ -56,13 +57,13 @@ def diagnose_phases(search: PhaseSearch, chosen: Phase) -> str | None:
             "Bound the degrees or the edges"
         )
     if other.low > chosen.high:
-        least = "at least" if other.edges is not None else "about"
+        least = "at least" if other.state is not None else "about"
         return (
             f"the sampled phase is only metastable: {other.name} outweighs it by {least} "
             f"{other.low - chosen.high:.4g} in ln Z, and is too large to move to unasked. To "
             "sample the metastable phase without this warning, give one of its graphs as start="
         )
-    if other.edges is None:
+    if other.state is None:
         return (
             f"the ensemble may have several phases: bounds show that {other.name}, which is too "
             f"large for a trial run, may outweigh the sampled one, {chosen.name}. {advice}"
@@ -75,7 +76,7 @@ def diagnose_phases(search: PhaseSearch, chosen: Phase) -> str | None:
 
 
 class PhaseChoice(NamedTuple):
-    starts: tuple[Array, ...] = ()  # empty if chains keep their usual start
+    starts: tuple[Microstate, ...] = ()  # empty if chains keep their usual start
     start: str = ""  # in words, if it lies in another phase than the usual one
     may_order: bool = False  # whether chains may stay with one labelling of the phase
     least_time: float = 0  # in steps, of a slow mode that a pilot could miss
@@ -109,9 +110,9 @@ def search_from(
     found = search_phases(
         sampler.law, sampler.dynamics, sampler.starts[0], control, is_brief=is_brief
     )
-    edges = chosen_phase(found).edges
-    assert edges is not None
-    return found._replace(defects=defects(sampler.dynamics, edges, control))
+    state = chosen_phase(found).state
+    assert state is not None
+    return found._replace(defects=defects(sampler.dynamics, state, control))
 
 
 def _refuse_too_dense(law: Law) -> None:
@@ -127,7 +128,7 @@ def _refuse_too_dense(law: Law) -> None:
 
 def choose_phase(law: Law, search: PhaseSearch) -> PhaseChoice:
     chosen, first = chosen_phase(search), search.phases[0]
-    assert chosen.edges is not None
+    assert chosen.state is not None
     diagnostic = diagnose_phases(search, chosen)
     found = search.defects and Defects(*search.defects)
     choice = PhaseChoice(
@@ -138,9 +139,9 @@ def choose_phase(law: Law, search: PhaseSearch) -> PhaseChoice:
         needs_reversals=search.has_reversals and chosen.name != DISORDERED,
     )
     if chosen is not first:
-        labellings = shape_of(chosen.edges, node_classes(law), law.space.directed).log_labellings
+        labellings = shape_of(chosen.state, node_classes(law), law.space.directed).log_labellings
         return choice._replace(
-            starts=(chosen.edges,),
+            starts=(chosen.state,),
             start=f"{chosen.name}, since {first.name} {METASTABLE}",
             may_order=search.is_symmetric or labellings < 1e-9,
         )

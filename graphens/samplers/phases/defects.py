@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphens.arguments import Array
 from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
 from graphens.chains.metropolis import Metropolis
 from graphens.control import Control
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.samplers.running.trials import trial_chain
 from graphens.weights.weight import log_weights
 
@@ -26,14 +26,14 @@ class Defects(NamedTuple):
     is_known: bool  # else they outlived the trial, and `number` is a bound
 
 
-def defects(dynamics: Dynamics, edges: Array, control: Control) -> Defects | None:
+def defects(dynamics: Dynamics, state: Microstate, control: Control) -> Defects | None:
     """None if they are too few to matter. Their number is their birth rate times their lifetime."""
 
     def log(chain: Metropolis) -> float:
-        graph = Batch.of_edges(dynamics.template, chain.configuration)
+        graph = Batch.of_states(dynamics.template, chain.configuration)
         return float(log_weights(dynamics.factors, graph)[0])
 
-    kicked = trial_chain(replace(dynamics, power=ONLY_ZEROS), edges, 98)
+    kicked = trial_chain(replace(dynamics, power=ONLY_ZEROS), state, 98)
     logs = [log(kicked)]
     for _ in range(_TRIES):
         kicked.advance(1)

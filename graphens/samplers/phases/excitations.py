@@ -6,13 +6,14 @@ certain than they are. Their expected number follows from the weight, without an
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from graphens.arguments import Array
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import configuration, parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.laws.law import Law
 from graphens.samplers.phases.planting import log_weight_or_nan
@@ -51,7 +52,7 @@ def healing_time(law: Law, m: int) -> int:
     return 2 * (law.space.n_pairs if law.own_factors else m * law.space.n)
 
 
-def single_excitations(law: Law, state: Array, power: float = 1.0) -> Excitations:
+def single_excitations(law: Law, state: Microstate, power: float = 1.0) -> Excitations:
     """Under this power of the weight."""
     rng, ground = np.random.default_rng(0), law.log_weight(state)
     edits = [*_edge_edits(law, state, rng), *_state_edits(law, state, rng)]
@@ -59,11 +60,11 @@ def single_excitations(law: Law, state: Array, power: float = 1.0) -> Excitation
     counts = np.array([count for _, count in edits])
     if edits and not (law.own_factors or law.setting.degrees or law.setting.matter):
         # With k loose edges, any of k + 1 may be the one that has come out of the pattern.
-        counts = counts / (1 + len(state) * counts[costs < _LEAST_COST].sum() / counts.sum())
+        counts = counts / (1 + state.size * counts[costs < _LEAST_COST].sum() / counts.sum())
     kept = np.flatnonzero((costs >= _LEAST_COST) & (costs < np.inf))
-    states = Batch.of_edges(law.template, state, *(edits[k][0] for k in kept))
+    states = Batch.of_states(law.template, state, *(edits[k][0] for k in kept))
     numbers = counts[kept] * np.exp(-np.logaddexp(0, costs[kept]))
-    return Excitations(states, costs[kept], numbers, max(healing_time(law, len(state)), 1))
+    return Excitations(states, costs[kept], numbers, max(healing_time(law, state.size), 1))
 
 
 def _typical(kinds: Array, most: int, rng: np.random.Generator) -> list[tuple[int, float]]:
@@ -83,9 +84,11 @@ def _node_kinds(law: Law, edges: Array) -> Array:
     return (16 * out + into).astype(np.int32)
 
 
-def _edge_edits(law: Law, state: Array, rng: np.random.Generator) -> Iterator[tuple[Array, float]]:
+def _edge_edits(
+    law: Law, state: Microstate, rng: np.random.Generator
+) -> Iterator[tuple[Microstate, float]]:
     """Each with the number of edits that it stands for."""
-    space, (edges, *rest) = law.space, parts(state)
+    space, edges = law.space, state.edges
     if law.setting.is_fixed:
         return
     if law.setting.degrees:
@@ -95,7 +98,7 @@ def _edge_edits(law: Law, state: Array, rng: np.random.Generator) -> Iterator[tu
             if not space.oriented:
                 swapped[rows] = rng.permuted(swapped[rows], axis=1)
             swapped[rows, 1] = swapped[rows[::-1], 1]
-            yield configuration(swapped, *rest), m * (m - 1) / (2 if space.oriented else 1) / count
+            yield replace(state, edges=swapped), m * (m - 1) / (2 if space.oriented else 1) / count
         return
     is_sampled = space.n_pairs > _LISTED_PAIRS
     ranks = rng.integers(space.n_pairs, size=_LISTED_PAIRS) if is_sampled else None
@@ -109,30 +112,32 @@ def _edge_edits(law: Law, state: Array, rng: np.random.Generator) -> Iterator[tu
     coming = _typical(pair_keys(kinds[pairs], space.directed), most, rng)
     if law.own_factors:
         for row, removals in going:
-            yield configuration(np.delete(edges, distinct[row], axis=0), *rest), removals
+            yield replace(state, edges=np.delete(edges, distinct[row], axis=0)), removals
         for k, additions in coming:
-            yield configuration(np.vstack([edges, pairs[k]]), *rest), additions * scale
+            yield replace(state, edges=np.vstack([edges, pairs[k]])), additions * scale
         return
     for row, removals in going:
         for k, additions in coming:
             moved = edges.copy()
             moved[distinct[row]] = pairs[k]
-            yield configuration(moved, *rest), removals * additions * scale
+            yield replace(state, edges=moved), removals * additions * scale
 
 
-def _state_edits(law: Law, state: Array, rng: np.random.Generator) -> Iterator[tuple[Array, float]]:
+def _state_edits(
+    law: Law, state: Microstate, rng: np.random.Generator
+) -> Iterator[tuple[Microstate, float]]:
     """Flips of one spin or sign; or exchanges of two, where their numbers are kept."""
     if not (matter := law.setting.matter):
         return
-    edges, spins, signs = parts(state)
+    edges, spins, signs = state.edges, state.spins, state.signs
     degrees = np.bincount(edges.ravel(), minlength=law.space.n)
     if matter.values:
         for other, count in _flips(spins, matter.values, degrees, matter.keeps_spins, rng):
-            yield configuration(edges, other, signs), count
+            yield Microstate(edges, other, signs), count
     if matter.flips_signs:
         kinds = degrees[edges].min(axis=1)
         for other, count in _flips(signs, (1, -1), kinds, matter.keeps_signs, rng):
-            yield configuration(edges, spins, other), count
+            yield Microstate(edges, spins, other), count
 
 
 def _flips(

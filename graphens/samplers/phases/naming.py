@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.graph.configuration import edges_in
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.laws.law import Law
 from graphens.samplers.phases.candidates import Candidate
@@ -22,15 +22,15 @@ def resemble(ours: Array, theirs: Array) -> bool:
     return bool(abs(ours - theirs).sum() <= _DEFECTS * max(ours.sum(), theirs.sum()))
 
 
-def is_rigid(law: Law, earlier: Array, later: Array) -> bool:
+def is_rigid(law: Law, earlier: Microstate, later: Microstate) -> bool:
     """Whether a chain has kept nearly all its edges, as it does in an ordered phase."""
-    old, new = (pair_keys(edges_in(state), law.space.directed) for state in (earlier, later))
+    old, new = (pair_keys(state.edges, law.space.directed) for state in (earlier, later))
     return len(old) > 0 and bool(np.isin(old, new).mean() > 1 - _DEFECTS)
 
 
-def name_of(law: Law, state: Array, trials: Sequence[Candidate]) -> str | None:
+def name_of(law: Law, state: Microstate, trials: Sequence[Candidate]) -> str | None:
     """None if it is like nothing that has a name."""
-    edges, log = edges_in(state), law.log_weight(state)
+    edges, log = state.edges, law.log_weight(state)
     built = [(x.name, x.state, x.log) for x in trials if x.state is not None]
     if law.setting.degrees or law.setting.matter:  # degrees cannot tell these states apart
         gaps = [(abs(log - own), name) for name, _, own in built if _is_close(log, own)]
@@ -38,7 +38,7 @@ def name_of(law: Law, state: Array, trials: Sequence[Candidate]) -> str | None:
     if name := _clique_or_hub(law, edges):
         return name
     ours = _degrees(law, edges)
-    alike = [(name, _degrees(law, own)) for name, own, _ in built]
+    alike = [(name, _degrees(law, own.edges)) for name, own, _ in built]
     gaps = [(abs(ours - theirs).sum(), name) for name, theirs in alike if resemble(ours, theirs)]
     return min(gaps)[1] if gaps else None
 

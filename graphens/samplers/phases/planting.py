@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import copy_numbers
 from graphens.laws.law import Law
@@ -21,7 +22,7 @@ SCREENED_EDGES = 2**15
 _FASTEST_GROWTH = 8  # of the gain per edge as sizes double: that of a subgraph with five nodes
 
 
-def log_weight_or_nan(law: Law, state: Array) -> float:
+def log_weight_or_nan(law: Law, state: Microstate | Array) -> float:
     """NaN where the weight fails. Bare edges count with aligned spins."""
     try:
         with np.errstate(all="ignore"):

@@ -194,7 +194,7 @@ class PatternWeights:
 
     def others(self, edges: Array) -> Array:
         """Each of `other_terms` on one graph, times its coupling; NaN where it fails."""
-        graph, logs = Batch.of_edges(self.law.template, self.law.aligned(edges)), []
+        graph, logs = Batch.of_states(self.law.template, self.law.aligned(edges)), []
         for term, theta in self.other_terms:
             evaluate = term.batch_log_weights if isinstance(term, Weight) else term.on_batch
             try:

@@ -20,7 +20,7 @@ from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
 from graphens.control import Control
 from graphens.errors import AuditError
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import edges_in
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 from graphens.laws.state_symmetry import state_symmetry
 from graphens.laws.symmetry import node_classes
@@ -56,7 +56,7 @@ _SETTLED_DRIFT = 1.5
 
 class Phase(NamedTuple):
     name: str
-    edges: Array | None  # a member; None if it is too large to hold, or grows without end
+    state: Microstate | None  # a member; None if it is too large to hold, or grows without end
     low: float  # of its ln Z. That of a sole phase is not worked out
     high: float
     center: Array  # its mean `signature`
@@ -65,7 +65,7 @@ class Phase(NamedTuple):
 
 class PhaseSearch(NamedTuple):
     phases: list[Phase]  # the first is that of the usual start
-    slow: list[Array]  # graphs that took long to reach a phase, and were not shown negligible
+    slow: list[Microstate]  # graphs that took long to reach a phase, and were not shown negligible
     slow_steps: int
     is_symmetric: bool  # whether the weight ignores the nodes' names
     has_agreement: bool  # whether another start led to the first phase
@@ -107,20 +107,20 @@ def nearest(rows: Array, phases: list[Phase]) -> Array:
 @dataclass(eq=False)
 class _Run:
     name: str
-    anchor: Array  # where it started
-    edges: Array
-    log: float = -math.inf  # ln w of `edges`
-    draws: list[Array] = field(default_factory=list)
+    anchor: Microstate  # where it started
+    state: Microstate
+    log: float = -math.inf  # ln w of `state`
+    draws: list[Microstate] = field(default_factory=list)
     rows: Array = field(default_factory=lambda: np.zeros((0, 0)))
     is_settled: bool = False
     weighed: Phase | None = None
 
-    def take(self, draws: list[Array], rows: Array) -> None:
+    def take(self, draws: list[Microstate], rows: Array) -> None:
         if len(self.rows):
             drift = abs(rows.mean(axis=0) - self.rows.mean(axis=0))
             spread = np.maximum(rows.std(axis=0), self.rows.std(axis=0))
             self.is_settled = bool((drift <= _SETTLED_DRIFT * spread + 1e-9 * abs(rows[0])).all())
-        self.draws, self.rows, self.edges, self.log = draws, rows, draws[-1], float(rows[-1, -1])
+        self.draws, self.rows, self.state, self.log = draws, rows, draws[-1], float(rows[-1, -1])
 
     def meets(self, other: "_Run") -> bool:
         """Whether two draws are as close as those that follow each other."""
@@ -140,10 +140,10 @@ class _Search:
     first: _Run
     running: list[_Run] = field(default_factory=list)
     ended: list[Phase] = field(default_factory=list)
-    slow: tuple[list[Array], int] = ([], 0)
+    slow: tuple[list[Microstate], int] = ([], 0)
     has_agreement: bool = False
     sweep: int = 1
-    graphs: list[Array] = field(default_factory=list)  # that test the symmetry
+    graphs: list[Microstate] = field(default_factory=list)  # that test the symmetry
     unweighted_mean: float | None = None  # a bound on the mean ln W over unweighted graphs
     stages: int = 0
     trials: list[Candidate] = field(default_factory=list)
@@ -158,33 +158,33 @@ class _Search:
     def is_symmetric(self) -> bool:
         return bounds.is_symmetric(self.law, self.classes, self.graphs)
 
-    def batch(self, graphs: list[Array]) -> Batch:
-        return Batch.of_edges(self.law.template, *graphs)
+    def batch(self, graphs: list[Microstate]) -> Batch:
+        return Batch.of_states(self.law.template, *graphs)
 
-    def draws(self, edges: Array, sweeps: int, power: float = 1.0) -> list[Array]:
+    def draws(self, state: Microstate, sweeps: int, power: float = 1.0) -> list[Microstate]:
         self.stages += 1
         # Beyond the budget's sweeps, a dense run gets no more steps than a sparse one.
-        steps = max(sweeps * self.sweep, min(sweeps, _BUDGET[0]) * len(edges))
+        steps = max(sweeps * self.sweep, min(sweeps, _BUDGET[0]) * state.size)
 
-        def work(control: Control) -> list[Array]:
-            chain = trial_chain(replace(self.dynamics, power=power), edges, 1000 + self.stages)
+        def work(control: Control) -> list[Microstate]:
+            chain = trial_chain(replace(self.dynamics, power=power), state, 1000 + self.stages)
             return trial_draws(chain, _DRAWS, steps // 2, max(steps // (2 * _DRAWS), 1), control)
 
         return self.control.once(f"trial {self.stages}", work)
 
     def advance(self, run: _Run, sweeps: int) -> None:
-        if run.is_settled and sweeps * len(run.edges) > _LONGEST_STAGE:
+        if run.is_settled and sweeps * run.state.size > _LONGEST_STAGE:
             return
-        draws = self.draws(run.edges, sweeps)
+        draws = self.draws(run.state, sweeps)
         run.take(draws, signature(self.law, self.batch(draws)))
 
-    def tilts(self, edges: Array, powers: Array, sweeps: int) -> list[Array]:
+    def tilts(self, state: Microstate, powers: Array, sweeps: int) -> list[Array]:
         """`log_tilts` at each power of the weight in turn."""
         found = []
         for power in powers.tolist():
-            draws = self.draws(edges, sweeps, max(power, ONLY_ZEROS))
+            draws = self.draws(state, sweeps, max(power, ONLY_ZEROS))
             found.append(bounds.log_tilts(self.law, self.batch(draws)))
-            edges = draws[-1]
+            state = draws[-1]
         return found
 
     @property
@@ -206,22 +206,22 @@ class _Search:
             low = max(low, bounds.lower_by_jensen(law, m))
         elif is_first and self.has_path:
             if self.unweighted_mean is None:
-                self.unweighted_mean = bounds.at_least(self.tilts(run.edges, np.zeros(1), 16)[0])
+                self.unweighted_mean = bounds.at_least(self.tilts(run.state, np.zeros(1), 16)[0])
             low = max(low, bounds.log_count(law, m)[0] + self.unweighted_mean)
         by_count = bounds.upper_by_count(law, draws)
         by_defects = bounds.upper_by_defects(law, self.classes, run.draws[0], draws)
         # Where the usual start froze, other seeds may freeze in many other ways.
         high = by_count if is_first else min(by_count, by_defects)
-        return Phase(run.name, run.edges, low, high, run.rows.mean(axis=0), sure)
+        return Phase(run.name, run.state, low, high, run.rows.mean(axis=0), sure)
 
     def narrowed(self, phase: Phase) -> Phase:
         """ln Z is convex in the power of the weight, so Riemann sums bound it."""
-        assert phase.edges is not None
+        assert phase.state is not None
         powers, sweeps = np.arange(_POWERS + 1) / _POWERS, _SWEEPS_PER_POWER
-        low, high = bounds.log_count(self.law, len(edges_in(phase.edges)))
-        falling = self.tilts(phase.edges, powers[:0:-1], sweeps)
+        low, high = bounds.log_count(self.law, len(phase.state.edges))
+        falling = self.tilts(phase.state, powers[:0:-1], sweeps)
         high -= sum(bounds.at_least(-logs) for logs in falling) / _POWERS
-        rising = self.tilts(phase.edges, powers[:-1], sweeps) if phase.name == DISORDERED else []
+        rising = self.tilts(phase.state, powers[:-1], sweeps) if phase.name == DISORDERED else []
         low += sum(map(bounds.at_least, rising)) / _POWERS if rising else -math.inf
         return phase._replace(low=max(phase.low, low), high=min(phase.high, high))
 
@@ -247,9 +247,9 @@ class _Search:
 
     def begin(self) -> None:
         law, first = self.law, self.first
-        self.sweep = max(len(first.edges), law.space.n, 16)
+        self.sweep = max(first.state.size, law.space.n, 16)
         self.advance(first, 2 * _FIRST_SWEEPS)
-        typical, self.sweep = first.edges, max(self.sweep, len(first.edges))
+        typical, self.sweep = first.state, max(self.sweep, first.state.size)
         trials = trial_states(law, typical, self.most, self.is_thorough)
         self.trials, self.is_extrapolated = trials.to_run, trials.is_extrapolated
         if not law.moves and any(block.is_ordered for x in self.trials for block in x.blocks):
@@ -265,7 +265,7 @@ class _Search:
                 cooled = self.draws(typical, 2 * _FIRST_SWEEPS, _COOLING)[-1]
                 log = law.log_weight(cooled)
                 self.running.append(_Run("the end of a greedy ascent", cooled, cooled, log))
-        self.graphs = [run.edges for run in self.running if len(run.edges) <= 16 * self.sweep]
+        self.graphs = [run.state for run in self.running if run.state.size <= 16 * self.sweep]
 
     def is_done(self) -> bool:
         if not self.is_thorough and self._is_outweighed_from_afar():
@@ -276,18 +276,18 @@ class _Search:
         """By a graph too large to move to, which is then not worth running."""
         first = self.first
         far = [
-            Phase(run.name, run.edges, run.log, math.inf, np.zeros(0))
+            Phase(run.name, run.state, run.log, math.inf, np.zeros(0))
             for run in self.running
-            if len(run.edges) > WITHIN_REACH and run is not first
+            if run.state.size > WITHIN_REACH and run is not first
         ]
         heaviest = max(
-            far + [p for p in self.ended if p.edges is None],
+            far + [p for p in self.ended if p.state is None],
             key=lambda phase: phase.low,
             default=None,
         )
         if not heaviest or heaviest.low < first.log or first not in self.running:
             return False
-        first.is_settled |= heaviest.edges is None  # a chain that grew into that could not be held
+        first.is_settled |= heaviest.state is None  # a chain that grew into that could not be held
         for sweeps in (8, 16, 32, 64):
             if not first.is_settled:
                 self.advance(first, sweeps)
@@ -298,11 +298,11 @@ class _Search:
         return True
 
     def stage(self, sweeps: int) -> None:
-        before = {run: run.edges for run in self.running}
+        before = {run: run.state for run in self.running}
         for run in before:
             try:
                 self.advance(run, sweeps)
-                is_lost = run is not self.first and len(run.edges) > 2 * self.most
+                is_lost = run is not self.first and run.state.size > 2 * self.most
             except OUT_OF_RANGE as error:  # it has grown to where the weight fails, or has no end
                 if run is self.first or isinstance(error, AuditError):
                     raise
@@ -315,7 +315,7 @@ class _Search:
                 self.running.remove(run)
                 self.has_agreement |= met is self.first
                 if sweeps > _SLOW_SWEEPS:
-                    self.slow = [met.edges, before[run]], sweeps * self.sweep
+                    self.slow = [met.state, before[run]], sweeps * self.sweep
 
     def drop_negligible(self, is_last: bool) -> None:
         for run in self.running:
@@ -331,11 +331,11 @@ class _Search:
         first = self.first
         if self.is_thorough and self.has_reversals and self.is_symmetric:
             for run in self.running:  # ranks drift in a tournament, which defeats the other bounds
-                if run is not first and len(run.edges) > len(first.edges):
+                if run is not first and run.state.size > first.state.size:
                     run.weighed = self.narrowed_from_order(run)
         phases = self.ended + [run.weighed for run in self.running if run.weighed]
         if not self.ended and len(self.running) == 1:
-            unweighed = Phase(DISORDERED, first.edges, -math.inf, math.inf, first.rows.mean(axis=0))
+            unweighed = Phase(DISORDERED, first.state, -math.inf, math.inf, first.rows.mean(axis=0))
             phases = [self.weigh(first) if self.is_thorough else unweighed]
         if self.is_thorough and not self.law.own_factors:  # the usual start may itself be ordered
             least = min((p for p in phases if len(p.center)), key=lambda phase: phase.center[-1])
@@ -349,7 +349,7 @@ class _Search:
             is_extrapolated=self.is_extrapolated, has_reversals=self.has_reversals
         )
         if len(found.contenders) > 1 and self.has_path:
-            held = [p for p in found.contenders if p.edges is not None]
+            held = [p for p in found.contenders if p.state is not None]
             loose = [id(p) for p in held if p.high > p.low + _LOOSE]
             phases = [self.narrowed(p) if id(p) in loose else p for p in phases]
         return found._replace(phases=[p._replace(name=self._name_of(p)) for p in phases])
@@ -357,17 +357,17 @@ class _Search:
     def _name_of(self, phase: Phase) -> str:
         """Until now it has had the name of its start."""
         law, first = self.law, self.first
-        if phase.edges is None or not len(phase.center):
+        if phase.state is None or not len(phase.center):
             return phase.name
         if phase.name == DISORDERED:
-            is_own = phase.edges is first.edges and (law.setting.is_fixed or not law.setting.matter)
-            if not (is_own and is_rigid(law, first.draws[0], first.edges)):
+            is_own = phase.state is first.state and (law.setting.is_fixed or not law.setting.matter)
+            if not (is_own and is_rigid(law, first.draws[0], first.state)):
                 return DISORDERED
-        if name := name_of(law, phase.edges, self.trials):
+        if name := name_of(law, phase.state, self.trials):
             return "the sparse phase" if name == "the empty graph" else name
         if phase.name == DISORDERED:
             return DISORDERED
-        if len(phase.edges) < len(first.edges) / 2:
+        if phase.state.size < first.state.size / 2:
             return "the sparse phase"
         return f"a phase with ln w near {phase.center[-1]:.4g}"
 
@@ -375,7 +375,7 @@ class _Search:
 def search_phases(
     law: Law,
     dynamics: Dynamics,
-    start: Array,
+    start: Microstate,
     control: Control,
     is_thorough: bool = False,
     is_brief: bool = False,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.graph.configuration import edges_in
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 from graphens.laws.state_symmetry import state_symmetry
 from graphens.laws.words import kept_by_moves
@@ -33,12 +33,12 @@ class TrialStates(NamedTuple):
     is_extrapolated: bool = False  # whether some ln w is only an estimate
 
 
-def trial_states(law: Law, typical: Array, most: int, is_thorough: bool) -> TrialStates:
+def trial_states(law: Law, typical: Microstate, most: int, is_thorough: bool) -> TrialStates:
     """`typical` is a state from the usual phase. None of those to run has over `most` edges.
 
     A search that `is_thorough` also wants the phases that are negligible.
     """
-    edges = edges_in(typical)
+    edges = typical.edges
     others = list(_without_patterns(law, edges))
     if not _has_patterns(law):
         return TrialStates(others, [])
@@ -68,9 +68,9 @@ def trial_states(law: Law, typical: Array, most: int, is_thorough: bool) -> Tria
     return TrialStates(to_run + others, too_large, False, is_extrapolated)
 
 
-def extreme_states(law: Law, typical: Array, most: int) -> Iterator[tuple[str, Array]]:
+def extreme_states(law: Law, typical: Microstate, most: int) -> Iterator[tuple[str, Microstate]]:
     """By name, states at which statistics tend to have their extremes, whatever their weight."""
-    edges = edges_in(typical)
+    edges = typical.edges
     found = list(_without_patterns(law, edges))
     if _has_patterns(law):
         candidates = Candidates(Planter(law, edges), most)
@@ -85,8 +85,8 @@ def _has_patterns(law: Law) -> bool:
     return not (setting.is_fixed or setting.degrees or kept_by_moves(law) or law.space.n < 3)
 
 
-def _candidate(law: Law, name: str, state: Array) -> Candidate:
-    return Candidate(name, law.aligned(state), log_weight_or_nan(law, state))
+def _candidate(law: Law, name: str, edges: Array) -> Candidate:
+    return Candidate(name, law.aligned(edges), log_weight_or_nan(law, edges))
 
 
 def _built(candidate: Candidate, candidates: Candidates) -> Candidate:

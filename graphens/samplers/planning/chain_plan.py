@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import Array
 from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
 from graphens.chains.markov import NEVER
 from graphens.engine.plugin import methods_and_names
 from graphens.engine.traits import CONNECTION, KEPT, PARTNERS, is_users, traits_of
-from graphens.graph.configuration import edges_in
+from graphens.graph.configuration import Microstate
 from graphens.laws.coupling import couples_edges
 from graphens.laws.law import Law
 from graphens.laws.words import kept_by_moves
@@ -58,7 +57,7 @@ _REGRAFTS: Shares = ((Regraft(), 1.0),)
 _DYAD_SWAPS: Shares = ((DyadSwap(), 1.0), (TriangleReversal(), 0.05))
 _BUILT = "a graph built for the purpose"
 
-ZeroFinder = Callable[[Dynamics, Array], Collection[Weight]]
+ZeroFinder = Callable[[Dynamics, Microstate], Collection[Weight]]
 
 
 def dynamics_for(law: Law, moves: Shares) -> Dynamics:
@@ -82,7 +81,7 @@ def metropolis(law: Law) -> MetropolisSampler:
     """With fixed degrees and no graph to start from, it starts where they have been shuffled."""
     sampler = planned(law)
     is_unhindered = sampler.dynamics.moves == _DYAD_SWAPS and not sampler.diagnostics
-    if is_unhindered and swaps_turn_triangles(law.space, edges_in(sampler.starts[0])):
+    if is_unhindered and swaps_turn_triangles(law.space, sampler.starts[0].edges):
         # Reversals need each arc's row in the index, which slows every step.
         # `planned` keeps them, since files of format 1 are recognised by its chain.
         sampler = replace(sampler, dynamics=replace(sampler.dynamics, moves=_DYAD_SWAPS[:1]))
@@ -98,10 +97,10 @@ def metropolis(law: Law) -> MetropolisSampler:
     return replace(sampler, starts=(chain.configuration, *sampler.starts[1:]), start=words)
 
 
-def _is_observed(law: Law, start: Array) -> bool:
+def _is_observed(law: Law, start: Microstate) -> bool:
     if not law.setting.matter or law.origin is None:
-        return start is law.origin
-    return np.array_equal(edges_in(start), law.origin)
+        return start.edges is law.origin
+    return np.array_equal(start.edges, law.origin)
 
 
 def planned(law: Law, find_zeros: ZeroFinder = barring) -> MetropolisSampler:
@@ -117,7 +116,7 @@ def planned(law: Law, find_zeros: ZeroFinder = barring) -> MetropolisSampler:
     if not _keeps_partners(law):
         return _with_default_moves(law, plain, start, find_zeros)
     if (
-        len(edges_in(start)) <= _FEW_EDGES
+        len(start.edges) <= _FEW_EDGES
         and (small := _with_default_moves(law, plain, start, find_zeros)).dynamics.detours
     ):
         return small
@@ -129,10 +128,14 @@ def _demands(law: Law, word: str) -> bool:
 
 
 def _sampler(
-    law: Law, dynamics: Dynamics, start: Array, diagnostics: list[str] | None = None, **more: Any
+    law: Law,
+    dynamics: Dynamics,
+    start: Microstate,
+    diagnostics: list[str] | None = None,
+    **more: Any,
 ) -> MetropolisSampler:
     if dynamics.cluster_share:
-        aligned = law.aligned(edges_in(start))
+        aligned = law.aligned(start.edges)
         dynamics = with_tuned_clusters(dynamics, aligned if law.allows(aligned) else start)
     starts = [start, *(far_starts(dynamics, start) if dynamics.detours else [])]
     is_hemmed = law.weight or law.setting.pinned
@@ -181,7 +184,7 @@ def plain_sampler(law: Law) -> MetropolisSampler:
 
 
 def _with_default_moves(
-    law: Law, plain: Dynamics, start: Array, find_zeros: ZeroFinder
+    law: Law, plain: Dynamics, start: Microstate, find_zeros: ZeroFinder
 ) -> MetropolisSampler:
     are_trees = _are_trees(law)
     dynamics, typical = dynamics_for(law, _REGRAFTS) if are_trees else plain, start
@@ -193,7 +196,7 @@ def _with_default_moves(
         dynamics, typical = for_hubs(with_triads(dynamics), start, law.allows)
     dynamics, irreducibility = made_irreducible(dynamics, obstacles, typical)
     is_known = all(traits_of(factor).can_be_zero is not None for factor in law.factors)
-    is_warm = typical is not start and start is not law.origin
+    is_warm = typical is not start and not (start.is_bare and start.edges is law.origin)
     is_costly = (
         is_warm and not dynamics.detours and Handover in [type(m) for m, _ in dynamics.moves]
     )
@@ -238,11 +241,11 @@ def for_terms(sampler: MetropolisSampler, tilts: tuple[Weight, ...]) -> Metropol
     return replace(sampler, dynamics=replace(sampler.dynamics, moves=moves))
 
 
-def _keeping_partners(law: Law, start: Array, find_zeros: ZeroFinder) -> MetropolisSampler:
+def _keeping_partners(law: Law, start: Microstate, find_zeros: ZeroFinder) -> MetropolisSampler:
     dynamics = dynamics_for(law, _DYAD_SWAPS)
     obstacles = obstacles_of(dynamics, find_zeros(dynamics, start))
     diagnostics = []
-    if obstacles or len(edges_in(start)) > _CROWDED * law.space.n_pairs:
+    if obstacles or len(start.edges) > _CROWDED * law.space.n_pairs:
         diagnostics.append(
             "swaps that keep each node's two-way partners may miss graphs where many pairs "
             "are taken or forbidden, as here; compare with the ensemble without mutual=True"
@@ -252,7 +255,7 @@ def _keeping_partners(law: Law, start: Array, find_zeros: ZeroFinder) -> Metropo
     )
 
 
-def _with_given_moves(law: Law, defaults: Shares, start: Array) -> MetropolisSampler:
+def _with_given_moves(law: Law, defaults: Shares, start: Microstate) -> MetropolisSampler:
     assert law.moves
     given, needed = ({type(move) for move, _ in moves} for moves in (law.moves, defaults))
     diagnostics = []

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from graphens.arguments import Array
 from graphens.chains.dynamics import Detours, Dynamics
 from graphens.chains.markov import NEVER
 from graphens.engine import loop
 from graphens.engine.detour import AWAY, HIDDEN, LIMIT, PENALTY, RETURNS
 from graphens.engine.recording import graph_recording
+from graphens.graph.configuration import Microstate
 from graphens.samplers.running.trials import trial_chain
 
 # From the top: a statistic that changes by 1e-4 a step needs the highest.
@@ -25,7 +25,7 @@ _OTHER_STARTS, _SCRAMBLING_SWEEPS = 3, 20
 class _DetourTrial:
     """A chain with detours, run for so many attempts whether they count as steps or not."""
 
-    def __init__(self, dynamics: Dynamics, start: Array, number: int | None = None) -> None:
+    def __init__(self, dynamics: Dynamics, start: Microstate, number: int | None = None) -> None:
         self.chain = trial_chain(dynamics, start, number)
         assert self.chain.crossing
         self.crossing, self.tally = self.chain.crossing, self.chain.crossing.tally
@@ -43,13 +43,13 @@ class _DetourTrial:
                 return
 
 
-def tuned_detours(dynamics: Dynamics, start: Array) -> Detours | None:
+def tuned_detours(dynamics: Dynamics, start: Microstate) -> Detours | None:
     """With the lowest penalty at which they stay cheap; None if too few come back at any.
 
     Two violations that cancel each other take about n × m steps to meet.
     """
     n = dynamics.setting.space.n
-    steps = min(max(16 * n * (len(start) + n), _MIN_STEPS), _MAX_STEPS)
+    steps = min(max(16 * n * (start.size + n), _MIN_STEPS), _MAX_STEPS)
     trial = _DetourTrial(dynamics, start)
     best = None
     assert dynamics.detours
@@ -66,7 +66,7 @@ def tuned_detours(dynamics: Dynamics, start: Array) -> Detours | None:
     return best
 
 
-def far_starts(dynamics: Dynamics, start: Array) -> list[Array]:
+def far_starts(dynamics: Dynamics, start: Microstate) -> list[Microstate]:
     """Allowed graphs found by annealing from ones that have forgotten the start.
 
     If detours seldom lead from one family of graphs to another, chains from these disagree.

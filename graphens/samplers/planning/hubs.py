@@ -10,7 +10,7 @@ from graphens.chains.dynamics import Dynamics
 from graphens.direct.balls_in_boxes.weighted_degrees import weighted_pseudographs
 from graphens.engine.plugin import needs_of, pack
 from graphens.engine.state import DEGREES
-from graphens.graph.configuration import configuration, edges_in, parts
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import copy_numbers
 from graphens.moves import Handover, PreferentialTMove, TMove
@@ -28,21 +28,21 @@ _REPAIR_ROUNDS = 200  # after which a trial run has to find the start instead
 
 
 def for_hubs(
-    dynamics: Dynamics, start: Array, is_allowed: Callable[[Array], bool]
-) -> tuple[Dynamics, Array]:
+    dynamics: Dynamics, start: Microstate, is_allowed: Callable[[Microstate], bool]
+) -> tuple[Dynamics, Microstate]:
     """The chain and a start near equilibrium if there are hubs, and else both as they came."""
     setting, space = dynamics.setting, dynamics.setting.space
     if setting.degrees or space.n < _MIN_NODES or not setting.max_edges or setting.is_fixed:
         return dynamics, start
     if not needs_of(pack(dynamics.new_weight()[0])) & DEGREES:
         return dynamics, start
-    typical = _repaired_pseudograph(dynamics)
-    typical = None if typical is None else configuration(typical, *parts(start)[1:])
+    edges = _repaired_pseudograph(dynamics)
+    typical = None if edges is None else replace(start, edges=edges)
     if typical is None or not is_allowed(typical):
         chain = trial_chain(dynamics, start)
         chain.advance(min(_SWEEPS * max(chain.sweep, space.n), _MAX_STEPS))
         typical = chain.configuration
-    if not _has_hubs(space, edges_in(typical)):
+    if not _has_hubs(space, typical.edges):
         return dynamics, start
 
     # A uniform T-move adds nothing, since a node without edges is picked too.

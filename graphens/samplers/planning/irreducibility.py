@@ -9,13 +9,12 @@ from functools import reduce
 
 import numpy as np
 
-from graphens.arguments import Array
 from graphens.chains.dynamics import Detours, Dynamics
 from graphens.engine.edit import MAX_EDIT
 from graphens.engine.setting import Setting
 from graphens.engine.traits import CONNECTION, traits_of
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import edges_in
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import copy_numbers
 from graphens.moves import Rotation
@@ -55,7 +54,7 @@ _PAIRS = {Obstacle.FEW_PAIRS, Obstacle.MANY_PAIRS}
 _MILD = {Obstacle.BOUNDS, Obstacle.CONNECTION, Obstacle.FEW_PAIRS}
 
 
-def barring(dynamics: Dynamics, start: Array) -> list[Weight]:
+def barring(dynamics: Dynamics, start: Microstate) -> list[Weight]:
     """Of users' weights that do not say whether they can be 0, those that bar a short chain."""
     unknown = [f for f in dynamics.factors if traits_of(f).can_be_zero is None]
     if not any(runs_users_change(factor) for factor in unknown):
@@ -90,16 +89,16 @@ class Irreducibility(Enum):
 
 
 def made_irreducible(
-    dynamics: Dynamics, obstacles: dict[Weight, Obstacle], start: Array
+    dynamics: Dynamics, obstacles: dict[Weight, Obstacle], start: Microstate
 ) -> tuple[Dynamics, Irreducibility]:
     setting = dynamics.setting
     kinds = {*obstacles.values(), *_pins_as_obstacle(setting, start)}
     if _is_harmless(setting, kinds, len(obstacles)):
         return dynamics, Irreducibility.PROVED
     is_mild = kinds <= _MILD
-    if is_mild and setting.space.n * len(start) > _SMALL:
+    if is_mild and setting.space.n * start.size > _SMALL:
         return dynamics, Irreducibility.LIKELY
-    first = Batch.of_edges(dynamics.template, start)
+    first = Batch.of_states(dynamics.template, start)
     is_small = _log_size(setting) <= _LOG_REMEMBERED
     if not is_small and _allow_removals(dynamics, obstacles):
         return dynamics, Irreducibility.LIKELY
@@ -112,7 +111,7 @@ def made_irreducible(
     stay_hard = {kind for factor, kind in obstacles.items() if factor not in crossed}
     is_likely = Obstacle.OTHER not in stay_hard
     if not usual:
-        is_likely &= is_mild or len(edges_in(start)) - setting.pinned <= MAX_EDIT
+        is_likely &= is_mild or len(start.edges) - setting.pinned <= MAX_EDIT
     else:
         moves = tuple(  # detours do the work of long rings
             (move, share)
@@ -154,11 +153,11 @@ def _allow_removals(dynamics: Dynamics, obstacles: Collection[Weight]) -> bool:
     return True
 
 
-def _pins_as_obstacle(setting: Setting, start: Array) -> set[Obstacle]:
+def _pins_as_obstacle(setting: Setting, start: Microstate) -> set[Obstacle]:
     """With multi-edges a pin bars nothing."""
     if not setting.pinned or setting.space.multi:
         return set()
-    most = np.bincount(start[: setting.pinned].ravel()).max()
+    most = np.bincount(start.edges[: setting.pinned].ravel()).max()
     return {Obstacle.FEW_PAIRS if 2 * most <= setting.space.n else Obstacle.MANY_PAIRS}
 
 

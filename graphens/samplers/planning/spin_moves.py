@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 from graphens.laws.state_symmetry import state_symmetry
 from graphens.moves import SignExchange, SignFlip, SpinExchange, SpinFlip
@@ -43,7 +43,7 @@ def with_matter_moves(law: Law, dynamics: Dynamics) -> Dynamics:
     )
 
 
-def with_tuned_clusters(dynamics: Dynamics, start: Array) -> Dynamics:
+def with_tuned_clusters(dynamics: Dynamics, start: Microstate) -> Dynamics:
     """Clusters are to turn about as many spins as single flips try to.
 
     From an aligned start they shrink, so their cost is not set too low.

@@ -12,6 +12,7 @@ from graphens.construct.feasibility import why_infeasible
 from graphens.construct.realization import realize
 from graphens.direct.given_degrees.matching import stubs_of, suspect_rows
 from graphens.engine.traits import CONNECTION, traits_of
+from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.laws.law import Law
 from graphens.rng.generator import new_rng
@@ -40,18 +41,18 @@ class NoStart(ValueError):
     """The search failed, though an allowed graph may exist."""
 
 
-def find_start(law: Law, dynamics: Dynamics) -> Array:
+def find_start(law: Law, dynamics: Dynamics) -> Microstate:
     """The law's `member` if it has any weight, and else a graph that a search finds."""
-    for rows in map(law.dressed, _candidates(law, dynamics, law.member.edges)):
-        if not law.factors or law.allows(rows):
-            return rows
+    for state in map(law.dressed, _candidates(law, dynamics, law.member.edges)):
+        if not law.factors or law.allows(state):
+            return state
     raise NoStart(
         "found no graph of this ensemble whose weight is above 0. Loosen the weight or the "
         "constraint; or if you know such a graph, build the ensemble with .like(graph)"
     )
 
 
-def _candidates(law: Law, dynamics: Dynamics, edges: Array) -> Iterator[Array]:
+def _candidates(law: Law, dynamics: Dynamics, edges: Array) -> Iterator[Microstate | Array]:
     yield edges
     setting, space = dynamics.setting, dynamics.setting.space
     connected = any(CONNECTION in traits_of(factor).keeps for factor in dynamics.factors)
@@ -73,37 +74,42 @@ def _candidates(law: Law, dynamics: Dynamics, edges: Array) -> Iterator[Array]:
         yield edges
     if setting.matter:
         yield from (law.aligned(edges, spin) for spin in setting.matter.values or [0])
-        edges = law.dressed(edges)
+    start = law.dressed(edges)
     guiding = tuple(factor for factor in dynamics.factors if guides_search(factor))
     if has_bounds:  # without mu the graph fills up, and most statistics then have a plateau
         yield from _search(
-            dynamics, law.own_factors + guiding, edges, _PENALTIES + _STEEP_PENALTIES
+            dynamics, law.own_factors + guiding, start, _PENALTIES + _STEEP_PENALTIES
         )
     if not (has_bounds and guiding == dynamics.factors):
-        yield from _search(dynamics, guiding, edges, _PENALTIES)
-    yield from _sift(dynamics, guiding, edges)
+        yield from _search(dynamics, guiding, start, _PENALTIES)
+    yield from _sift(dynamics, guiding, start)
 
 
 def _search(
-    dynamics: Dynamics, factors: tuple[Weight, ...], edges: Array, penalties: tuple[float, ...]
-) -> Iterator[Array]:
+    dynamics: Dynamics,
+    factors: tuple[Weight, ...],
+    start: Microstate,
+    penalties: tuple[float, ...],
+) -> Iterator[Microstate]:
     """Anneal, with a finite penalty in place of each zero. Users' weights have no such form."""
     for penalty in penalties:
         softened = replace(
             dynamics, setting=replace(dynamics.setting, penalty=penalty), factors=factors
         )
-        chain = Metropolis(softened, edges, new_rng(np.random.SeedSequence(0)))
+        chain = Metropolis(softened, start, new_rng(np.random.SeedSequence(0)))
         for look in range(_LOOKS_PER_PENALTY):
             chain.advance(min(chain.sweep * (1 + look // 8), _MAX_STEPS_PER_LOOK))
-            yield (edges := chain.configuration)
+            yield (start := chain.configuration)
 
 
-def _sift(dynamics: Dynamics, guiding: tuple[Weight, ...], edges: Array) -> Iterator[Array]:
+def _sift(
+    dynamics: Dynamics, guiding: tuple[Weight, ...], start: Microstate
+) -> Iterator[Microstate]:
     """On few nodes, try many graphs against the weights that cannot guide a search."""
     if dynamics.setting.space.n > _SIFTED_NODES or guiding == dynamics.factors:
         return
     softened = replace(dynamics, setting=replace(dynamics.setting, penalty=5.0), factors=guiding)
-    chain = Metropolis(softened, edges, new_rng(np.random.SeedSequence(1)))
+    chain = Metropolis(softened, start, new_rng(np.random.SeedSequence(1)))
     for _ in range(_SIFTED_BATCHES):
         batch = chain.record(1024, 8)
         logs = log_weights(dynamics.factors, batch)

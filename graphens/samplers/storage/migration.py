@@ -17,6 +17,7 @@ from graphens.construct.realization import scattered
 from graphens.control import Saved
 from graphens.edge_values.law import EdgeValues
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.io.archive import array_text, digest
 from graphens.laws.law import Law
 from graphens.laws.words import as_released, kept_by_moves
@@ -73,7 +74,7 @@ def _old_chain(law: Law, suspects: Sequence[Weight] = ()) -> MetropolisSampler:
     is_free = law.mu is not None and not (law.space.multi or setting.pinned or law.moves)
     dense = []
     if is_free and law.weight and setting.max_edges <= 50_000:
-        dense = [scattered(law.space, setting.max_edges)]
+        dense = [Microstate(scattered(law.space, setting.max_edges))]
     starts = (
         chain.starts[0],
         *(x for x in dense if log_weight_or_nan(law, x) > -np.inf),
@@ -90,7 +91,9 @@ def _first_release(model: Model) -> Candidate:
     plain, chain = dynamics_for(law, default_moves(law)), _old_chain(law)
     if "DyadSwap" not in chain.moves and not law.moves:
         dense = [
-            x for x in chain.starts[1:2] if law.mu is not None and len(x) == law.setting.max_edges
+            x
+            for x in chain.starts[1:2]
+            if law.mu is not None and len(x.edges) == law.setting.max_edges
         ]
         how: Any = {"is_proved": not law.forbids, "settling": np.inf, "is_costly": False}
         chain = replace(chain, dynamics=plain, starts=(find_start(law, plain), *dense), **how)

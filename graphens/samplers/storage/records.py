@@ -7,6 +7,7 @@ from typing import Any
 from graphens import moves
 from graphens.control import Saved
 from graphens.direct.given_degrees.matching import StubMatching
+from graphens.graph.stored_configuration import with_microstates
 from graphens.laws.law import Law
 from graphens.moves import Move, Rotation, TriangleReversal
 from graphens.moves.arc_reversal import ArcReversal
@@ -106,6 +107,8 @@ def rebuilt(law: Any, record: Saved) -> Sampler:
     fields = {"is_thrifty": False, **fields}  # a pilot that was begun without it must end so
     # Only a tuned sampler can have been found to stand still for another reason.
     fields["may_stand_still" if fields["thin"] else "is_single_graph"] = fields.pop("is_single")
+    if kernel != "edge values":
+        fields["starts"] = with_microstates(fields["starts"])
     for start in fields["starts"]:  # compiled code checks nothing
         law.check_saved_start(start)
     if kernel != "metropolis":

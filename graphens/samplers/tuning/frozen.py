@@ -165,7 +165,7 @@ def _arrangements(sampler: Any, pinned: int, stuck: Array, control: Control) -> 
     known = {np.sort(pair_keys(stuck, directed)).tobytes()}
     for look in range(64):
         chain.advance(steps, control.heed_stop)
-        edges = (sampler.starts[look] if look < len(sampler.starts) else chain.edges)[pinned:]
+        edges = (sampler.starts[look].edges if look < len(sampler.starts) else chain.edges)[pinned:]
         if (mark := np.sort(pair_keys(edges, directed)).tobytes()) not in known and len(known) < 5:
             known.add(mark)
             yield edges

@@ -16,6 +16,7 @@ from graphens.autocorrelation import integrated_time
 from graphens.chains.markov import MarkovChain
 from graphens.control import Control, Variables
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.running.probes import SCALARS, SKETCH, order_parameters, probes
 from graphens.samplers.running.streams import trace
@@ -49,7 +50,7 @@ class Mixing(NamedTuple):
     mixed: bool
     moved: bool
     is_ordered: bool = False  # whether only what ignores the nodes' names has mixed
-    ends: tuple[Array, ...] = ()  # the pilots' last graphs, where chains may go on from them
+    ends: tuple[Microstate, ...] = ()  # the pilots' last graphs, where chains may go on from them
     spacing: int = 0  # the widest that was tried, if it did not mix
 
     def schedule(self, draws: int | None, settling: float, is_costly: bool) -> tuple[int, int]:

@@ -13,7 +13,7 @@ from graphens.engine.recording import edge_fingerprint, edit_fingerprint, matter
 from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import configuration
+from graphens.graph.configuration import Microstate
 from graphens.weights.base import Forbids
 from graphens.weights.questions import spin_couplings
 from graphens.weights.weight import Weight
@@ -119,7 +119,7 @@ class _Recall(Weight):
             new = self.wanted[_ROWS + MAX_EDIT :][: 2 * added].reshape(-1, 2).astype(np.int32)
             kept = np.delete(edges, self.wanted[_ROWS : _ROWS + removed], axis=0)
             matter = np.split(self.edited, [self._n_spins])
-            edited = Batch.of_edges(self._template, configuration(np.vstack([kept, new]), *matter))
+            edited = Batch.of_states(self._template, Microstate(np.vstack([kept, new]), *matter))
             log = float(self._memory.batch_log_weights(edited)[0])
             self.wanted[_ANSWERED], self.values[_ANSWER] = mark, log
             self._memory._remember(mark, log)
