@@ -18,6 +18,7 @@ from graphens.cli import (
     models,
     motif_command,
     null_command,
+    warmup_command,
 )
 
 MISTAKE, INTERRUPTED = 2, 130
@@ -52,6 +53,7 @@ _COMMANDS: dict[str, tuple[str, Any, Any]] = {
     "convert": ("write a graph in another format", commands.add_convert, commands.convert),
     "graphgen": ("generate graphs as GraphGen does", graphgen.add_graphgen, graphgen.graphgen),
     "degdist": ("measure the degree distribution", graphgen.add_degdist, graphgen.degdist),
+    "warmup": ("compile the common code ahead of time", warmup_command.add, warmup_command.run),
 }
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import graphens as ge
 from graphens import weights as w
+from graphens.graph.configuration import Microstate
 from graphens.observables import Gwesp, Match, Triad
 from graphens.samplers.phases.patterns import BICLIQUE, CLIQUE, Block, block_patterns
 from graphens.samplers.phases.planting import Planter
@@ -31,7 +32,7 @@ def planter(ensemble):
 
 
 def best(ensemble):
-    found = trial_states(ensemble.law, planter(ensemble).typical, 10**5, False)
+    found = trial_states(ensemble.law, Microstate(planter(ensemble).typical), 10**5, False)
     return max([*found.to_run, *(x for x, _ in found.too_large)], key=lambda x: x.log)
 
 
@@ -132,7 +133,7 @@ def test_a_term_that_saturates_is_extrapolated():
     log = (6 * math.exp(0.5) - 8) * math.comb(5000, 2) - 1e-4 * math.comb(5000, 3)
     assert own.extrapolated([own.block(CLIQUE, [5000])]) == pytest.approx(log)
     assert own.extrapolated([own.block(BICLIQUE, [2500] * 2)]) == pytest.approx(-8 * 2500**2)
-    assert trial_states(own.law, own.typical, 10**5, False).is_extrapolated
+    assert trial_states(own.law, Microstate(own.typical), 10**5, False).is_extrapolated
 
 
 @pytest.mark.parametrize(
@@ -143,7 +144,7 @@ def test_a_term_that_saturates_is_extrapolated():
     ],
 )
 def test_a_weak_weight_needs_no_trial_chain(ensemble):
-    found = trial_states(ensemble.law, planter(ensemble).typical, 10**5, False)
+    found = trial_states(ensemble.law, Microstate(planter(ensemble).typical), 10**5, False)
     assert found.is_settled and not found.to_run
 
 

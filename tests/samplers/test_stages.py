@@ -7,6 +7,7 @@ import pytest
 
 import graphens as ge
 from graphens import weights as w
+from graphens.graph.configuration import Microstate
 from graphens.laws.state_symmetry import state_symmetry
 from graphens.samplers.diagnostics import diagnose_run, warn_of
 from graphens.samplers.kinds.sampler import Report
@@ -26,8 +27,10 @@ def complete(n):
 
 
 def choice(low, high, edges=complete(5).edges):  # noqa: B008
-    usual = Phase(DISORDERED, complete(5).edges[:2], 0, 5, np.zeros(1))
-    other = Phase("the complete graph", edges, low, high, np.zeros(1))
+    usual = Phase(DISORDERED, Microstate(complete(5).edges[:2]), 0, 5, np.zeros(1))
+    other = Phase(
+        "the complete graph", None if edges is None else Microstate(edges), low, high, np.zeros(1)
+    )
     return choose_phase(STRAUSS.law, PhaseSearch([usual, other], [], 0, True, False))
 
 
@@ -92,15 +95,15 @@ def test_a_phase_is_named_for_what_it_is():
     law = ge.Canonical(100, 200, weight=w.Triangles(1)).law
     loose = [(30 + 2 * k, 31 + 2 * k) for k in range(10)]
     assert (
-        name_of(law, np.vstack([complete(20).edges, loose]).astype(np.int32), [])
+        name_of(law, Microstate(np.vstack([complete(20).edges, loose]).astype(np.int32)), [])
         == "a clique of 20"
     )
-    assert name_of(law, ge.Gnm(100, 200).sample(seed=1).edges, []) is None
+    assert name_of(law, Microstate(ge.Gnm(100, 200).sample(seed=1).edges), []) is None
 
 
 def test_excitations_of_the_complete_graph():
     found = single_excitations(
-        ge.GrandCanonical(30, 2, weight=w.Triangles(0.4)).law, complete(30).edges
+        ge.GrandCanonical(30, 2, weight=w.Triangles(0.4)).law, Microstate(complete(30).edges)
     )
     assert found.numbers.sum() == pytest.approx(435 / (1 + math.exp(0.4 * 28 - 2)))
 

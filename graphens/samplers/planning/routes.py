@@ -13,6 +13,7 @@ from graphens.direct.independent_edges import uniform_edges as uniform
 from graphens.edge_values.law import ValuedLaw
 from graphens.edge_values.shuffling import Shuffling
 from graphens.engine.traits import traits_of
+from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 from graphens.samplers.kinds.complement import Complement
 from graphens.samplers.kinds.edge_values import Permutation, ValueSampler
@@ -160,7 +161,9 @@ def curveball_trades(law: Law) -> Sampler | None:
     if triangle_moves(law.space, law.member):
         return None
     start = "a graph built for the purpose" if law.origin is None else "the observed graph"
-    return TradeSampler(law=law, side=best_side(law)[1], starts=(law.member.edges,), start=start)
+    return TradeSampler(
+        law=law, side=best_side(law)[1], starts=(Microstate(law.member.edges),), start=start
+    )
 
 
 def default_chain(law: Law) -> Sampler:
