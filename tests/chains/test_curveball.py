@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphens as ge
+from graphens.graph.configuration import Microstate
 from graphens.samplers.kinds.trades import TradeSampler, best_side
 from tests import laws
 
@@ -12,7 +13,9 @@ def by_trades(ensemble, side=None):
     """Whether or not they are the fastest route."""
     law = ensemble.law
     side = best_side(law)[1] if side is None else side
-    ensemble.sampler = TradeSampler(law=law, side=side, starts=(law.member.edges,), start="")
+    ensemble.sampler = TradeSampler(
+        law=law, side=side, starts=(Microstate(law.member.edges),), start=""
+    )
     return ensemble
 
 
