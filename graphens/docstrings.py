@@ -81,7 +81,7 @@ age_attractiveness : float
 bin_width : int
     How many nodes arrive in one unit of age.
 types.probabilities : array_like
-    For each two types, the chance that a trial becomes an edge. Symmetric, unless `directed`.
+    For each two types, the probability that a trial becomes an edge. Symmetric, unless `directed`.
 type_distribution : sequence of float
     The odds of the types 0, 1, ..., from which each node draws its own. By default equal.
 points : array_like, dict or DataFrame
@@ -171,7 +171,7 @@ tail : {"greater", "less", "both"}
     Whether to correct `p_greater`, `p_less`, or a two-sided p-value.
 tests.method : {"max", "holm", "fdr"}
     "max" sets each standardised component against the largest in each draw, stepping down from
-    the most extreme. Like "holm" it bounds the chance of any false alarm, but it loses less
+    the most extreme. Like "holm" it bounds the probability of any false alarm, but it loses less
     where components move together, as along a curve. "fdr" bounds the expected share of false
     alarms among those that pass.
 chain.graph : object

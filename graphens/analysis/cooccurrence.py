@@ -56,7 +56,7 @@ class Cooccurrence(Result, Savable):
     observed, mean : ndarray
         The number of neighbours that each pair shares in the data, and on average in the null.
     p_greater, p_less : ndarray
-        The null's chance of at least, and of at most, so many; from draws, as in `NullTest`.
+        The null's probability of at least, and of at most, so many; from draws, as in `NullTest`.
     nodes : Graph
         The side alone, with its names and node data.
     run : Run or None
@@ -102,10 +102,10 @@ class Cooccurrence(Result, Savable):
         ----------
         method : {"fdr", "holm", "max"}, default "fdr"
             "fdr" bounds the expected share of false pairs among those that pass, and the others the
-            chance of any. "max" sets each pair against the most extreme pair of each draw, so it
-            needs draws, but few. Its measure is the Poisson deviance s ln(s/e) - s + e of s shared
-            neighbours from e = a b Σ q(q - 1) / m², for the pair's degrees a and b and the degrees
-            q of the other side.
+            probability of any. "max" sets each pair against the most extreme pair of each draw, so
+            it needs draws, but few. Its measure is the Poisson deviance s ln(s/e) - s + e of s
+            shared neighbours from e = a b Σ q(q - 1) / m², for the pair's degrees a and b and the
+            degrees q of the other side.
 
         Returns
         -------
@@ -314,8 +314,8 @@ def _shared(graph: Graph, side: int, all_pairs: bool) -> tuple[Array, Array]:
     table = sparse.csr_array(table.T if side else table)
     n, degrees = table.shape[0], table.sum(axis=0).astype(float)
     most = min(n * (n - 1) / 2, np.inf if all_pairs else degrees @ (degrees - 1) / 2)
-    mend = " (all_pairs=False lists only those that share a neighbour)" * all_pairs
-    require_memory(_BYTES_PER_PAIR * most, f"a table of {most:.3g} pairs{mend}")
+    advice = " (all_pairs=False lists only those that share a neighbour)" * all_pairs
+    require_memory(_BYTES_PER_PAIR * most, f"a table of {most:.3g} pairs{advice}")
     shared = sparse.triu(table @ table.T, 1, "csr")
     shared.sort_indices()
     listed = shared.tocoo()

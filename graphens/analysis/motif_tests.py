@@ -57,7 +57,7 @@ class Motifs(NullTest):
     observed : ndarray
         How many sets of nodes in the data induce each.
     p_greater, p_less : ndarray
-        The null's chance of at least, and of at most, so many.
+        The null's probability of at least, and of at most, so many.
     statistic, graph : str
         What was counted and what was tested, in words.
     run : Run

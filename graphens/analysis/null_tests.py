@@ -52,8 +52,8 @@ class NullTest(Result, Savable):
     observed : float or ndarray
         Its value on the data.
     p_greater, p_less : float or ndarray
-        The null's chance of a value at least, and at most, as large. Ties count, and neither is
-        ever 0.
+        The null's probability of a value at least, and at most, as large. Ties count, and neither
+        is ever 0.
     run : Run
         How the null's graphs were drawn.
     graph : str

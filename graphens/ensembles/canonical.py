@@ -112,9 +112,9 @@ class Canonical(Ensemble):
 def checked_edge_count(space: Space, m: Any) -> int:
     m = whole_number(m, "m")
     if m > space.n_pairs and not (space.multi and space.n_pairs):
-        mend = "allow multi=True" if space.n_pairs else "add nodes"
+        advice = "allow multi=True" if space.n_pairs else "add nodes"
         raise ValueError(
             f"{space} on {space.n} nodes have at most {space.n_pairs} edges, not m={m}; "
-            f"lower m, or {mend}"
+            f"lower m, or {advice}"
         )
     return whole_number(m, "m", maximum=MAX_EDGES)

@@ -33,10 +33,10 @@ _DEGREE = 20
 
 
 class ChungLu(IndependentEdges):
-    r"""Independent edges, whose chances grow with the product of the two nodes' given degrees.
+    r"""Independent edges, whose probabilities grow with the product of two given degrees.
 
-    Mean degrees approach the given ones only where all chances are small: `expected_degrees` has
-    the true ones, and `MaxEntSBM` meets given ones exactly.
+    Mean degrees approach the given ones only where all probabilities are small: `expected_degrees`
+    has the true ones, and `MaxEntSBM` meets given ones exactly.
 
     Parameters
     ----------
@@ -45,8 +45,8 @@ class ChungLu(IndependentEdges):
     in_degrees : sequence, dict or Series of float, optional
         The weight of each node as a target, with the same sum. They make the graphs directed.
     variant : {"original", "maxent", "nr"}, default "original"
-        The chance of an edge is min(x, 1), with a warning if that clips; or x / (1 + x); or Norros
-        and Reittu's 1 - exp(-x).
+        The probability of an edge is min(x, 1), with a warning if that clips; or x / (1 + x); or
+        Norros and Reittu's 1 - exp(-x).
     {loops, weight, moves}
 
     See Also
@@ -55,14 +55,14 @@ class ChungLu(IndependentEdges):
 
     Notes
     -----
-    The chance of an edge between u and v, also of a loop, is the `variant`'s function of
+    The probability of an edge between u and v, also of a loop, is the `variant`'s function of
 
     .. math::
 
         x_{uv} = w_u w_v \Big/ \sum_k w_k.
 
-    The draws are exact, and cost O(n + m). With `weight`, which multiplies the law, or with
-    `moves`, a chain samples it.
+    The draws are exact, and cost O(n + m). With `weight`, which multiplies the distribution, or
+    with `moves`, a chain samples it.
 
     References
     ----------

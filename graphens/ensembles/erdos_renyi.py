@@ -27,7 +27,8 @@ class Gnp(FreeEdges, DirectModel):
     ----------
     {sides.n}
     p : float
-        The chance of an edge. With `multi` it is a pair's mean number of edges, and may exceed 1.
+        The probability of an edge. With `multi` it is a pair's mean number of edges, and may exceed
+        1.
     {directed, loops, multi}
     labeling : {"vertex", "stub"}, default "vertex"
         With `multi`, "vertex" gives a pair a geometric number of edges, so that graphs with as many
@@ -46,7 +47,7 @@ class Gnp(FreeEdges, DirectModel):
 
         P(G) = p^m (1 - p)^{N - m}.
 
-    The draws are exact, and cost O(m). `GrandCanonical` is the same law with a chain.
+    The draws are exact, and cost O(m). `GrandCanonical` is the same distribution with a chain.
 
     References
     ----------

@@ -48,7 +48,7 @@ class IndependentEdges(Ensemble):
         return in_words(self.law, self._family)
 
     def probability(self, u: ArrayLike, v: ArrayLike) -> FloatOrArray:
-        """The chance of at least one edge from node u to node v, before any `weight`.
+        """The probability of at least one edge from node u to node v, before any `weight`.
 
         Parameters
         ----------
@@ -60,7 +60,7 @@ class IndependentEdges(Ensemble):
         Returns
         -------
         float or ndarray
-            One chance for each pair.
+            One probability for each pair.
 
         Examples
         --------

@@ -177,8 +177,8 @@ class Spins(_WithMatter):
 
     Notes
     -----
-    On a graph G, the spins s have P(s) ∝ W(G, s). Over an ensemble with the law P₀ the edges move
-    too:
+    On a graph G, the spins s have P(s) ∝ W(G, s). Over an ensemble with the distribution P₀ the
+    edges move too:
 
     .. math::
 

@@ -51,7 +51,7 @@ class Fugacities(NamedTuple):
 
 
 class MaxEntSBM(IndependentEdges):
-    r"""The law of greatest entropy with given mean edge counts between blocks, and mean degrees.
+    r"""The model of greatest entropy with given mean degrees and edge counts between blocks.
 
     With degrees alone, this is the soft configuration model.
 
@@ -75,16 +75,16 @@ class MaxEntSBM(IndependentEdges):
 
         p_{uv} = \frac{x_{uv}}{1 + x_{uv}}, \qquad x_{uv} = \theta_u \theta_v \mu_{rs}.
 
-    With `multi`, a pair has k edges with the chance (1 - x) x^k. A loop follows the same rule, and
-    adds 2 to an undirected degree. Give both `blocks` and `edge_counts`, or neither.
+    With `multi`, a pair has k edges with the probability (1 - x) x^k. A loop follows the same rule,
+    and adds 2 to an undirected degree. Give both `blocks` and `edge_counts`, or neither.
 
     The fugacities θ and μ are fitted, at O(K²) a step for K distinct pairs of block and degree.
     Each constraint is met to 1e-8, or to rounding if it is too large for that, or there is an
-    error. Where they force a chance to be 0 or 1, it is so to that accuracy.
+    error. Where they force a probability to be 0 or 1, it is so to that accuracy.
 
     The draws are exact, and cost O(n + m) and a few steps for each entry of μ above 0. With
-    `weight`, which multiplies the law, or `moves`, a chain samples it; the means, the entropy
-    and the likelihood are those before the weight.
+    `weight`, which multiplies the distribution, or `moves`, a chain samples it; the means, the
+    entropy and the likelihood are those before the weight.
 
     References
     ----------

@@ -26,7 +26,7 @@ _MAX_SPREAD = 100  # of a strength, in units of its mean
 
 
 class MaxEntWeighted(WeightedModel, DirectModel):
-    """The law of most entropy whose mean strengths, and mean degrees, are those of a graph.
+    """The model of greatest entropy whose mean strengths, and mean degrees, are those of a graph.
 
     Parameters
     ----------
@@ -44,8 +44,8 @@ class MaxEntWeighted(WeightedModel, DirectModel):
 
     Notes
     -----
-    Pairs are independent. The chance, or density, of a weight w > 0 between u and v, over the
-    chance of no edge, is
+    Pairs are independent. The probability, or density, of a weight w > 0 between u and v, over the
+    probability of no edge, is
 
     .. math::
 
@@ -86,7 +86,9 @@ class MaxEntWeighted(WeightedModel, DirectModel):
         self._keep_degrees = flag(keep_degrees, "keep_degrees")
         is_broken = weights != np.floor(weights)
         self._integer = not is_broken.any() if integer is None else flag(integer, "integer")
-        self.values.refuse(weights < 0, ", but this law has no negative ones; use ShuffledWeights")
+        self.values.refuse(
+            weights < 0, ", but this distribution has no negative ones; use ShuffledWeights"
+        )
         self.values.refuse(
             is_broken & self._integer, ", which is not whole; leave out integer=True"
         )
@@ -111,7 +113,7 @@ class MaxEntWeighted(WeightedModel, DirectModel):
         if doubted is not None:
             node = graph.names[doubted] if graph.names else doubted
             warn(
-                f"in this law the mean strength of node {node!r} "
+                f"in this distribution the mean strength of node {node!r} "
                 "rests on very rare and very heavy edges, so nearly all draws fall short of it; "
                 "FixedStrengths or ShuffledWeights may suit this graph better"
             )
@@ -149,7 +151,7 @@ class MaxEntWeighted(WeightedModel, DirectModel):
         return read_only(values)
 
     def backbone(self, level: float = 0.05) -> Graph:
-        """Keep the edges that are heavier than this law explains.
+        """Keep the edges that are heavier than this distribution explains.
 
         Parameters
         ----------

@@ -207,10 +207,10 @@ class Microcanonical(Ensemble):
         seed: Seed = None,
         **options: Option,
     ) -> Self:
-        """Make the ensemble with degrees that are drawn once, from a law of yours.
+        """Make the ensemble with degrees that are drawn once, from a distribution of yours.
 
-        The whole sequence is drawn again until some graph has it, so it follows your law given that
-        it is feasible.
+        The whole sequence is drawn again until some graph has it, so it follows your distribution
+        given that it is feasible.
 
         Parameters
         ----------

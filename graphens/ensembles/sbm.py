@@ -31,7 +31,7 @@ from graphens.weights.weight import WeightLike
 
 
 class SBM(IndependentEdges):
-    r"""The stochastic block model: independent edges, whose chances the nodes' blocks decide.
+    r"""The stochastic block model: independent edges, whose probabilities the nodes' blocks decide.
 
     Parameters
     ----------
@@ -39,8 +39,8 @@ class SBM(IndependentEdges):
         The number of nodes in each block, or a dict from labels to sizes, in the order of the
         matrix. Nodes are numbered block by block, and ``node_data["block"]`` has their labels.
     probabilities : array_like, sparse matrix or dict
-        The chance of an edge between each two blocks, or a dict {(r, s): p}. With `multi` they are
-        mean numbers of edges, which are geometric.
+        The probability of an edge between each two blocks, or a dict {(r, s): p}. With `multi` they
+        are mean numbers of edges, which are geometric.
     {directed, loops, multi, weight, moves}
 
     See Also
@@ -56,7 +56,7 @@ class SBM(IndependentEdges):
         P(G) = \prod_{u<v} p_{b_u b_v}^{A_{uv}} (1 - p_{b_u b_v})^{1 - A_{uv}}.
 
     The draws are exact, and cost O(n + m) and the matrix's entries above 0. With `weight`, which
-    multiplies the law, or `moves`, a chain samples it.
+    multiplies the distribution, or `moves`, a chain samples it.
 
     References
     ----------

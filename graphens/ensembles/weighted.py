@@ -92,7 +92,7 @@ class ShuffledWeights(WeightedModel):
 
     Notes
     -----
-    A `tolerance` δ multiplies the uniform law by
+    A `tolerance` δ multiplies the uniform distribution by
 
     .. math::
 

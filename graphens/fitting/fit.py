@@ -63,7 +63,7 @@ def fit(
         Statistics as for `Tilt`; a dict names them. `Factor`, and `Match` with `each`, become a
         named term for each level.
     ensemble : ensemble or class, optional
-        The base law. By default all simple graphs on the graph's nodes; a class such as
+        The base distribution. By default all simple graphs on the graph's nodes; a class such as
         `Microcanonical` is fitted by its `.like`.
     method : {"mle", "pseudo"}, default "mle"
         "pseudo" maximises the pseudo-likelihood instead.
@@ -86,7 +86,7 @@ def fit(
 
     Notes
     -----
-    With the law P₀ of `ensemble`, and a coupling θ for each term t, the model is
+    With the distribution P₀ of `ensemble`, and a coupling θ for each term t, the model is
 
     .. math::
 

@@ -50,7 +50,7 @@ class Fit(Result, Savable):
     converged : bool
         Whether the search met its goal.
     base : str
-        The ensemble whose law the terms tilt.
+        The ensemble whose distribution the terms tilt.
 
     See Also
     --------

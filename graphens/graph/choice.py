@@ -114,7 +114,7 @@ class Choice(NamedTuple):
             first, second = free[:2]
         if first == second or weight in (first, second):
             twice = titles[first if first == second or weight == first else second]
-            raise ValueError(f"the column {twice!r} has two roles; mend columns= or weight=")
+            raise ValueError(f"the column {twice!r} has two roles; correct columns= or weight=")
         return first, second
 
     def applied(self, graph: Graph) -> Graph:
@@ -149,7 +149,7 @@ def with_weights(data: Columns, title: Any, where: Callable[[int], str] | None) 
         raise ValueError(f"the column {key!r} holds no numbers; give another as weight=")
     if where and gaps.any() and not gaps.all():
         more = f", like {gaps.sum() - 1} more" * int(gaps.sum() > 1)
-        warn(f"{where(int(gaps.argmax()))} has no number as its {key}{more}; mend or remove it")
+        warn(f"{where(int(gaps.argmax()))} has no number as its {key}{more}; correct or remove it")
     former = {"former_weight": data[WEIGHT]} if key != WEIGHT and WEIGHT in data else {}
     return data | former | {WEIGHT: read_only(column)}
 
@@ -177,7 +177,7 @@ def _sampled(cells: Coded | Array) -> list[list[str]]:
     return [list(map(spell, column)) for column in columns]
 
 
-def doubt_ends(titles: Sequence[Any], cells: Sequence[Coded | Array]) -> None:
+def notice_ends(titles: Sequence[Any], cells: Sequence[Coded | Array]) -> None:
     """For ends that were taken for want of titles. `cells` has their columns and the next one."""
     columns = [column for part in cells for column in _sampled(part)]
     first, second, third = map(set, [*columns, []][:3])

@@ -35,13 +35,13 @@ def real_weights(graph: Exportable, key: str, argument: str = "key") -> Array:
     if not len(graph.edges):
         return np.zeros(0)
     if key not in graph.edge_data:
-        mend = (
+        advice = (
             f"choose {argument}= from: {', '.join(map(repr, graph.edge_data))}"
             + ", or give one as weight= when reading the graph" * (argument != "weight")
             if graph.edge_data
             else 'if it came from a matrix, read that with entries="weights"'
         )
-        raise ValueError(f"the graph's edges have no column {key!r}; {mend}")
+        raise ValueError(f"the graph's edges have no column {key!r}; {advice}")
     weights = as_floats(graph.edge_data[key])
     why = ", which is not a finite number; give it one, or remove the edge"
     refuse_edges(graph, key, ~np.isfinite(weights), why)

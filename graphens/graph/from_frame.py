@@ -10,8 +10,8 @@ from graphens.graph.building import from_ends, from_labelled, named
 from graphens.graph.choice import (
     Choice,
     distinct_titles,
-    doubt_ends,
     next_column,
+    notice_ends,
     weight_title,
     with_weights,
 )
@@ -128,7 +128,7 @@ def _from_edge_rows(
     if not (choice.columns or bipartite or end_columns(titles)):
         places = [*ends, *next_column(titles, ends, choice)]
         words = [title for title in titles[ends[0] :] if isinstance(title, str)]
-        doubt_ends(words, [table.columns[i] for i in places])
+        notice_ends(words, [table.columns[i] for i in places])
     directed = table.attrs.get("directed") if directed is None else directed
     for title, column in data.items():
         if directed is None and len(ways := set(arcs_in(title, column) or ())) == 1:
@@ -142,7 +142,7 @@ def _from_edge_rows(
         )
     else:
         graph = from_ends(source, target, bool(directed), data, gaps and not bipartite)
-        _doubt_names(graph)
+        _notice_names(graph)
     graph = _with_exported_nodes(graph, table.attrs)
     if bipartite and graph.bipartite is None:
         return by_columns(graph)
@@ -172,7 +172,7 @@ def _with_exported_nodes(graph: Graph, attrs: Any) -> Graph:
     return graph if first is None or graph.directed else with_second_side(graph, rows >= first)
 
 
-def _doubt_names(graph: Graph) -> None:
+def _notice_names(graph: Graph) -> None:
     """Where the nodes are not those that `read` would find in the same table."""
     if graph.names is None and (skipped := graph.n - len(np.unique(graph.edges))):
         warn(

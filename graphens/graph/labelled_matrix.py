@@ -77,7 +77,7 @@ def respelled(rows: Names, columns: Names) -> Names:
     more = f", and {len(odd_rows) - 1} more likewise" * (len(odd_rows) > 1)
     warn(
         f"the row {odd_rows[0]!r:.40} and the column {odd_columns[0]!r:.40} were taken for one "
-        f"node{more}; mend the spelling, or for two sides give format='biadjacency' or use "
+        f"node{more}; correct the spelling, or for two sides give format='biadjacency' or use "
         "Graph.from_biadjacency"
     )
     spelling = {str(name): name for name in rows} | dict(zip(map(str, odd_columns), odd_rows))

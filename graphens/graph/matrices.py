@@ -67,13 +67,13 @@ def edges_of(places: Array, values: Array, entries: str | None) -> tuple[Array, 
     if not _are_counts(values, entries):
         return places, {"weight": values}
     total = values.sum()
-    mend = "if its numbers are weights, give entries='weights'"
+    advice = "if its numbers are weights, give entries='weights'"
     if total > MAX_EDGES:
-        raise ValueError(f"the matrix counts {total:.3g} edges; {mend}")
+        raise ValueError(f"the matrix counts {total:.3g} edges; {advice}")
     try:
         require_memory(32 * total, f"a graph with {total:.0f} edges")
     except ValueError as error:
-        raise ValueError(f"{error}, or {mend}") from None
+        raise ValueError(f"{error}, or {advice}") from None
     if entries is None and total > len(values):
         warn(
             f"entries above 1 were read as parallel edges, {total:.0f} on {len(values)} pairs; "

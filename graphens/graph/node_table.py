@@ -112,7 +112,7 @@ def with_nodes(graph: Graph, nodes: Any, how: Joining) -> Graph:
     if missing := [names[u] for u in lacking]:
         instead = f", though it has {some([keys[row] for row in further])}" if further else ""
         raise ValueError(
-            f"the node table has no row for {some(missing)}{instead}; add the rows, or mend the "
+            f"the node table has no row for {some(missing)}{instead}; add the rows, or correct the "
             "spelling"
         )
     refuse_repeats(keys, "the node table")

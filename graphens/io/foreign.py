@@ -69,26 +69,26 @@ _XML = {
 }
 
 
-def _refuse(name: str, mend: str) -> NoReturn:
-    raise BrokenFile(f"this is {name}, and graphens does not read that; {mend}")
+def _refuse(name: str, advice: str) -> NoReturn:
+    raise BrokenFile(f"this is {name}, and graphens does not read that; {advice}")
 
 
 def refuse_foreign_bytes(data: bytes) -> None:
-    for sign, name, mend in _BINARY:
+    for sign, name, advice in _BINARY:
         if re.match(sign, data, re.S):
-            _refuse(name, mend)
+            _refuse(name, advice)
 
 
 def refuse_foreign_text(head: str, ending: str) -> None:
-    for sign, name, mend in _TEXT:
+    for sign, name, advice in _TEXT:
         if re.match(sign, head, re.S):
-            _refuse(name, mend)
-    mend = "; if it is a list of edges, give format='edgelist'"
+            _refuse(name, advice)
+    advice = "; if it is a list of edges, give format='edgelist'"
     lines = [line.strip() for line in head.splitlines() if line.strip()]
     if _is_lgl(lines, ending):
-        _refuse("the LGL format", _by("igraph.Graph.Read_Lgl") + mend)
+        _refuse("the LGL format", _by("igraph.Graph.Read_Lgl") + advice)
     if _is_tgf(lines, ending):
-        _refuse("the Trivial Graph Format", _BY_GEPHI + mend)
+        _refuse("the Trivial Graph Format", _BY_GEPHI + advice)
 
 
 def _is_lgl(lines: list[str], ending: str) -> bool:

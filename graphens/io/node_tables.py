@@ -125,7 +125,7 @@ def _read_nodes(path: Path, names: Names, how: Joining) -> NodeTable:
         keys = node_names([row.cell(key) for row in rows])
         for row in (rows[i] for i in np.setdiff1d(range(len(rows)), matches(keys, names))):
             if not row.cell(key) or isinstance(row.cell(key), Absent):
-                raise BrokenFile(f"this row has no {titles[key]!r}; mend or remove it", row.line)
+                raise BrokenFile(f"this row has no {titles[key]!r}; correct or remove it", row.line)
             if len(row.cells) == 1 < len(titles) and " " in row.cells[0]:
                 warn(f"line {row.line} was read as a node; if it is a note, remove it")
         others = (i for i, title in enumerate(titles) if title and i != key)

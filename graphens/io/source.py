@@ -94,7 +94,7 @@ def decoded(data: bytes, encoding: str | None) -> str:
         readable = data.decode("utf-8", "ignore")
         if len(readable.encode()) - len(readable) > len(data) - len(readable.encode()):
             raise BrokenFile(
-                "this UTF-8 file has a stray byte; mend it, or give encoding=", line
+                "this UTF-8 file has a stray byte; correct it, or give encoding=", line
             ) from None
         text = data.decode("latin-1").translate(_WINDOWS_1252)
         if "\0" not in text:

@@ -95,8 +95,8 @@ class Aging(_AgingGrowth):
 class RecentDegree(_AgingGrowth):
     """Preferential attachment in which only recent edges count.
 
-    The law is that of `Aging`, except that when node t arrives, q(v) counts only the edges sent
-    by the nodes t - window to t - 1. Nodes do not age unless `age_power` is given.
+    The distribution is that of `Aging`, except that when node t arrives, q(v) counts only the edges
+    sent by the nodes t - window to t - 1. Nodes do not age unless `age_power` is given.
 
     The sampler is exact, and costs as much as that of `Aging`.
 

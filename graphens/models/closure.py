@@ -34,8 +34,8 @@ class TriadicClosure(DirectModel):
     graph : GraphLike
         It must have no direction.
     p : float, sequence of float or str, optional
-        The chance that an ego closes each open pair: one for all, one for each node, or a key of
-        `node_data`.
+        The probability that an ego closes each open pair: one for all, one for each node, or a key
+        of `node_data`.
     pairs : int, sequence of int or str, optional
         In the same forms, how many uniform open pairs an ego closes; all, if it has fewer.
     recent : bool, sequence of bool or str, default True

@@ -23,7 +23,7 @@ class Configuration(StubMatching, DirectModel):
     r"""The configuration model: the ends of the edges, the stubs, are matched uniformly at random.
 
     If `loops` or `multi` is False, a matching with such an edge is drawn again, so simple graphs
-    are exactly uniform. The law is always that of `Microcanonical` with stub labelling.
+    are exactly uniform. The distribution is always that of `Microcanonical` with stub labelling.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ class Configuration(StubMatching, DirectModel):
         if not self.is_practical(np.log(attempts), attempts):
             raise ValueError(
                 f"almost no matching of these degrees lies among the {space}; "
-                "Microcanonical samples the same law with a chain"
+                "Microcanonical samples the same distribution with a chain"
             )
 
     def __repr__(self) -> str:

@@ -20,7 +20,7 @@ from graphens.space import Space
 
 
 class Correlated(DirectModel):
-    r"""Each pair of nodes is as in a simple graph with the chance `correlation`, or else redrawn.
+    r"""Each pair of nodes is as in a given graph with probability `correlation`, or else redrawn.
 
     If the graph is a G(n, p), the result is one too, and their adjacency matrices have this
     correlation.
@@ -32,7 +32,7 @@ class Correlated(DirectModel):
     correlation : float
         From 0 to 1.
     p : float, optional
-        The chance that a pair which is redrawn gets an edge. By default the graph's density.
+        The probability that a pair which is redrawn gets an edge. By default the graph's density.
     permutation : sequence of int, optional
         Node i of the result is node ``permutation[i]`` of the graph. Names and node data move
         along.
@@ -133,7 +133,7 @@ def correlated_pair(
     correlation : float
         Of the two adjacency matrices, from 0 to 1.
     p : float
-        The chance of an edge.
+        The probability of an edge.
     {directed}
     permutation : sequence of int, optional
         Node i of the second graph is node ``permutation[i]`` of the first.

@@ -72,7 +72,7 @@ class Hyperbolic(DirectModel):
     Notes
     -----
     Two nodes at the distance d along the circle, with the hidden degrees k and k', are joined
-    independently of all other pairs with the chance
+    independently of all other pairs with the probability
 
     .. math::
 
@@ -138,7 +138,7 @@ class Hyperbolic(DirectModel):
     def power_law(cls, n: int, mean_degree: float, exponent: float, beta: float) -> Self:
         """With hidden degrees that follow a power law, and uniform angles.
 
-        Node i has k ∝ (i + 1/2)^(-1 / (exponent - 1)): these are the quantiles of the law
+        Node i has k ∝ (i + 1/2)^(-1 / (exponent - 1)): these are the quantiles of the distribution
         k^-exponent. `mu` is set so that the expected mean degree is `mean_degree` at this very n.
 
         Parameters

@@ -32,7 +32,7 @@ from graphens.samplers.model import DirectModel
 
 
 class HierarchicalSBM(FreeEdges, DirectModel):
-    """Each group of nodes is a block model, and nodes of different groups are joined with chance p.
+    """Each group is a block model, and nodes of different groups are joined with probability p.
 
     Nodes are numbered block by block, and `node_data` has their "group" and their "block", counted
     over all groups.
@@ -42,9 +42,9 @@ class HierarchicalSBM(FreeEdges, DirectModel):
     sizes : sequence of sequences of int
         For each group, the sizes of its blocks.
     probabilities : sequence of array_like
-        For each group, the symmetric matrix of the chances of an edge between its blocks.
+        For each group, the symmetric matrix of the probabilities of an edge between its blocks.
     p : float
-        The chance of an edge between nodes of different groups.
+        The probability of an edge between nodes of different groups.
     groups : int, optional
         With this, give one list of sizes and one matrix, and there are so many groups alike.
 
@@ -138,7 +138,7 @@ class Islands(DirectModel):
     size : int
         The number of nodes in each.
     p : float
-        The chance of an edge within an island.
+        The probability of an edge within an island.
     bridges : int
         The number of edges between each two islands.
 

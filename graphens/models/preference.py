@@ -60,7 +60,7 @@ class Preference(_RandomTypes):
     shares : sequence of float, or None
         The odds of each type; None for equal odds.
     probabilities : array_like or sparse matrix
-        The chance of an edge between each two types.
+        The probability of an edge between each two types.
     fixed_sizes : bool, default False
         Whether `shares` are the exact numbers of nodes of each type, or if None, as equal as can
         be. Nodes are then numbered type by type.
@@ -139,7 +139,7 @@ class AsymmetricPreference(_RandomTypes):
     shares : array_like or None
         The odds of each pair of an out-type and an in-type; None for equal odds.
     probabilities : array_like or sparse matrix
-        The chance of an arc, with a row for each out-type and a column for each in-type.
+        The probability of an arc, with a row for each out-type and a column for each in-type.
     {loops}
 
     See Also

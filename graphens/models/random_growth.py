@@ -110,8 +110,8 @@ class CallawayTraits(_TypedTrials):
     """A randomly grown graph whose edges form more readily between some types than others.
 
     After each node t from 1 on arrives, m pairs (u, v) are tried, with u and v independent and
-    uniform among the nodes 0 to t. Their types decide the chance of an edge. Loops and repeated
-    edges occur, and samples have the types in ``node_data["type"]``.
+    uniform among the nodes 0 to t. Their types decide the probability of an edge. Loops and
+    repeated edges occur, and samples have the types in ``node_data["type"]``.
 
     Parameters
     ----------
@@ -163,8 +163,8 @@ class Establishment(_TypedTrials):
     """Each new node tries to link to m older ones, and succeeds according to their types.
 
     Node t picks m distinct older nodes uniformly, or none if there are fewer than m. Each pick v
-    becomes an edge (t, v) with the chance that their types decide. The graph is simple, and samples
-    have the types in ``node_data["type"]``.
+    becomes an edge (t, v) with the probability that their types decide. The graph is simple, and
+    samples have the types in ``node_data["type"]``.
 
     Parameters
     ----------

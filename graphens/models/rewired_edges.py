@@ -29,7 +29,7 @@ class RewiredEnds(DirectModel):
     ----------
     {graph}
     p : float
-        The chance that an end moves.
+        The probability that an end moves.
     ends : {"both", "source", "target"}, default "both"
         Which ends may move. Moving only targets keeps the out-degrees. Without direction, the
         source is the first node in the edge's row.
@@ -125,7 +125,7 @@ class WattsStrogatz(RewiredEnds):
     reach : int
         Nodes at most so many steps apart start joined, so a ring has twice this degree.
     p : float
-        The chance that an end moves.
+        The probability that an end moves.
     ends : {"both", "source", "target"}, default "both"
         Which ends may move. With "target" each edge keeps one end, as in the model that Watts and
         Strogatz first described.

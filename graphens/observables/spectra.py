@@ -62,8 +62,8 @@ def spectrum(graph: GraphLike) -> Array:
     try:
         require_memory(10 * graph.n**2, f"the whole spectrum of {graph.n} nodes")
     except ValueError as error:
-        mend = ", or use spectral_radius or algebraic_connectivity, which stay sparse"
-        raise ValueError(f"{error}{mend}") from None
+        advice = ", or use spectral_radius or algebraic_connectivity, which stay sparse"
+        raise ValueError(f"{error}{advice}") from None
     return _all_eigenvalues(_adjacency(graph))
 
 

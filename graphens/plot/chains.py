@@ -171,7 +171,7 @@ def _draw_proposal(ax: Any, graph: Graph, step: Step, positions: Any) -> None:
         ax, both, size=1.0, labels=graph.n <= 40, positions=positions, edge_styles=styles or [{}]
     )
     verdict = "accepted" if step.accepted else "rejected"
-    title = f"step {step.number}: chance {step.probability:.2g}, {verdict}"
+    title = f"step {step.number}: probability {step.probability:.2g}, {verdict}"
     ax.set_title(title + f"\n{step.edit:.44}" * bool(step.spins or step.signs), fontsize=11)
 
 

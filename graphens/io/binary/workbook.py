@@ -117,17 +117,17 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Graph]:
     ]
     sure = sure or [title for title, rows in sheets.items() if holds_graph(title, rows)]
     chosen = (sure or list(sheets))[: 1 if options.only_first else None]
-    mend = f"give sheet= one of {', '.join(map(repr, sheets))}"
+    advice = f"give sheet= one of {', '.join(map(repr, sheets))}"
     has_both = options.has_nodes and len(sure) == 1 and len(sheets) == 2
     others = [title for title in sheets if title not in chosen and not has_both]
     if others or (len(chosen) > 1 and not sure):
         rest = f" and {some(others)} was not" if others else ", though none has a header of edges"
-        warn(f"the sheet {some(chosen)} was read{rest}; {mend}, and a table of nodes as nodes=")
+        warn(f"the sheet {some(chosen)} was read{rest}; {advice}, and a table of nodes as nodes=")
     for title in chosen:
         try:
             graphs = _graphs(sheets[title], replace(options, ending="xlsx"))
         except ValueError as error:
-            cause = _by_cell(str(error), sheets[title]) + f"; or {mend}" * (len(sheets) > 1)
+            cause = _by_cell(str(error), sheets[title]) + f"; or {advice}" * (len(sheets) > 1)
             raise BrokenFile(f"sheet {title!r}, {cause}") from None
         if dated := list(filter(_IS_DATE, map(str, graphs[0].names or ()))):
             warn(f"the node {min(dated)!r} is a date; the spreadsheet may have changed a name")

@@ -39,8 +39,8 @@ def _values(text: str) -> list[Any]:
             values.append(value)
     except json.JSONDecodeError as error:
         cause = "it may be cut short" if error.pos >= len(text.rstrip()) else error.msg
-        mend = "JSON has double quotes, no comments, and no comma before a closing bracket"
-        raise BrokenFile(f"broken JSON: {cause}; {mend}", error.lineno) from None
+        advice = "JSON has double quotes, no comments, and no comma before a closing bracket"
+        raise BrokenFile(f"broken JSON: {cause}; {advice}", error.lineno) from None
     return values
 
 

@@ -12,8 +12,8 @@ from graphens.errors import warn
 from graphens.graph.building import named, numbered
 from graphens.graph.choice import (
     distinct_titles,
-    doubt_ends,
     next_column,
+    notice_ends,
     weight_title,
     with_weights,
 )
@@ -26,7 +26,7 @@ from graphens.io import description
 from graphens.io.direction import mixed_as_arcs, with_direction
 from graphens.io.options import Options
 from graphens.io.source import BrokenFile
-from graphens.io.tabular import doubts
+from graphens.io.tabular import notices
 from graphens.io.tabular.cells import HEAD, Row, quotes_all_text
 from graphens.io.tabular.long_table import scanned
 from graphens.io.values import Absent, column_of, is_quantity, node_names, without_na
@@ -37,7 +37,7 @@ KONECT = re.compile(r"%\s*(sym|asym|bip)\b").match
 _NUMPY_SCALAR = re.compile(r"(?<=: )np\.(?:float|u?int)\d+\(([^()]*)\)")
 _EMPTY_CELL = "fill in the empty cell, or if it is merged with another, split them"
 _MISSING = "a missing value"
-_ONE_CELL = "mend it, or give delimiter=, format='adjlist' or format='hyperedges'"
+_ONE_CELL = "correct it, or give delimiter=, format='adjlist' or format='hyperedges'"
 
 
 class EdgeTable:
@@ -84,7 +84,7 @@ class EdgeTable:
             elif u and has_loners:
                 loners.append(u)
                 if self.options.layout not in ("sif", "adjlist"):
-                    doubts.doubt_loner(row, u, max(self.ends))
+                    notices.notice_loner(row, u, max(self.ends))
             else:
                 raise BrokenFile(
                     f"an edge needs two nodes, but this row has {' '.join(row.cells)!r:.60}; "
@@ -138,7 +138,7 @@ class EdgeTable:
         choice, data = self.options.choice, {}
         is_told = self.options.layout or self.options.bipartite or choice.columns
         if not (is_told or end_columns(self.header)):
-            doubt_ends(self.header[self.ends[0] :], [ends, *(columns[i] for i in self._next)])
+            notice_ends(self.header[self.ends[0] :], [ends, *(columns[i] for i in self._next)])
         weight = weight_title(self.titles, choice.weight)
         for i, cells in columns.items():
             title = self.titles[i]
@@ -159,7 +159,7 @@ class EdgeTable:
     def _weights(self, cells: Coded, lines: Array) -> list[str]:
         """A few words among the numbers stand for missing ones."""
         if self.options.ending == "xlsx":
-            doubts.refuse_failed(cells, lines)
+            notices.refuse_failed(cells, lines)
         is_given = np.array(list(map(is_quantity, cells.texts)), bool)
         if 2 * is_given[cells.codes].sum() < len(lines):
             return cells.texts
@@ -181,14 +181,14 @@ class EdgeTable:
         if all(isinstance(name, int) for name in names):
             ids = np.array(names, np.int64)
             return self.from_numbers(ids[ends.codes], data, ids)
-        doubts.refuse_failed(ends, lines)
+        notices.refuse_failed(ends, lines)
         if self.options.header is None:
             if not (self.header or self.notes) and len(lines):
-                doubts.doubt_first_row(ends, 2, lines[0])
-            doubts.refuse_stray_word(ends, lines)
+                notices.notice_first_row(ends, 2, lines[0])
+            notices.refuse_stray_word(ends, lines)
         ends = ends if "".join(ends.texts).isascii() else ends.merged(spelled)
         if self.options.layout is None:
-            doubts.doubt_spelling(ends.texts)
+            notices.notice_spelling(ends.texts)
         return self._graph(list(map(str, ends.texts)), ends.codes, data)
 
     def from_numbers(self, ids: Array, data: Columns, loners: Any = ()) -> Graph:
@@ -197,7 +197,7 @@ class EdgeTable:
             return with_direction(graph, self.options.directed, graph.directed)
         is_told = self.header or self.options.layout or self.options.choice.columns
         if not is_told and self.options.header is None:
-            doubts.doubt_counts(ids, data.get("weight"))
+            notices.notice_counts(ids, data.get("weight"))
         sizes = re.fullmatch(r"%\s*\d+\s+(\d+)\s+(\d+)", "".join(self.notes[1:2]))
         rows, columns = map(int, sizes.groups()) if self.konect and sizes else (0, 0)
         require_memory(100 * (rows + columns), f"a graph with {max(rows, columns)} nodes")

@@ -15,7 +15,7 @@ from graphens.io import description
 from graphens.io.options import Options
 from graphens.io.source import BrokenFile
 from graphens.io.tabular.cells import Row, row_text
-from graphens.io.tabular.doubts import refuse_failed
+from graphens.io.tabular.notices import refuse_failed
 from graphens.io.values import entry, is_missing, node_names, without_thousands
 
 
@@ -44,8 +44,8 @@ def read_matrix(
         numbers = list(map(entry, cells))
         if None in numbers:
             stray = cells[numbers.index(None)]
-            mend = "use 0 for no edge, and remove what is no part of the matrix"
-            raise BrokenFile(f"{stray!r:.40} is not a number; {mend}", line)
+            advice = "use 0 for no edge, and remove what is no part of the matrix"
+            raise BrokenFile(f"{stray!r:.40} is not a number; {advice}", line)
         values[i, : len(cells)] = numbers
 
     down: Sequence[Any] = labels * is_named

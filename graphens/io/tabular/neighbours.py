@@ -10,7 +10,7 @@ from graphens.graph.per_node import spelled
 from graphens.graph.titles import is_name_title
 from graphens.io.source import BrokenFile
 from graphens.io.tabular.cells import Row
-from graphens.io.tabular.doubts import doubt_first_row
+from graphens.io.tabular.notices import notice_first_row
 from graphens.io.values import is_missing, is_number, node_names
 
 _ARROWS = {"->": "directed", "-->": "directed", "=>": "directed", "→": "directed"}
@@ -63,7 +63,7 @@ def has_titles(rows: list[Row]) -> bool:
     )
     if is_name_title(top[0]) or is_series or all(map(is_number, filter(None, nodes))):
         return True
-    doubt_first_row(Coded.of(cell for row in rows for cell in row.cells), len(top), rows[0].line)
+    notice_first_row(Coded.of(cell for row in rows for cell in row.cells), len(top), rows[0].line)
     return False
 
 
@@ -91,7 +91,7 @@ def read_groups(rows: list[Row], header: bool | None) -> Graph:
     groups = [list(filter(None, row.cells)) for row in rows]
     members = Coded.of(name for group in groups for name in group).merged(spelled)
     if header is not False and rows:
-        doubt_first_row(members, len(groups[0]), rows[0].line)
+        notice_first_row(members, len(groups[0]), rows[0].line)
     names, places = node_names(members.texts), members.codes
     if all(isinstance(name, int) for name in names):
         ids, places = numbered(np.array(names, np.int64)[places])

@@ -25,7 +25,6 @@ from graphens.io.tabular.cells import (
     without_groups,
 )
 from graphens.io.tabular.delimiters import guess_delimiter
-from graphens.io.tabular.doubts import doubt_columns, doubt_edges, doubt_matrix
 from graphens.io.tabular.edge_list import KONECT, EdgeTable
 from graphens.io.tabular.layout import is_matrix, split_header, without_subtitles
 from graphens.io.tabular.marked import table_rows
@@ -37,6 +36,7 @@ from graphens.io.tabular.neighbours import (
     read_groups,
     sif_edges,
 )
+from graphens.io.tabular.notices import notice_columns, notice_edges, notice_matrix
 from graphens.io.tabular.squares import displaced_names, flag_matrix, labelled_matrix, square_matrix
 from graphens.io.values import is_number
 
@@ -148,7 +148,7 @@ def _laid_out(rows: list[Row], options: Options) -> tuple[str | None, Table]:
     if layout is None and not (is_told or is_matrix(*table)):
         return "edgelist", table
     if layout is None and options.entries is None:
-        doubt_edges(*table)
+        notice_edges(*table)
     return layout, table
 
 
@@ -217,7 +217,7 @@ def _edge_table(
     if titles:
         rows = without_subtitles(titles, rows, edges.ends, options.header)
     if options.layout is None and not (is_told or choice.is_made):
-        doubt_matrix(titles, rows)
+        notice_matrix(titles, rows)
     if options.layout is None and (not titles or spaced):
-        doubt_columns(rows, spaced, bool(choice.columns))
+        notice_columns(rows, spaced, bool(choice.columns))
     return edges, rows

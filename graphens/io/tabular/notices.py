@@ -27,7 +27,7 @@ _FAILED = re.compile(r"#(?:N/A|NAME\?|(?:REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC)!)"
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
-def doubt_first_row(nodes: Coded, size: int, line: int) -> None:
+def notice_first_row(nodes: Coded, size: int, line: int) -> None:
     """The first `size` nodes stand in the first row."""
     texts, codes = nodes.texts, nodes.codes.ravel()
     first, later = [texts[code] for code in codes[:size]], codes[size:]
@@ -41,7 +41,7 @@ def doubt_first_row(nodes: Coded, size: int, line: int) -> None:
         )
 
 
-def doubt_counts(ids: Array, third: Array | None) -> None:
+def notice_counts(ids: Array, third: Array | None) -> None:
     """Many programs start a list with the numbers of nodes and edges, or of rows and columns."""
     rest = len(ids) - 1
     if rest < 2:
@@ -55,7 +55,7 @@ def doubt_counts(ids: Array, third: Array | None) -> None:
         )
 
 
-def doubt_matrix(titles: list[str] | None, rows: list[Row]) -> None:
+def notice_matrix(titles: list[str] | None, rows: list[Row]) -> None:
     """A small matrix can pass for edges, but an edge seldom has the weight 0."""
     width = len(rows[0].cells) if rows else 0
     counted = bool(rows) and not titles and rows[0].cells == list(map(str, range(width)))
@@ -79,7 +79,7 @@ def doubt_matrix(titles: list[str] | None, rows: list[Row]) -> None:
         )
 
 
-def doubt_edges(titles: list[str] | None, rows: list[Row]) -> None:
+def notice_edges(titles: list[str] | None, rows: list[Row]) -> None:
     """And a few weighted edges can pass for a matrix."""
     is_square = len(rows) == 3 and all(is_number(row.cells[0]) for row in rows)
     is_narrow = not (titles or is_square) and all(len(row.cells) == 3 for row in rows)
@@ -90,7 +90,7 @@ def doubt_edges(titles: list[str] | None, rows: list[Row]) -> None:
         )
 
 
-def doubt_columns(rows: list[Row], spaced: bool, is_told: bool) -> None:
+def notice_columns(rows: list[Row], spaced: bool, is_told: bool) -> None:
     """Without a header, only even columns show that each row is two nodes and their data."""
     rows = [row for row in rows if len(row.cells) > 1]
     if not rows:
@@ -115,12 +115,12 @@ def doubt_columns(rows: list[Row], spaced: bool, is_told: bool) -> None:
     if len(sizes) > 1:
         odd, size = next(pair for pair in zip(rows, widths) if pair[1] != usual)
         cause = f"has {size} columns where others have {usual}"
-        mend = "give format='hyperedges' if each row lists a group, format='adjlist' or "
-        mend += "format='edgelist', or put quotes round names that hold the delimiter"
+        advice = "give format='hyperedges' if each row lists a group, format='adjlist' or "
+        advice += "format='edgelist', or put quotes round names that hold the delimiter"
         words = (c for row in rows for c in row.cells[2:] if not (is_number(c) or is_missing(c)))
         if spaced and is_wordy and any(words):
-            raise BrokenFile(f"this row {cause}; {mend}", odd.line)
-        warn(f"line {odd.line} {cause}, and was read as one edge; {mend}")
+            raise BrokenFile(f"this row {cause}; {advice}", odd.line)
+        warn(f"line {odd.line} {cause}, and was read as one edge; {advice}")
         return
     thirds = {c for row in sample for c in row.cells[2:3] if not (is_number(c) or is_missing(c))}
     is_like_sif = 2 * len({row.cells[1] for row in sample}) <= len(thirds)
@@ -141,13 +141,13 @@ def _is_torn(cell: str) -> bool:
     return cell[:1] in _BRACKETS and _BRACKETS[cell[0]] not in cell
 
 
-def doubt_loner(row: Row, name: str, end: int) -> None:
+def notice_loner(row: Row, name: str, end: int) -> None:
     """A row without a target stands for a node, unless it is a footnote or an edge cut short."""
     has_data = any(map(is_number, row.cells[end + 1 :]))
     if has_data or row.size < 2 or re.search(r": |(\S+ ){3}", name):
         warn(
             f"line {row.line} has no target, and {name!r:.40} was read as a node without an edge; "
-            "if it is none, mend or remove the line"
+            "if it is none, correct or remove the line"
         )
 
 
@@ -157,7 +157,7 @@ def refuse_failed(cells: Coded, lines: Array) -> None:
         is_failed = np.array([type(x) is str and _FAILED(x) for x in cells.texts], bool)
         for place in np.argwhere(is_failed[cells.codes])[:1]:
             text = cells.texts[cells.codes[tuple(place)]]
-            raise BrokenFile(f"{text!r} is a formula's error; mend the formula", lines[place[0]])
+            raise BrokenFile(f"{text!r} is a formula's error; correct the formula", lines[place[0]])
 
 
 def refuse_stray_word(ends: Coded, lines: Array) -> None:
@@ -169,13 +169,13 @@ def refuse_stray_word(ends: Coded, lines: Array) -> None:
     if len(set(rows)) == 1:
         line, word = lines[rows[0]], ends.texts[ends.codes[rows[0], sides[-1]]]
         raise BrokenFile(
-            f"{word!r:.40} is not a number, as all other nodes are; mend the line, or if it does "
-            "name a node give header=False (or True, if the file has one)",
+            f"{word!r:.40} is not a number, as all other nodes are; correct the line, or if it "
+            "does name a node give header=False (or True, if the file has one)",
             line,
         )
 
 
-def doubt_spelling(names: list[str]) -> None:
+def notice_spelling(names: list[str]) -> None:
     """Names that differ only by case, by a full stop or by what cannot be seen."""
     text = "\0".join(["", *names, ""])  # folded in one piece, which is quicker
     keys = text if text.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))
@@ -187,7 +187,7 @@ def doubt_spelling(names: list[str]) -> None:
     for name, key in zip(names, folded):
         if len(key) > 1 and seen.setdefault(key, name) != name:
             warn(
-                f"{seen[key]!r:.40} and {name!r:.40} were read as two nodes; mend the spelling, "
+                f"{seen[key]!r:.40} and {name!r:.40} were read as two nodes; correct the spelling, "
                 "or if they are two give format='edgelist'"
             )
             return
