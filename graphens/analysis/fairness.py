@@ -39,8 +39,7 @@ _CAUSES = {
     "loops": ("ignores loops", "drop the loops with graph.simplified()"),
     "repeats": (
         "counts a repeated edge once",
-        "read the numbers with entries='binary' or entries='weights', or pass graph.simplified(), "
-        "and use a null without multi-edges",
+        "read the numbers with entries='binary' or entries='weights', or pass graph.simplified()",
     ),
     "direction": (
         "counts two opposite arcs as one edge",
@@ -49,6 +48,7 @@ _CAUSES = {
     ),
 }
 _CANCELLING = "adds up the signs of two opposite arcs", "use Signs.like(graph, mutual=True)"
+_WITHOUT_REPEATS = "use a null without multi-edges, such as the default one of graph.simplified()"
 _AMOUNTS = ("{} edges", "{} negative edges", "a total weight of {}")
 
 
@@ -167,6 +167,8 @@ def _in_totals(draws: _Draws, view: View) -> Iterator[_Difference]:
         cause, advice = _CANCELLING if view.signs and feature == "direction" else _CAUSES[feature]
         # Loops and two-way pairs are real features of a network, but counts are a form of the data.
         is_counts = feature == "repeats" and gaps[-1, k] < 0
+        if feature == "repeats" and not is_counts:
+            advice = _WITHOUT_REPEATS
         has_values = bool(draws.graphs[0].edge_data) and (view.weights or view.signs)
         yield _Difference(
             f"the statistic {cause}, so it sees {amount.format(f'{ours[-1, k]:.6g}')} in the data "

@@ -33,7 +33,7 @@ def forms_of(graph: Graph, view: View) -> Iterator[Form]:
     if not _unmatched(graph, view):
         yield Form(
             "every edge of the data is listed in both directions",
-            _ONE_WAY_ADVICE[graph.directed, view.signs],
+            _on_both_ways(graph, view),
             lambda other: _unmatched(other, view),
         )
     if graph.has_loops and not _off_diagonal(graph, View()):
@@ -45,13 +45,14 @@ def forms_of(graph: Graph, view: View) -> Iterator[Form]:
         )
 
 
-_ONCE = "read the graph with directed=False, or pass graph.undirected().simplified()"
-_ONE_WAY_ADVICE = {
-    (False, False): "keep each edge once with graph.simplified()",
-    (False, True): "keep each edge once with graph.simplified()",
-    (True, False): f"{_ONCE}; or keep the pairs with Microcanonical.like(graph, mutual=True)",
-    (True, True): f"use Signs.like(graph, mutual=True), or {_ONCE}",
-}
+def _on_both_ways(graph: Graph, view: View) -> str:
+    if not graph.directed:
+        return "keep each edge once with graph.simplified()"
+    once = "read the graph with directed=False, or pass graph.undirected().simplified()"
+    if view.signs:
+        return f"use Signs.like(graph, mutual=True), or {once}"
+    pairs = "or keep the pairs with Microcanonical.like(graph, mutual=True)"
+    return once if view.weights else f"{once}; {pairs}"
 
 
 def _two_sides(graph: Graph) -> Iterator[Form]:

@@ -56,13 +56,18 @@ def numbered(ids: Array, extra: Sequence[int] | Array = ()) -> tuple[Array, Arra
     return distinct, places.reshape(ids.shape)
 
 
+def refuse_missing_nodes(nodes: set[Any]) -> None:
+    if any(map(is_missing_value, nodes)):
+        raise ValueError("the table has an edge with a missing node; drop or correct that row")
+
+
 def from_ends(
     sources: list[Any], targets: list[Any], directed: bool, data: Mapping[str, Array], gaps: bool
 ) -> Graph:
     """With `gaps`, whole numbers are the nodes themselves, and those skipped are nodes too."""
     ends = as_column(node for pair in zip(sources, targets) for node in pair)
-    if ends.dtype.kind in "fO" and any(map(is_missing_value, set(ends.tolist()))):
-        raise ValueError("an edge has a missing node; drop or correct that row")
+    if ends.dtype.kind in "fO":
+        refuse_missing_nodes(set(ends.tolist()))
     if ends.dtype.kind == "i" and ends.min() >= 0:
         if gaps and ends.max() < MAX_NODES:
             n = int(ends.max()) + 1

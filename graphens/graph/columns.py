@@ -57,7 +57,9 @@ def as_column(values: Any) -> Array:
             return np.fromiter(_with_nones(column.tolist()), object, len(column))
         return _in_coarse_units(column) if column.dtype.kind == "M" else column
     items = _with_nones(list(values))
-    kinds = {type(item.item() if isinstance(item, np.generic) else item) for item in items}
+    kinds = set(map(type, items))
+    if any(issubclass(kind, np.generic) for kind in kinds):
+        kinds = {type(item.item() if isinstance(item, np.generic) else item) for item in items}
     if (
         kinds in ({bool}, {float})
         or (kinds == {int} and max(map(abs, items)) < 2**63)

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphens.errors import warn
 from graphens.graph.both_ways import NEVER, listed_both_ways
-from graphens.graph.building import from_ends, from_labelled, named
+from graphens.graph.building import from_ends, from_labelled, named, refuse_missing_nodes
 from graphens.graph.choice import (
     Choice,
     distinct_titles,
@@ -15,7 +15,7 @@ from graphens.graph.choice import (
     weight_title,
     with_weights,
 )
-from graphens.graph.columns import as_column, is_missing_value
+from graphens.graph.columns import as_column
 from graphens.graph.frame import Frame, are_counted, holds_numbers
 from graphens.graph.graph import Graph, with_edges
 from graphens.graph.labelled_matrix import square_part
@@ -119,8 +119,8 @@ def _from_edge_rows(
     ends = choice.ends(["" if title == "Unnamed: 0" else title for title in table.titles])
     titles = distinct_titles(table.titles, choice.weight)
     source, target = (table.columns[i].tolist() for i in ends)
-    if any(map(is_missing_value, {*source, *target})):
-        raise ValueError("the table has an edge with a missing node; drop or correct that row")
+    if any(table.columns[i].dtype.kind not in "iu" for i in ends):
+        refuse_missing_nodes({*source, *target})
     data = {title: table.columns[i] for i, title in enumerate(titles) if i not in ends}
     if "directed" not in table.attrs or choice.weight is not None:
         title = weight_title(titles, choice.weight) if choice.weight is not None else None

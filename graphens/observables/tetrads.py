@@ -168,7 +168,8 @@ def tetrad_census(graph: Snapshot) -> Array:
     """
     tails, heads = upward_arcs(graph)
     starts, sizes = starts_of(graph, tails), distinct_degrees(graph, tails, heads)
-    if 1.0 * (most := largest(sizes)) * most * len(tails) > 2.0**63:
+    most = largest(sizes)
+    if 1.0 * most * most * len(tails) > 2.0**63:
         raise ValueError("this graph may have more stars than 64 bits can count; count squares")
     partners = partners_of_arcs(graph, tails, heads, starts)
     # First the copies of each shape, induced or not. Then those within a denser shape go.

@@ -234,7 +234,11 @@ def _matter(graph: Graph) -> list[Any]:
 
 def are_graphs(start: Any) -> bool:
     """And not the edges of one, or the rows of its matrix."""
-    if not isinstance(start, list | tuple) or not start or isinstance(start[0], tuple):
+    if isinstance(start, list | tuple) and not start:
+        raise ValueError(
+            "start is an empty list; give at least one graph, or Graph(n, []) for one without edges"
+        )
+    if not isinstance(start, list | tuple) or isinstance(start[0], tuple):
         return False
     first = start[0]
     return not isinstance(first, list | np.ndarray) or not len(first) or not np.isscalar(first[0])

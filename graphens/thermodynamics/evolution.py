@@ -109,6 +109,8 @@ def evolve(
     (19, True)
     """
     ensemble = checked_ensemble(ensemble)
+    if observables is None and until is None:
+        raise ValueError("with None for the observables there is nothing to record; give until=")
     is_blind = until is not None and (observables is None or observables in ([], (), {}))
     named, law = {} if is_blind else look_up_all(observables), ensemble.law
     until = None if until is None else _checked_until(until, law)

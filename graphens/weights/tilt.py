@@ -32,6 +32,8 @@ from graphens.weights.pricing.on_matter import OnMatter
 from graphens.weights.pricing.remembered import Remembered
 from graphens.weights.weight import Weight
 
+_LARGEST = 1e100  # of a coupling: the square of ln W must not overflow
+
 
 class Tilt(Weight):
     r"""The exponential weight of any statistic.
@@ -70,6 +72,10 @@ class Tilt(Weight):
 
     def __init__(self, statistic: ObservableLike, theta: float) -> None:
         self.statistic, self.theta = look_up(statistic), real_number(theta, "theta")
+        if abs(self.theta) > _LARGEST:
+            raise ValueError(
+                f"a coupling of {theta:g} is too large to compute with; to forbid graphs use Within"
+            )
 
     def __repr__(self) -> str:
         if type(self) is not Tilt:

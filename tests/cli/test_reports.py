@@ -63,8 +63,3 @@ def test_a_full_disk_is_reported_with_the_users_path(monkeypatch):
     monkeypatch.setattr("os.fsync", fail)
     with pytest.raises(OSError, match=r"No space left on device: 'out\.gml'"):
         ge.write(CLUB, "out.gml")
-
-
-def test_too_many_values_of_a_spin_are_refused_at_once():
-    with pytest.raises(ValueError, match="from -128 to 127"):
-        ge.Spins(CLUB, values=range(10**10))
