@@ -7,6 +7,7 @@ a warning.
 import math
 import operator
 import sys
+import time
 from functools import reduce
 from typing import NamedTuple
 
@@ -70,8 +71,9 @@ def random_case(seed: int) -> Outcome:
 def main(count: int) -> int:
     outcomes = []
     for seed in range(count):
+        started = time.monotonic()
         outcomes.append(outcome := random_case(seed))
-        print(seed, *outcome, flush=True)
+        print(seed, f"{time.monotonic() - started:.0f} s", *outcome, flush=True)
     silent = [x for x in outcomes if x.is_outweighed and not x.has_warned]
     far = [x.has_warned for x in outcomes if x.is_far_below]
     print(f"{sum(x.is_outweighed for x in outcomes)} of {count} were outweighed")

@@ -29,7 +29,7 @@ def is_rigid(law: Law, earlier: Microstate, later: Microstate) -> bool:
 
 
 def name_of(law: Law, state: Microstate, trials: Sequence[Candidate]) -> str | None:
-    """None if it is like nothing that has a name."""
+    """`trials` has the best first. None if the state is like nothing that has a name."""
     edges, log = state.edges, law.log_weight(state)
     built = [(x.name, x.state, x.log) for x in trials if x.state is not None]
     if law.setting.degrees or law.setting.matter:  # degrees cannot tell these states apart
@@ -38,9 +38,8 @@ def name_of(law: Law, state: Microstate, trials: Sequence[Candidate]) -> str | N
     if name := _clique_or_hub(law, edges):
         return name
     ours = _degrees(law, edges)
-    alike = [(name, _degrees(law, own.edges)) for name, own, _ in built]
-    gaps = [(abs(ours - theirs).sum(), name) for name, theirs in alike if resemble(ours, theirs)]
-    return min(gaps)[1] if gaps else None
+    alike = (name for name, own, _ in built if resemble(ours, _degrees(law, own.edges)))
+    return next(alike, None)
 
 
 def _is_close(log: float, other: float) -> bool:

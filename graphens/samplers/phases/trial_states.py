@@ -16,6 +16,7 @@ from graphens.samplers.phases import bounds
 from graphens.samplers.phases.candidates import Candidate, Candidates
 from graphens.samplers.phases.fixed_degrees import ordered_with_degrees
 from graphens.samplers.phases.naming import resemble
+from graphens.samplers.phases.patterns import JOINED, ORDERED
 from graphens.samplers.phases.planting import Planter, log_weight_or_nan
 from graphens.samplers.phases.sizes import Baseline, best_sizes
 
@@ -147,10 +148,11 @@ def _degrees(law: Law, candidate: Candidate) -> Array:
     """The sorted out-degrees, and then in-degrees, of its pattern."""
     degrees = np.zeros((2, law.space.n))
     for block in candidate.blocks:
-        links = np.array([0, 1, 0.5])[np.array(block.pattern)]
-        for way, own in zip((links, links.T), degrees):
-            for group, degree in zip(block.groups, way @ block.sizes - way.diagonal()):
-                own[group] = degree
+        links = np.array(block.pattern)
+        for way, own in zip((links == JOINED, links.T == JOINED), degrees):
+            for a, group in enumerate(block.groups):
+                within = np.arange(block.sizes[a]) if links[a, a] == ORDERED else 0
+                own[group] = way[a] @ np.array(block.sizes) - way[a, a] + within
     return np.sort(degrees).ravel()
 
 
