@@ -6,6 +6,7 @@ import numpy as np
 
 from graphens.arguments import MAX_EDGES, Array, require_memory
 from graphens.direct.independent_edges.links import chances
+from graphens.direct.independent_edges.uniform_edges import FixedEdges
 from graphens.graph.batch import BATCH_ITEMS, Batch
 from graphens.graph.graph import pair_keys
 from graphens.laws.law import Law
@@ -56,6 +57,16 @@ def log_with_edges(space: Space, m: int) -> float:
     if space.labeling == "vertex":
         return float(_log_choose(space.n_pairs + m - 1, m))
     return float(m * math.log(space.n_pairs - halved / 2) - _log_factorial(m))
+
+
+def uniform_graphs(law: Law, m: int, count: int, rng: np.random.Generator) -> Batch:
+    """With m edges, as `log_with_edges` counts them. Simple graphs need no compiled kernel."""
+    space = law.space
+    if space.multi or space.loops:
+        drawn = FixedEdges(space, m).draw(rng, count)
+        return Batch(law.template, drawn.edges, drawn.offsets)
+    ranks = (rng.choice(space.n_pairs, m, replace=False, shuffle=False) for _ in range(count))
+    return Batch.of_edges(law.template, *map(space.pairs, ranks))
 
 
 def log_of_independent_edges(law: Law) -> float:

@@ -14,10 +14,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.direct.independent_edges.uniform_edges import FixedEdges
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph, pair_keys
+from graphens.laws.closed_forms import uniform_graphs
 from graphens.laws.law import Law
 from graphens.laws.matter import arranged_at_random
 
@@ -74,7 +74,7 @@ def _found(law: Law) -> StateSymmetry:
         return StateSymmetry()
     rng, space, edges = np.random.default_rng(0), law.space, law.template.edges
     if not matter.is_fixed:
-        edges = FixedEdges(space, min(2 * space.n, space.n_pairs)).draw(rng, 1).edges
+        edges = uniform_graphs(law, min(2 * space.n, space.n_pairs), 1, rng).edges
     first_spins, first_signs = law.first_matter
     drawn = zip(*arranged_at_random(matter, first_spins, first_signs, rng, _RANDOM_STATES))
     states = [Microstate(edges, spins, signs) for spins, signs in drawn]

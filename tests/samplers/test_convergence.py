@@ -122,7 +122,7 @@ def test_sparse_degrees_need_no_pilot_and_forget_their_start():
     cliques = ge.Graph(3000, [(u, v) for u in range(3000) for v in range(u - u % 6, u)])
     ensemble = ge.Microcanonical.like(cliques)
     graphs = list(itertools.chain(*(ensemble.samples(1, seed=seed) for seed in range(100))))
-    assert not ensemble.sampler.memo, "no trial run was made"
+    assert not vars(ensemble.sampler).get("memo"), "no trial run was made"
     # In a large random 5-regular graph the triangles are Poisson, with mean 4³/6.
     mean = np.mean([ge.observables.triangles(graph) for graph in graphs])
     assert abs(mean - 64 / 6) < laws.SIGMAS * np.sqrt(64 / 6 / 100)

@@ -7,7 +7,6 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.direct.given_degrees.matching import StubMatching
-from graphens.direct.independent_edges.uniform_edges import FixedEdges
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
 from graphens.graph.labeling import edge_marks, log_labeling
@@ -62,8 +61,7 @@ def at_least(values: Array) -> float:
 
 def lower_by_jensen(law: Law, m: int) -> float:
     """Of the whole ln Z, by Jensen's inequality over uniform graphs with m edges."""
-    drawn = FixedEdges(law.space, m).draw(np.random.default_rng(0), _UNIFORM_DRAWS)
-    graphs = Batch(law.template, drawn.edges, drawn.offsets)
+    graphs = closed_forms.uniform_graphs(law, m, _UNIFORM_DRAWS, np.random.default_rng(0))
     if matter := law.setting.matter:
         (spins, signs), rng = law.first_matter, np.random.default_rng(0)
         graphs = graphs.with_matter(*arranged_at_random(matter, spins, signs, rng, len(graphs)))

@@ -69,7 +69,7 @@ def diagnose_phases(search: PhaseSearch, chosen: Phase) -> str | None:
             f"large for a trial run, may outweigh the sampled one, {chosen.name}. {advice}"
         )
     return (
-        f"the ensemble has several phases: trial runs stayed apart in {chosen.name} and in "
+        f"the ensemble has several phases: trial runs disagree, and stayed in {chosen.name} and in "
         f"{other.name}. The results are those of the first alone, and by the bounds on ln Z the "
         f"second may outweigh it, or have a share of Z that matters. {advice}"
     )
