@@ -225,7 +225,7 @@ def _in_ensemble(graph: Graph, ensemble: Any) -> tuple[Graph, Ensemble]:
     base = with_law(base, template=with_edges(numbered, numbered.edges[:0]))
     if base.log_weight(numbered) == -math.inf:
         raise ValueError(f"the graph does not lie in {base}; make the ensemble with .like(graph)")
-    return numbered, with_law(base, origin=base.law.checked_start(numbered))
+    return numbered, with_law(base, origin=base.law.checked_start(numbered).edges)
 
 
 def _tilted(base: Ensemble, terms: Terms, theta: Array) -> Ensemble:

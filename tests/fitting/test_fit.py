@@ -126,7 +126,8 @@ def test_saved_and_from_the_shell(tmp_path, capsys):
     fit = ge.fit(KITE, ["edges"])
     fit.save(tmp_path / "fit")
     for loaded in map(ge.load, (tmp_path / "fit", VERSION_1 / "fit.npz")):
-        assert str(loaded) == str(fit)
+        # The first release did not store the number of pairs, which the BIC needs.
+        assert str(loaded) in (str(fit), str(fit).replace(f", BIC {fit.bic:.1f}", ""))
         assert loaded.log_likelihood.mean == pytest.approx(
             7 * math.log(7 / 15) + 8 * math.log(8 / 15)
         )
