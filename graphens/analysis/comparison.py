@@ -119,7 +119,8 @@ class _Renumbered(PlainFunction):
     """It sees each draw in the data's order of the nodes."""
 
     def __init__(self, observable: AnyObservable, graph: Graph, numbers: Array) -> None:
-        self.__name__, self.fill = observable.__name__, observable.fill
+        super().__init__(observable)  # type: ignore[arg-type]
+        self.fill = observable.fill
         self._observable, self._numbers = observable, numbers
         self._nodes = with_edges(graph, graph.edges[:0].copy())
 

@@ -112,6 +112,8 @@ def look_up(observable: Any) -> AnyObservable:
 def description_of(observable: AnyObservable) -> Description | None:
     """None for a user's own, which may have data of any name."""
     if isinstance(observable, PlainFunction):
+        if isinstance(observable.function, AnyObservable):  # which it only wraps
+            return description_of(observable.function)
         ours = (x for f, x in spectra.DESCRIPTIONS.items() if f is observable.function)
         return next(ours, None)
     return None if is_users(observable) else getattr(observable, "description", None)
