@@ -61,8 +61,11 @@ class Shape(NamedTuple):
     mark: int | None  # graphs with the same one have the same shape; None if that took too long
 
 
-def shape_of(state: Microstate, classes: Array, directed: bool) -> Shape:
-    """By colour refinement. Twins are merged; where others look alike, one is singled out."""
+def shape_of(state: Microstate, classes: Array, directed: bool, choices: float = math.inf) -> Shape:
+    """By colour refinement. Twins are merged; where others look alike, one is singled out.
+
+    After so many `choices` of a node to single out, it settles for a lower bound.
+    """
     edges, spins, signs = state.edges, state.spins, state.signs
     is_loop = edges[:, 0] == edges[:, 1]
     colors = _mixed(classes) + _mixed(np.bincount(edges[is_loop, 0], minlength=len(classes)), 1)
@@ -73,7 +76,7 @@ def shape_of(state: Microstate, classes: Array, directed: bool) -> Shape:
     edges, log, is_certain, work = edges[~is_loop], log_relabellings(classes), True, 0
     while len(np.unique(colors)) < len(colors):
         work += 1000 + len(colors) + len(edges)
-        if work > _MAX_WORK + 40 * len(classes):
+        if choices < 0 or work > _MAX_WORK + 40 * len(classes):
             return Shape(max(log - log_relabellings(colors), 0), False, None)
         ids = _mixed(np.arange(len(colors)), 2)
         apart = colors + _around(ids, edges, directed)
@@ -93,7 +96,7 @@ def shape_of(state: Microstate, classes: Array, directed: bool) -> Shape:
             if len(np.unique(finer)) == len(first):
                 cell = int((sizes > 1).argmax())
                 finer[first[cell]] ^= np.uint64(1)
-                log, is_certain = log - math.log(sizes[cell]), False
+                log, is_certain, choices = log - math.log(sizes[cell]), False, choices - 1
             colors = finer
     mark = _mixed(colors + _around(colors, edges, directed)).sum()
     return Shape(max(log, 0.0), is_certain, int(mark))

@@ -82,10 +82,12 @@ def is_symmetric(law: Law, classes: Array, graphs: list[Microstate]) -> bool:
     return np.allclose(law.batch_log_weights(batch), others, rtol=1e-11, atol=1e-11)
 
 
-def lower_by_graph(law: Law, classes: Array, state: Microstate, symmetric: bool) -> float:
+def lower_by_graph(
+    law: Law, classes: Array, state: Microstate, symmetric: bool, choices: float = math.inf
+) -> float:
     """The weight of one state, with all its labellings and its copies under other symmetries."""
     log = law.log_weight(state) + state_symmetry(law).canonical(state)[1]
-    labellings = shape_of(state, classes, law.space.directed).log_labellings
+    labellings = shape_of(state, classes, law.space.directed, choices).log_labellings
     if symmetric or labellings < 1e-9:
         return log + labellings
     copies = Batch.of_states(law.template, *[state] * _UNIFORM_DRAWS)
@@ -101,7 +103,7 @@ def upper_by_count(law: Law, draws: Batch) -> float:
 
 def upper_by_defects(law: Law, classes: Array, anchor: Microstate, draws: Batch) -> float:
     """Nor more than the labellings of `anchor`, with as many edges taken and added as it has."""
-    shape, space = shape_of(anchor, classes, law.space.directed), law.space
+    shape, space = shape_of(anchor, classes, law.space.directed, choices=0), law.space
     labellings = shape.log_labellings if shape.is_certain else log_relabellings(classes)
     if (symmetry := state_symmetry(law)).has_switching:
         anchor, log_copies = symmetry.canonical(anchor)

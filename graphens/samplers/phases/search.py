@@ -49,6 +49,9 @@ _COOLING = 4.0  # the power of the weight in a greedy ascent, which looks beyond
 # Bounds that lie further apart than the first are narrowed by sums over so many powers and sweeps.
 _LOOSE, _POWERS, _SWEEPS_PER_POWER = 5, 8, 32
 _HEATING = 64, 1, 25  # from this power to that in so many, each a sixth below the last
+# In counting the labellings of a draw. A sparse graph has thousands of small parts that look alike,
+# and telling them all apart takes far longer than its chain.
+_FEW_CHOICES = 32
 # In standard deviations: a mean that moves less between stages has settled. Eight draws give the
 # difference of two means an error of 0.5.
 _SETTLED_DRIFT = 1.5
@@ -199,8 +202,9 @@ class _Search:
     def weigh(self, run: _Run) -> Phase:
         law, draws, is_first = self.law, self.batch(run.draws), run is self.first
         m, best = round(draws.sizes.mean()), run.draws[int(run.rows[:, -1].argmax())]
-        known = [best, run.anchor] if run.is_settled and not is_first else [best]
-        low = max(bounds.lower_by_graph(law, self.classes, x, self.is_symmetric) for x in known)
+        low = bounds.lower_by_graph(law, self.classes, best, self.is_symmetric, _FEW_CHOICES)
+        if run.is_settled and not is_first:
+            low = max(low, bounds.lower_by_graph(law, self.classes, run.anchor, self.is_symmetric))
         sure = low if self.is_symmetric else float(run.rows[:, -1].max())
         if not (law.setting.degrees or law.setting.is_fixed) and (is_first or law.own_factors):
             low = max(low, bounds.lower_by_jensen(law, m))
@@ -208,10 +212,9 @@ class _Search:
             if self.unweighted_mean is None:
                 self.unweighted_mean = bounds.at_least(self.tilts(run.state, np.zeros(1), 16)[0])
             low = max(low, bounds.log_count(law, m)[0] + self.unweighted_mean)
-        by_count = bounds.upper_by_count(law, draws)
-        by_defects = bounds.upper_by_defects(law, self.classes, run.draws[0], draws)
-        # Where the usual start froze, other seeds may freeze in many other ways.
-        high = by_count if is_first else min(by_count, by_defects)
+        high = bounds.upper_by_count(law, draws)
+        if not is_first:  # where the usual start froze, other seeds may freeze in many other ways
+            high = min(high, bounds.upper_by_defects(law, self.classes, run.draws[0], draws))
         return Phase(run.name, run.state, low, high, run.rows.mean(axis=0), sure)
 
     def narrowed(self, phase: Phase) -> Phase:
