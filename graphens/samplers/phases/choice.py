@@ -110,6 +110,8 @@ def search_from(
     found = search_phases(
         sampler.law, sampler.dynamics, sampler.starts[0], control, is_brief=is_brief
     )
+    if len(found.phases) == 1 and not found.has_agreement:  # bounds ruled out every ordered state
+        return found
     state = chosen_phase(found).state
     assert state is not None
     return found._replace(defects=defects(sampler.dynamics, state, control))
