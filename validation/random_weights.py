@@ -18,6 +18,7 @@ from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from validation import annealer
 
 SIZES = 30, 60, 100, 300, 1000, 5000
+_BURN_IN_SWEEPS = 500
 # The nodes of each term's subgraph, beyond the two of an edge.
 _EXTRA_NODES = {"squares": 2, "gwesp": 0}
 
@@ -57,6 +58,8 @@ def random_case(seed: int) -> Outcome:
 
     # A phase weighs no more than all graphs with as many edges would, at the weight of its own.
     chain = sampler.chain(np.random.SeedSequence(seed))
+    if not sampler.diagnostics:  # the usual start may itself lead to order, in the burn-in
+        chain.advance(_BURN_IN_SWEEPS * n)
     draws = chain.record(8, 2 * max(len(sampler.starts[0].edges), n))
     pairs, m = ensemble.law.space.n_pairs, int(draws.sizes.max())
     entropy = math.lgamma(pairs + 1) - math.lgamma(m + 1) - math.lgamma(pairs - m + 1)

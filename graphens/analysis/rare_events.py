@@ -9,8 +9,10 @@ from graphens.arguments import Array
 from graphens.observables.lookup import AnyObservable
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import Report, Sampler
-from graphens.samplers.phases.excitations import ENOUGH_EVENTS, Excitations
+from graphens.samplers.phases.excitations import Excitations
 
+# A run that sees an event N times has its error to 1/(2√N), so from here on to a tenth.
+_FEW_EVENTS = 25
 # A chain that accepts more of its moves than this is far from frozen.
 _FROZEN_ACCEPTANCE = 0.05
 
@@ -50,4 +52,4 @@ def with_unseen_events(
 def _are_rare(excitations: Excitations, looks: float) -> Array:
     """Those of like cost are counted together."""
     levels = np.unique(excitations.costs.round(), return_inverse=True)[1]
-    return looks * np.bincount(levels, excitations.numbers)[levels] < ENOUGH_EVENTS
+    return looks * np.bincount(levels, excitations.numbers)[levels] < _FEW_EVENTS
