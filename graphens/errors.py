@@ -40,6 +40,11 @@ def is_watched() -> bool:
     return "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
 
 
+def is_called_from_graphens() -> bool:
+    """Whether our own code has called the function that asks this."""
+    return sys._getframe(2).f_code.co_filename.startswith(PACKAGE_FOLDER)
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the first line outside graphens, which is the one the user can change."""
     level = 1

@@ -33,6 +33,7 @@ class _DaskClient(Protocol):
 GraphLike: TypeAlias = _OwnGraph | _ForeignGraph | _NetworKitGraph | _SparseMatrix | Iterable[Any]
 PerNode: TypeAlias = Iterable[Any]
 Curve: TypeAlias = Callable[..., Any] | Sequence[Any] | NDArray[Any]
+BondsLike: TypeAlias = str | float | Sequence[float] | NDArray[Any]
 ExecutorLike: TypeAlias = Executor | _DaskClient
 
 # These are told apart by what they can do, or by other arguments. A union would only force casts.

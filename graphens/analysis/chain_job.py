@@ -12,13 +12,17 @@ from graphens.arguments import Array, require_memory, whole_number
 from graphens.control import Control, Saved
 from graphens.graph.batch import Batch, batch_size
 from graphens.graph.configuration import Microstate
+from graphens.laws.disorder import gaussian_coupling
 from graphens.observables.lookup import AnyObservable
+from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import Report, Sampler
 from graphens.samplers.model import checked_spacing
+from graphens.samplers.running.equilibration import ReplicaWatch
 from graphens.samplers.tuning.schedule import Request
 
-# The saved tallies, the `Report`, and the last state if a sweep or an error bar will need it.
-ChainResult = tuple[list[Saved], Sequence[int], Microstate]
+# The saved tallies, the `Report` followed by the `Agreement` of replicas, and the last state if a
+# sweep or an error bar will need it.
+ChainResult = tuple[list[Saved], Sequence[Any], Microstate]
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Plan:
     thin: int | None
     observed: Mapping[str, Array] = field(default_factory=dict)  # for a null test
     terms: Sequence[AnyObservable] = ()  # of ln W, which are tallied after the observables
+    whole_trace: bool = False  # whether no trace is to be binned
 
     @classmethod
     def checked(
@@ -61,12 +66,16 @@ class Plan:
         """One for each observable, on graphs of about `items` nodes or edges."""
         kinds = [(x.fill, self.observed.get(name)) for name, x in self.observables.items()]
         kinds += [(np.nan, None)] * len(self.terms)
-        return [Tally(self.draws, *kind, batch_size(items)) for kind in kinds]
+        return [Tally(self.draws, *kind, batch_size(items), self.whole_trace) for kind in kinds]
 
     def values(self, batch: Batch) -> list[Array]:
         wanted = [*self.observables.values(), *self.terms]
         found = {id(x): x.on_batch(batch) for x in {id(x): x for x in wanted}.values()}
-        return [found[id(x)] for x in wanted]
+        values = [found[id(x)] for x in wanted]
+        for replica in batch.each_replica()[1:]:  # a draw has the weight of all its replicas
+            for k, term in enumerate(self.terms, len(self.observables)):
+                values[k] = values[k] + term.on_batch(replica)
+        return values
 
     def term_traces(self, results: Sequence[ChainResult]) -> Array | None:
         """(chains, draws, terms). None if they come from a checkpoint that has not all of them."""
@@ -89,6 +98,13 @@ class Plan:
         return dict(zip(self.observables, map(list, zip(*chains))))
 
 
+def watch_of(sampler: Sampler, control: Control, key: str = "replicas") -> ReplicaWatch:
+    """Only that of a chain with replicas has anything to save."""
+    if isinstance(sampler, MetropolisSampler) and sampler.law.replicas > 1:
+        return control.keep(key, ReplicaWatch(gaussian_coupling(sampler.law)))
+    return ReplicaWatch(None, is_needed=False)
+
+
 def chain_job(
     sampler: Sampler,
     plan: Plan,
@@ -99,10 +115,12 @@ def chain_job(
 ) -> ChainResult:
     stream = control.keep("stream", sampler.stream(plan.draws, seed, index))
     tallies = [control.keep(f"tally {i}", t) for i, t in enumerate(plan.tallies(stream.items))]
+    watch = watch_of(sampler, control)
     for batch in stream.batches(control):
+        watch.add(batch)
         for tally, values in zip(tallies, plan.values(batch)):
             tally.add(values)
     report = Report.of(stream.chain)
     is_needed = is_swept or may_hide_events(sampler, report)
     last = batch.configuration(-1) if is_needed else Microstate(batch.edges[:0].copy())
-    return [tally.saved() for tally in tallies], report, last
+    return [tally.saved() for tally in tallies], (*report, *watch.agreement), last

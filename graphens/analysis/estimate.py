@@ -10,13 +10,15 @@ import numpy as np
 
 from graphens import autocorrelation
 from graphens.analysis.jackknife import (
+    block_sums,
     jackknife,
     jackknife_error,
     left_out_moments,
     with_next_extremes,
 )
 from graphens.analysis.tally import COUNT, HIGH, LOW, MEAN, ROUNDING, SQUARES, Tally, merged
-from graphens.arguments import Array
+from graphens.arguments import Array, whole_number
+from graphens.errors import is_called_from_graphens, warn
 from graphens.formatting import Rows, shown_rows, with_error
 from graphens.results.provenance import Provenance, Result
 from graphens.results.saving import Savable
@@ -47,8 +49,6 @@ class Estimate(Result, Savable):
         The number of independent draws that all together are worth.
     rhat : float or ndarray
         Near 1 if the chains agree, and larger if not.
-    trace : ndarray
-        The draws, as (chains, draws, ...). It is empty for an estimate that is no plain average.
     bin_size : int
         To bound memory, a long trace of a wide vector holds means of so many draws in a row.
     is_quenched : bool
@@ -78,7 +78,7 @@ class Estimate(Result, Savable):
     tau: Any
     ess: Any
     rhat: Any
-    trace: Array
+    _trace: Array
     bin_size: int = 1
     is_quenched: bool = False
     _moments: tuple["Estimate", ...] = ()  # the susceptibility and the Binder cumulant, if known
@@ -108,6 +108,45 @@ class Estimate(Result, Savable):
             self.is_quenched,
         )
         return part.with_moments(*(moment[index] for moment in self._moments))
+
+    @property
+    def trace(self) -> Array:
+        """The draws, as (chains, draws, ...). It is empty for an estimate that is no plain average.
+
+        If `bin_size` is above 1, reading it gives a notice.
+        """
+        if self.bin_size > 1 and not is_called_from_graphens():
+            warn(
+                f"this trace holds means of {self.bin_size} draws in a row, to save memory, so "
+                "products and spreads of its entries are not those of single draws. For every "
+                "draw, give measure whole_trace=True"
+            )
+        return self._trace
+
+    def moment(self, k: int) -> "Estimate":
+        """Estimate the mean of a power of the observable.
+
+        Parameters
+        ----------
+        k : int
+            The power.
+
+        Returns
+        -------
+        Estimate
+            With quenched graphs it is the mean over the graphs of each one's thermal mean, and its
+            error comes from the spread between them.
+        """
+        self._require_whole_trace()
+        powers = self.trace ** whole_number(k, "k", minimum=1)
+        powers = powers[None] if powers.ndim == np.ndim(self.mean) + 1 else powers
+        both = np.stack([np.nan_to_num(powers), ~np.isnan(powers)], axis=2)
+        sums = both.sum(axis=1) if self.is_quenched else block_sums(both)
+        return derived(self.provenance, *jackknife(sums, lambda total: total[0] / total[1]))
+
+    def _require_whole_trace(self) -> None:
+        if self.bin_size > 1 or self.trace.size == 0:
+            raise ValueError("this needs a whole trace; give measure whole_trace=True")
 
     def with_moments(self, *moments: "Estimate") -> "Estimate":
         """For an estimate without a trace."""
@@ -139,8 +178,7 @@ class Estimate(Result, Savable):
         return replace(found, error=plain(np.hypot(found.error, np.nan_to_num(np.fmax(*shifts)))))
 
     def _of_moments(self, function: Callable[[Array, Array], Array], center: Any) -> "Estimate":
-        if self.bin_size > 1 or self.trace.size == 0:
-            raise ValueError("this needs a whole trace; measure single components, or fewer draws")
+        self._require_whole_trace()
         gaps = self.trace - center
         gaps = gaps[None] if gaps.ndim == np.ndim(self.mean) + 1 else gaps  # replicas, as draws
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -231,7 +269,9 @@ def estimate(
         center = np.broadcast_to((own[:, 0] / np.maximum(own[:, 1], 1))[:, None], sums.shape)
     tau, rhat = count / count, count / count  # 1, or NaN where nothing is defined
     bins = first.draws // first.bin_size
-    columns = np.flatnonzero(varies)
+    # A property of the disorder alone is constant in each chain, and has no time series.
+    in_time = [t.totals[HIGH] - t.totals[LOW] > ROUNDING * scale for t in tallies]
+    columns = np.flatnonzero(np.any(in_time, axis=0) if is_quenched else varies)
     if bins < autocorrelation.MIN_DRAWS:
         rhat[columns] = np.nan
         tau[columns] = 1 if independent else np.nan

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,12 +14,14 @@ from graphens.analysis.estimate import diagnose_estimate, estimate
 from graphens.analysis.rare_events import may_hide_events, with_unseen_events
 from graphens.analysis.run import Run
 from graphens.analysis.tally import Tally
+from graphens.arguments import flag
 from graphens.errors import warn
 from graphens.graph.configuration import Microstate
 from graphens.hints import ExecutorLike
 from graphens.io.source import Path
 from graphens.jobs.checkpoint import Planner
 from graphens.jobs.workers import Runner
+from graphens.laws.disorder import notice_mean_label
 from graphens.observables.lookup import Observables, look_up_all
 from graphens.observables.words import assumed_of, statistics_in_words
 from graphens.results.provenance import cited
@@ -35,6 +38,7 @@ from graphens.samplers.model import (
     start_mark,
 )
 from graphens.samplers.phases.excitations import Excitations, single_excitations
+from graphens.samplers.running.equilibration import Agreement, diagnose_replicas
 from graphens.samplers.stages import find_phases, tune
 
 
@@ -52,6 +56,7 @@ def measure(
     executor: ExecutorLike | None = None,
     checkpoint: Path | None = None,
     progress: bool | None = None,
+    whole_trace: bool = False,
 ) -> Run:
     r"""Average observables over the graphs of a model, with error bars.
 
@@ -61,6 +66,8 @@ def measure(
         An ensemble such as `Canonical`, or any other random model.
     {observables, draws, chains, seed, burn_in, thin, start, workers, executor, checkpoint}
     {progress}
+    whole_trace : bool, default False
+        Whether to keep every draw of a long vector. Otherwise its trace may hold means of several.
 
     Returns
     -------
@@ -101,6 +108,7 @@ def measure(
     True
     """
     plan = Plan.checked(look_up_all(observables), draws, chains, burn_in, thin)
+    plan = replace(plan, whole_trace=flag(whole_trace, "whole_trace"))
     with Runner("measure", seed, workers, executor, checkpoint, progress) as runner:
         return sampled(checked_model(model), plan, start, runner)[1]
 
@@ -151,8 +159,11 @@ def summarized(
 ) -> tuple[dict[str, list[Tally]], Run]:
     """Combine the chains of one model, and warn of what they show."""
     independent = sampler.route == "direct"
-    report = Report(*map(sum, zip(*(report for _, report, _ in results))))
+    totals: list[Any] = [*map(sum, zip(*(report for _, report, _ in results)))]
+    report, agreement = Report(*totals[: len(Report())]), Agreement(*totals[len(Report()) :])
     warn_of(diagnose_run(sampler, report))
+    warn_of(diagnose_replicas(agreement), f"{where.strip()}, " if where else "")
+    notice_mean_label(model.law, plan.observables.values())
     made = provenance_of(model, sampler, seed).saying(_how_many(sampler, plan))
     measured = f"We measured {statistics_in_words(plan.observables)} in {made.law}."
     made = made.opening(f"{measured} {assumed_of(plan.observables.values())}".strip())

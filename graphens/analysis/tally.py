@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from graphens.arguments import Array
+from graphens.arguments import Array, require_memory
 from graphens.control import Saved
 
 # A vector's trace is kept as means over bins of draws once it would hold more values than this.
@@ -23,9 +23,15 @@ class Tally:
     """NaN stands for "not defined on this graph", and is left out of every sum."""
 
     def __init__(
-        self, draws: int, fill: float, observed: Array | None = None, chunk: int = 1024
+        self,
+        draws: int,
+        fill: float,
+        observed: Array | None = None,
+        chunk: int = 1024,
+        is_whole: bool = False,
     ) -> None:
         self.draws, self.fill, self._chunk = draws, fill, chunk
+        self._is_whole = is_whole
         self._waiting: list[Array] = []
         self._given = 0
         self.seen = 0
@@ -123,6 +129,9 @@ class Tally:
 
     def _coarsen(self, width: int) -> None:
         most = _MAX_VALUES if self.observed is None else _MAX_TESTED_VALUES
+        if self._is_whole:
+            require_memory(12 * self.draws * width, f"a whole trace of {self.draws} draws")
+            return
         while self.shape and self.draws // self.bin_size >= 2 * _MIN_BINS:
             if self.draws // self.bin_size * width <= most:
                 break

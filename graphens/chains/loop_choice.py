@@ -28,18 +28,20 @@ STEPS_TO_INLINE = 5 * 10**6
 # A step counts so many times on a graph that needs prefetching, which the shared loop lacks.
 _LARGE_STEP = 10
 
+Arguments = tuple[State, loop.Rules, Rng, Recording, Facts]  # of the loop, all but `steps`
 Kind = tuple[object, ...]  # all that decides the types of the inlined loop
 _SHARED_FACTS = Facts((("fetches_nodes", False), ("fetches_edges", False), ("prefetching", False)))
 _steps_taken: Counter[Kind] = Counter()
 _is_ready: dict[Kind, bool] = {}
 
 
-def _types_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
-    return tuple(map(numba.typeof, arguments))
+def _types_of(arguments: Arguments) -> tuple[Any, ...]:
+    *first, facts = map(numba.typeof, arguments)
+    return *first, numba.int64, facts
 
 
 class Loop:
-    """Runs one chain. It keeps the handles for as long as the state and the rules stay the same."""
+    """Of one chain. It keeps the handles for as long as the state and the rules stay the same."""
 
     def __init__(self, move: Move, share: float, other_moves: Move | None) -> None:
         # A mixture draws the same random words as the loop's own choice between its two moves.
@@ -48,21 +50,19 @@ class Loop:
         self._rules: tuple[loop.Rules, loop.Rules] | None = None
         self._classes: tuple[loop.Rules, Kind] | None = None
 
-    def run(
-        self,
-        arguments: tuple[State, loop.Rules, Rng, Recording, int, Facts],
-        steps_ahead: int,
-    ) -> int:
-        """`steps_ahead` is the number of steps that the caller is known to want in all."""
-        state, rules, rng, recording, steps, _ = arguments
-        if not has_handles() or self._inlines(arguments, steps_ahead):
-            return loop.run(*arguments)
-        shared = self._shared_state(state)
-        rules = self._shared_rules(rules, shared)
-        return loop.run(shared, rules, rng, recording, steps, _SHARED_FACTS)
+    def chosen(self, arguments: Arguments, steps: int, steps_ahead: int) -> Arguments:
+        """These for the inlined loop, or those of the shared one.
 
-    def _inlines(self, arguments: tuple[Any, ...], steps_ahead: int) -> bool:
-        state, rules, _, _, steps, facts = arguments
+        `steps` are taken now, and `steps_ahead` is the number that the caller wants in all.
+        """
+        state, rules, rng, recording, _ = arguments
+        if not has_handles() or self._inlines(arguments, steps, steps_ahead):
+            return arguments
+        shared = self._shared_state(state)
+        return shared, self._shared_rules(rules, shared), rng, recording, _SHARED_FACTS
+
+    def _inlines(self, arguments: Arguments, steps: int, steps_ahead: int) -> bool:
+        state, rules, _, _, facts = arguments
         if state.rehearsing or state.narrating:
             return False
         if self._classes is None or self._classes[0] is not rules:

@@ -8,17 +8,18 @@ from graphens.arguments import Array
 from graphens.chains import saved_state as saved_state
 from graphens.chains.audit import Audit
 from graphens.chains.dynamics import Dynamics
-from graphens.chains.loop_choice import Loop
+from graphens.chains.loop_choice import Arguments, Loop
 from graphens.chains.markov import NEVER, MarkovChain
 from graphens.chains.step import Step, detour_between, told_on
 from graphens.control import Saved
 from graphens.engine import build, loop
 from graphens.engine.detour import HIDDEN
-from graphens.engine.matter import INCIDENCE
+from graphens.engine.matter import BONDS, INCIDENCE
 from graphens.engine.plugin import needs_of, pack, stride_of
 from graphens.engine.recording import Recording, narration_recording, with_room
 from graphens.engine.state import ACCEPTED, EDGES, NEIGHBORS, ORDER, STEPS, State
 from graphens.graph.batch import Batch
+from graphens.graph.bonds import weights_as_bonds
 from graphens.graph.configuration import Microstate
 from graphens.laws.membership import checked_state
 from graphens.moves.matter import moved_by
@@ -35,7 +36,7 @@ class Metropolis(MarkovChain):
     def __init__(self, dynamics: Dynamics, start: Microstate, rng: Rng) -> None:
         super().__init__(dynamics.template, dynamics.factors)
         setting = dynamics.setting
-        self.dynamics, self._rng = dynamics, rng
+        self.dynamics, self._rng, self._bonds = dynamics, rng, start.bonds
         self.moves, self.matter_size = dynamics.all_moves(), setting.matter_size
         move, share, others = mixed(self.moves, setting, start.edges)
         self._weight, self.crossing = dynamics.new_weight()
@@ -57,7 +58,7 @@ class Metropolis(MarkovChain):
     @property
     def configuration(self) -> Microstate:
         """A copy."""
-        return build.configuration_of(self.state)
+        return replace(build.configuration_of(self.state), bonds=self._bonds)
 
     @property
     def counts(self) -> tuple[int, int]:
@@ -112,6 +113,8 @@ class Metropolis(MarkovChain):
         setting = self.dynamics.setting
         picks_neighbors = bool(needs_of(self.rules._replace(weight=None)) & NEIGHBORS)
         turns = setting.matter and any(moved_by(move) - {"edges"} for move, _ in self.moves)
+        if needs_of(self.rules) & BONDS:
+            start = replace(start, bonds=weights_as_bonds(self.template))
         state = build.new_state(
             setting.space,
             replace(start, edges=self.moves[0][0].arranged_edges(setting, start.edges)),
@@ -140,7 +143,11 @@ class Metropolis(MarkovChain):
 
     def saved(self) -> Saved:
         running = np.concatenate([[], *self._weight.running_values()])
-        return saved_state.state_of(self.state, self._rng) | {"running": running}
+        return {
+            **saved_state.state_of(self.state, self._rng),
+            "edges": self.configuration,
+            "running": running,
+        }
 
     def restore(self, saved: Saved) -> None:
         self.restart(checked_state(saved["edges"], self.template, self.dynamics.setting))
@@ -176,11 +183,27 @@ class Metropolis(MarkovChain):
             if crossing and crossing.is_away:
                 self._jump_to(crossing.give_up())
 
+    def loop_arguments(self, recording: Recording, steps: int) -> Arguments:
+        """For a caller that is about to take so many steps."""
+        arguments = self.state, self.rules, self._rng, recording, self.facts
+        return self._loop.chosen(arguments, steps, self.goal - self.steps)
+
+    @property
+    def has_running_values(self) -> bool:
+        """Whether its weight must be told when the state is changed from outside."""
+        leaves = (x for x in parts_of(self._weight) if isinstance(x, Weight) and not x.forwards_to)
+        return any(type(x).start_from is not Weight.start_from for x in leaves)
+
+    def note_new_spins(self) -> None:
+        """After they were changed from outside. An audit then begins anew."""
+        if self._audited:
+            self._adopt(self.state)
+
     def run(self, steps: int, recording: Recording) -> int:
         """One call of the compiled loop, and whatever help it then asks for."""
         try:
-            arguments = self.state, self.rules, self._rng, recording, int(steps), self.facts
-            outcome = self._loop.run(arguments, self.goal - self.steps)
+            state, rules, rng, _, facts = self.loop_arguments(recording, steps)
+            outcome = loop.run(state, rules, rng, recording, int(steps), facts)
         except Exception:  # a plug-in raised, perhaps with an edit half made
             self._adopt(build.reindexed(self.state))
             skip_ahead(self._rng)

@@ -5,10 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.engine.build import configuration_of
 from graphens.engine.indexes.neighbors import SIZE, START
 from graphens.engine.state import ACCEPTED, NEIGHBORS, ORDER, STEPS, State
-from graphens.graph.configuration import Microstate
 from graphens.rng.generator import GENERATED, LIMIT, POSITION, Rng
 
 
@@ -31,10 +29,10 @@ def restore_random_state(saved: Mapping[str, Array], rng: Rng) -> None:
     rng.cursor[POSITION], rng.cursor[LIMIT] = saved["random_position"][0], rng.core[GENERATED]
 
 
-def state_of(state: State, rng: Rng) -> dict[str, Array | Microstate]:
+def state_of(state: State, rng: Rng) -> dict[str, Array]:
+    """All but the microstate."""
     return {
         **random_state(rng),
-        "edges": configuration_of(state),
         "moves": state.counters[[ACCEPTED, STEPS]],
         "neighbors": state.adjacency.pool[_neighbor_places(state)],
     }

@@ -29,7 +29,7 @@ from numba.extending import (
 
 from graphens.arguments import Array
 from graphens.compiler import calls
-from graphens.compiler.interface import Handle, HandleType, Interface
+from graphens.compiler.interface import Handle, HandleType, Interface, handle_at
 from graphens.compiler.jit import kernel
 from graphens.compiler.reference import Reference, plain
 
@@ -44,6 +44,16 @@ register_model(HandleType)(models.OpaqueModel)
 @unbox(HandleType)
 def _unbox(_kind: Any, handle: Any, c: Any) -> Any:
     return NativeValue(c.pyapi.long_as_voidptr(c.pyapi.tuple_getitem(handle, 0)))
+
+
+@type_callable(handle_at)
+def _type_of_handle(_context: Any) -> Any:
+    return lambda kind, address: kind
+
+
+@lower_builtin(handle_at, HandleType, types.int64)
+def _lower_handle_at(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+    return builder.inttoptr(values[1], values[0].type)
 
 
 def new_table(value: Any, kind: Handle) -> Array:

@@ -69,6 +69,11 @@ class Interface:
         return handle
 
 
+def handle_at(kind: Handle, address: int) -> Any:
+    """In compiled code: the handle with this address, and the interface of `kind`."""
+    raise NotImplementedError("only for compiled code")
+
+
 def has_handles() -> bool:
     """If not, a named tuple stands for itself, and its callers are compiled for each type."""
     return bool(usable("calls") and usable("handles"))

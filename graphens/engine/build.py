@@ -24,7 +24,7 @@ from graphens.engine.indexing import (
     index_without_lists,
 )
 from graphens.engine.lookahead import MIN_BYTES
-from graphens.engine.matter import SIGNS, MatterState
+from graphens.engine.matter import BONDS, SIGNS, MatterState
 from graphens.engine.setting import Matter
 from graphens.engine.shared import INDEX
 from graphens.engine.state import (
@@ -69,6 +69,8 @@ def new_state(
     edges, spins, signs = start.edges, start.spins, start.signs
     is_fixed = bool(matter and matter.is_fixed)
     needs |= SIGNS * bool(matter and matter.has_signs)
+    if not (is_fixed and len(start.bonds) == len(edges)):
+        needs &= ~BONDS
     if needs & ROWS and space.multi:
         raise ValueError(
             "graph.find_edge cannot tell parallel edges apart, so a move that uses it needs "
@@ -117,8 +119,9 @@ def new_state(
     if matter:
         values, size = np.array(matter.values, np.int8), len(spins) + len(signs)
         flags = matter.flips_signs, is_fixed
+        bonds = np.array(start.bonds if needs & BONDS else (), np.float64)
         bare = bare._replace(
-            matter=MatterState(signs.astype(np.int8), values, *flags, None, np.zeros(1)),
+            matter=MatterState(signs.astype(np.int8), values, *flags, None, np.zeros(1), bonds),
             changes=np.empty(2 * (size + 4 * MAX_EDIT), np.int64),
         )
     if pinned and space.multi:
@@ -227,7 +230,7 @@ def _with_capacity(state: State, capacity: int) -> State:
     if state.matter:
         used, matter = ends[: 2 * state.counters[EDGES]], state.matter
         incidence = (
-            new_lists(state.n, used, bool(len(matter.signs)))
+            new_lists(state.n, used, bool(len(matter.signs) or len(matter.bonds)))
             if matter.is_fixed
             else new_rings(state.n, used, len(ends) // 2)
         )

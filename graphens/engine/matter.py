@@ -4,6 +4,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, unlikely, wide
 from graphens.compiler.jit import inline
@@ -12,6 +14,7 @@ from graphens.engine.edit import FLIP, Edit
 # Among what a state keeps: the edges have signs; and some move changes spins or signs.
 SIGNS, INCIDENCE = 256, 512
 LOG_RATIO = 1024  # a move needs this if it sets the `log_ratio` below
+BONDS = 2048  # some plug-in reads them
 
 
 class MatterState(NamedTuple):
@@ -21,6 +24,7 @@ class MatterState(NamedTuple):
     is_fixed: bool  # the graph
     incidence: Any  # `Lists` or `Rings`
     log_ratio: Array  # of the proposal, where the Hastings ratio itself could overflow
+    bonds: Array = np.zeros(0)  # for each row, if a plug-in reads them and the graph has any
 
 
 @inline
@@ -117,15 +121,27 @@ def fetch_edit(matter: Any, keeps: int, edit: Edit) -> None:
 @inline
 def sign_between(matter: Any, ends: Array, u: int, v: int, only_from_u: bool) -> int:
     """The sum over the edges that join two nodes."""
-    total = 0
     if matter is not None:
-        lists = matter.incidence
-        stop = lists.stop(u)
-        place = lists.seek(lists.first(u), stop, v)
-        while place != stop and lists.neighbor(place, ends) == v:
-            end = lists.end(place)
-            total += 0 if end & 1 and (only_from_u or u == v) else wide(matter.signs[at(end >> 1)])
-            place = lists.following(place)
+        return _sum_between(matter.incidence, matter.signs, ends, u, v, only_from_u)
+    return 0
+
+
+@inline
+def bond_between(matter: Any, ends: Array, u: int, v: int, only_from_u: bool) -> float:
+    """As `sign_between`."""
+    if matter is not None:
+        return _sum_between(matter.incidence, matter.bonds, ends, u, v, only_from_u)
+    return 0.0
+
+
+@inline
+def _sum_between(lists: Any, values: Array, ends: Array, u: int, v: int, only_from_u: bool) -> Any:
+    total, stop = 0, lists.stop(u)
+    place = lists.seek(lists.first(u), stop, v)
+    while place != stop and lists.neighbor(place, ends) == v:
+        end = lists.end(place)
+        total += 0 if end & 1 and (only_from_u or u == v) else values[at(end >> 1)]
+        place = lists.following(place)
     return total
 
 

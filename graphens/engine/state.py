@@ -15,7 +15,7 @@ from graphens.compiler.intrinsics import (
 from graphens.compiler.jit import ALLOCATING, INLINE, attach_method, inline, with_methods
 from graphens.engine.indexes.edge_set import EdgeSet
 from graphens.engine.indexes.neighbors import SIZE, START, Neighbors, count_in_both
-from graphens.engine.matter import SIGNS, sign_between
+from graphens.engine.matter import BONDS, SIGNS, bond_between, sign_between
 from graphens.rng.generator import Rng
 
 # What a chain keeps up to date beside its edges. It keeps only what its plug-ins ask for.
@@ -41,6 +41,7 @@ NEEDS_OF_NAME = {
     "find_edge": PAIRS | ROWS,
     "neighbors": PAIRS | NEIGHBORS,
     "common_neighbors": PAIRS | COMMON,
+    "bond": BONDS,
 }
 
 # The `counters`: rows in use, edges gained so far by the edit on trial, steps tried and accepted.
@@ -193,6 +194,16 @@ class State(NamedTuple):
             raise ValueError("graph.sign(u, v) needs signs; use ge.Signs(base, weight)")
         _require(1, u, self.n)
         return sign_between(self.matter, self.ends, u, v, self.directed)
+
+    def bond(self, u: int, v: int) -> float:
+        """As `sign`, from `edge_data["weight"]`."""
+        if unlikely(self.keeps & BONDS == 0):
+            raise ValueError(
+                "graph.bond(u, v) needs ge.Spins on a fixed or quenched graph, with a finite "
+                "number for each edge in edge_data['weight']"
+            )
+        _require(1, u, self.n)
+        return bond_between(self.matter, self.ends, u, v, self.directed)
 
     @property
     def m(self) -> int:

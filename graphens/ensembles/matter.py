@@ -9,16 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from graphens.arguments import flag, numeric_array, read_only
+from graphens.arguments import flag, numeric_array, read_only, whole_number
 from graphens.engine.setting import Matter, Setting
 from graphens.ensembles.ensemble import Ensemble, joined_plugins
 from graphens.ensembles.mutual_signs import MutualSigns, with_signs
+from graphens.graph.bonds import column_with_values, notice_ignored_signs
 from graphens.graph.configuration import HIGHEST, LOWEST, SIGN, signs_of, spins_of
 from graphens.graph.convert import as_graph
 from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.node_order import NodeOrder
 from graphens.hints import GraphLike
+from graphens.laws.disorder import check_bonds, ignores_edge_values
 from graphens.laws.law import Law
 from graphens.laws.matter import matter_of
 from graphens.laws.words import matter_in_words, weight_in_words
@@ -47,6 +49,10 @@ class _WithMatter(Ensemble):
             law = replace(law, weight=law.weight * weight if law.weight else weight)
         self.law = law if moves is None else _with_moves(law, checked_shares(moves, law.setting))
         _ = self.law.forbids  # a weight that does not fit is an error at once
+        check_bonds(self.law)
+        self._unused = column_with_values(law.template) if ignores_edge_values(law) else None
+        if self._unused:
+            notice_ignored_signs(law.template, self._weight)
 
     def log_weight(self, graph: GraphLike) -> float:
         """The log of the term in Z of a graph with its spins or signs.
@@ -75,19 +81,28 @@ class _WithMatter(Ensemble):
         matter = self.law.setting.matter
         assert matter
         is_usual = matter.values == (-1, 1) or isinstance(self, Signs)
-        return (
-            f"{self._base}"
-            + f", weight {self._weight}" * bool(self._weight)
-            + f", values={matter.values}" * (not is_usual)
-            + ", quenched" * bool(self.law.disorder)
-            + ", keeping their numbers" * (matter.keeps_spins or matter.keeps_signs)
-        )
+        parts = [str(self._base)]
+        if self._weight:
+            parts.append(f"weight {self._weight}")
+        if not is_usual:
+            parts.append(f"values={matter.values}")
+        if self.law.disorder:
+            parts.append("quenched")
+        if self.law.replicas > 1:
+            parts.append(f"{self.law.replicas} replicas")
+        if matter.keeps_spins or matter.keeps_signs:
+            parts.append("keeping their numbers")
+        if self._unused:
+            parts.append(f"edge_data[{self._unused!r}] unused")
+        return ", ".join(parts)
 
     def in_words(self) -> str:
         assert self.law.setting.matter
         words, base = matter_in_words(self.law.setting.matter), self._base
         weight = weight_in_words(self._weight)
         words += f", with {weight}," if weight else ", all arrangements equally likely,"
+        if self.law.replicas > 1:
+            words += f" in {self.law.replicas} independent replicas"
         if isinstance(base, Graph):
             return f"a model of {words} on a fixed graph with {base.n} nodes and {base.m} edges"
         how = "quenched" if self.law.disorder else "annealed"
@@ -120,6 +135,8 @@ def _base_law(base: Model | Graph, matter: Matter, is_quenched: bool, name: str)
     if own:  # spins and signs on one graph
         signs = matter.flips_signs or own.flips_signs
         both = replace(own, values=own.values or matter.values, flips_signs=signs)
+        if law.replicas > 1:
+            raise ValueError("replicas cannot share signs that change; leave out replicas=")
         return replace(law, setting=replace(law.setting, matter=both)).on_graph(law.template)
     first = matter_of(law.template, matter)
     return replace(law, setting=replace(law.setting, matter=matter), first_matter=first, bare=law)
@@ -158,8 +175,9 @@ class Spins(_WithMatter):
     Parameters
     ----------
     base : GraphLike or model
-        A graph's own ``node_data["spin"]``, if it has one, is the start. Otherwise the start has
-        equally many of each value.
+        A graph's own ``node_data["spin"]``, if it has one, is the start of a chain. Otherwise the
+        start has equally many of each value. Only `evolve` begins with random spins, unless you
+        give it the graph as ``start``.
     weight : Weight, optional
         Such as `Ising`, `Potts`, or a `Tilt` of any statistic. An ensemble keeps its own too.
     values : sequence of int, default (-1, 1)
@@ -170,10 +188,14 @@ class Spins(_WithMatter):
     moves : Move or list, optional
         Unless one of them moves edges, an ensemble's edges keep their own moves. `SpinExchange`
         alone keeps the number of nodes with each value.
+    replicas : int, default 1
+        So many independent copies of the spins share each fixed or quenched graph, in `measure`,
+        `samples`, `scan` and `temper`. The second is ``node_data["spin_2"]``, and so on. The
+        overlaps compare the first two. Other observables, and all other analyses, use the first.
 
     See Also
     --------
-    Signs, weights.Ising, weights.Potts
+    Signs, weights.Ising, weights.Potts, weights.Interaction, observables.spin_overlap
 
     Notes
     -----
@@ -210,8 +232,16 @@ class Spins(_WithMatter):
         values: Iterable[int] = (-1, 1),
         quenched: bool = False,
         moves: Moves | None = None,
+        replicas: int = 1,
     ) -> None:
         super().__init__(base, weight, Matter(_checked_values(values)), quenched, moves)
+        self.law = replace(self.law, replicas=whole_number(replicas, "replicas", minimum=1))
+        matter = self.law.setting.matter
+        if self.law.replicas > 1 and not (matter and matter.is_fixed and not matter.flips_signs):
+            raise ValueError(
+                "replicas share one graph, but here its edges or signs change with the spins; "
+                "pass quenched=True for a new graph in each chain, or base.sample() to fix one"
+            )
 
 
 def _checked_values(values: Any) -> tuple[int, ...]:

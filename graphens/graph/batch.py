@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphens.arguments import Array, read_only
-from graphens.graph.configuration import SIGN, SPIN, Microstate
+from graphens.graph.configuration import SIGN, SPIN, Microstate, replica_key, spins_of
 from graphens.graph.edge_weights import WEIGHT, as_floats
 from graphens.graph.graph import Graph, with_edges
 
@@ -25,6 +25,7 @@ class Batch(Sequence[Graph]):
     log_zero: float = -np.inf  # what the sums below count a term of minus infinity as
     edge_data: Mapping[str, Array] = field(default_factory=dict)  # a value for each row of `edges`
     spins: Array | None = None  # (graphs, nodes), where they are not the template's
+    other_replicas: Array | None = None  # (graphs, replicas - 1, nodes), beside those spins
 
     @classmethod
     def of(cls, *graphs: Graph) -> "Batch":
@@ -70,6 +71,20 @@ class Batch(Sequence[Graph]):
             return np.array([graph.spins for graph in self.whole])
         return np.tile(self.template.spins, (len(self), 1))
 
+    def all_other_replicas(self) -> Array | None:
+        """(graphs, replicas - 1, nodes). Of whole graphs, only the second replica."""
+        if self.other_replicas is not None:
+            return self.other_replicas
+        if self.whole and all(replica_key(2) in graph.node_data for graph in self.whole):
+            return np.array([[spins_of(graph, replica_key(2))] for graph in self.whole])
+        return None
+
+    def each_replica(self) -> list["Batch"]:
+        if self.other_replicas is None:
+            return [self]
+        others = self.other_replicas.swapaxes(0, 1)
+        return [self, *(replace(self, spins=spins, other_replicas=None) for spins in others)]
+
     def all_signs(self) -> Array:
         """For each row of `edges`. `NoMatter` if there are none."""
         if SIGN in self.edge_data and self.edge_data[SIGN].dtype == np.int8:  # a chain's
@@ -100,6 +115,9 @@ class Batch(Sequence[Graph]):
             graph.edge_data[key] = read_only(column[rows].astype(kind))
         if self.spins is not None:
             graph.node_data[SPIN] = read_only(self.spins[i].astype(np.int64))
+        if self.other_replicas is not None:
+            for number, spins in enumerate(self.other_replicas[i], 2):
+                graph.node_data[replica_key(number)] = read_only(spins.astype(np.int64))
         return graph
 
     def __repr__(self) -> str:
@@ -124,7 +142,9 @@ class Batch(Sequence[Graph]):
     def _part(self, graphs: Array | slice, rows: Array | slice, offsets: Array) -> "Batch":
         data = {key: column[rows] for key, column in self.edge_data.items()}
         spins = None if self.spins is None else self.spins[graphs]
-        return Batch(self.template, self.edges[rows], offsets, edge_data=data, spins=spins)
+        others = None if self.other_replicas is None else self.other_replicas[graphs]
+        part = Batch(self.template, self.edges[rows], offsets, edge_data=data, spins=spins)
+        return part if others is None else replace(part, other_replicas=others)
 
     def weights(self) -> Array:
         """For each edge; 1 where there are none. One that is no number is NaN.

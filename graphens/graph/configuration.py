@@ -24,6 +24,8 @@ class Microstate:
     edges: Array  # a row (u, v) for each
     spins: Array = field(default_factory=_none)  # of each node
     signs: Array = field(default_factory=_none)  # of each edge
+    # Of each edge of a quenched graph. They never change, but a state must bring its graph along.
+    bonds: Array = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -46,19 +48,24 @@ def as_microstate(state: Microstate | Array) -> Microstate:
     return state if isinstance(state, Microstate) else Microstate(state)
 
 
+def replica_key(number: int) -> str:
+    """In `node_data`, of the replicas from the second on."""
+    return f"{SPIN}_{number}"
+
+
 class NoMatter(ValueError):
     """Something reads spins or signs where there are none."""
 
 
-def spins_of(graph: Any) -> Array:
-    if SPIN not in graph.node_data:
+def spins_of(graph: Any, key: str = SPIN) -> Array:
+    if key not in graph.node_data:
         raise NoMatter(
             "there are no spins here: sample ge.Spins(base, weight), or give the graph "
             'node_data={"spin": ...}'
         )
-    spins = as_floats(graph.node_data[SPIN])
+    spins = as_floats(graph.node_data[key])
     for u in np.flatnonzero(~((spins == spins.round()) & (spins >= LOWEST) & (spins <= HIGHEST))):
-        value = graph.node_data[SPIN][u : u + 1].tolist()[0]
+        value = graph.node_data[key][u : u + 1].tolist()[0]
         raise NoMatter(
             f"node {graph.names[u] if graph.names else int(u)!r} has the spin {value!r:.40}; "
             f"make each a whole number from {LOWEST} to {HIGHEST}"

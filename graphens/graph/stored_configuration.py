@@ -1,7 +1,7 @@
 """How saved chains and checkpoints hold a configuration: as one array of 32-bit rows.
 
 The rows (u, v) of the edges come first, then a row (-1, spin) for each spin, and then a row
-(-2, sign) for each sign.
+(-2, sign) for each sign. Last, each bond has two rows (-3, word), which hold its 64 bits.
 """
 
 from typing import Any
@@ -11,20 +11,22 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.graph.configuration import Microstate
 
-_TAGS = -1, -2
+_TAGS = -1, -2, -3
 
 
 def to_rows(state: Microstate) -> Array:
+    words = np.ascontiguousarray(state.bonds, "<f8").view("<i4")
     tagged = (
         np.column_stack([np.full(len(values), tag), values])
-        for tag, values in zip(_TAGS, (state.spins, state.signs))
+        for tag, values in zip(_TAGS, (state.spins, state.signs, words))
     )
     return np.concatenate([state.edges, *tagged], dtype=np.int32, casting="unsafe")
 
 
 def from_rows(rows: Array) -> Microstate:
-    m, stop = (np.count_nonzero(rows[:, 0] > tag) for tag in _TAGS)
-    return Microstate(rows[:m], rows[m:stop, 1], rows[stop:, 1])
+    edges, *parts = np.split(rows, [np.count_nonzero(rows[:, 0] > tag) for tag in _TAGS])
+    spins, signs, words = (part[:, 1] for part in parts)
+    return Microstate(edges, spins, signs, words.astype("<i4").view("<f8"))
 
 
 def with_microstates(saved: Any) -> Any:

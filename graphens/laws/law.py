@@ -18,8 +18,10 @@ from graphens.direct.independent_edges.pair_law import PairLaw
 from graphens.direct.independent_edges.pair_odds import PairOdds
 from graphens.engine.setting import Setting
 from graphens.graph.batch import Batch
+from graphens.graph.bonds import weights_as_bonds
 from graphens.graph.configuration import SIGN, Microstate, as_microstate
 from graphens.graph.convert import as_graph
+from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.labeling import log_labeling
 from graphens.laws.matter import aligned, fixed_setting, log_arrangements, matter_of
@@ -56,6 +58,7 @@ class Law:
     first_matter: tuple[Array, ...] = ()  # the spins and the signs of the default start
     bare: "Law | None" = None  # of the edges alone, where they move under spins
     disorder: Any = None  # the model from which each chain draws its fixed graph
+    replicas: int = 1  # of the spins in each draw. All else is of one replica
 
     @property
     def space(self) -> Space:
@@ -155,7 +158,8 @@ class Law:
         """The same from a configuration."""
         if not self.disorder:
             return self
-        data = {SIGN: state.signs} if len(state.signs) else {}
+        columns = {SIGN: state.signs, WEIGHT: state.bonds}
+        data = {key: column for key, column in columns.items() if len(column)}
         return self.for_graph(
             Graph(self.space.n, state.edges, directed=self.space.directed, edge_data=data)
         )
@@ -168,7 +172,11 @@ class Law:
             lack = "its edges are not the fixed graph's" if is_fixed else "it lacks a pinned edge"
             fault = fault or (lack if state is None else "its weight is 0")
             raise ValueError(f"start must be a graph of the ensemble, but {fault}")
-        return state
+        return law.with_own_bonds(state)
+
+    def with_own_bonds(self, state: Microstate) -> Microstate:
+        """So that `for_state` can build a quenched graph again."""
+        return replace(state, bonds=weights_as_bonds(self.template)) if self.disorder else state
 
     def check_saved_start(self, state: Microstate) -> None:
         checked_state(state, self.template, self.for_state(state).setting)

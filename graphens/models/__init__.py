@@ -9,6 +9,7 @@ from graphens.models.forest_fire import ForestFire
 from graphens.models.hyperbolic import Hyperbolic
 from graphens.models.nested_blocks import HierarchicalSBM, Islands
 from graphens.models.preference import AsymmetricPreference, Preference
+from graphens.models.random_bonds import RandomBonds
 from graphens.models.random_growth import CallawayTraits, CitedType, Establishment, GrowingRandom
 from graphens.models.rewired_edges import RewiredEnds, WattsStrogatz
 from graphens.models.spatial import RandomGeometric
@@ -31,6 +32,7 @@ __all__ = [
     "Islands",
     "LastCitation",
     "Preference",
+    "RandomBonds",
     "RandomGeometric",
     "RandomRegular",
     "RandomTree",

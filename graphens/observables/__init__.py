@@ -24,14 +24,22 @@ from graphens.observables.degree import (
     rich_club,
     two_stars,
 )
+from graphens.observables.interactions import BondEnergy
 from graphens.observables.modularity import Assortativity, Modularity
 from graphens.observables.overlap import Overlap
 from graphens.observables.pairs import edges, loops, multi_edges, mutual, reciprocity
 from graphens.observables.partners import Gwdegree, Gwdsp, Gwesp, shared_partners
 from graphens.observables.paths import weighted_efficiency, weighted_mean_distance
+from graphens.observables.replicas import link_overlap, spin_overlap
 from graphens.observables.signs import balance, signed_triangles
 from graphens.observables.spectra import algebraic_connectivity, spectral_radius, spectrum
-from graphens.observables.spins import abs_magnetization, agreement, alignment, magnetization
+from graphens.observables.spins import (
+    PottsOrder,
+    abs_magnetization,
+    agreement,
+    alignment,
+    magnetization,
+)
 from graphens.observables.statistic import Statistic, observable
 from graphens.observables.tables import c_score, nestedness
 from graphens.observables.tetrads import squares, tetrad_census
@@ -45,6 +53,7 @@ from graphens.observables.weighted import (
 
 __all__ = [
     "Assortativity",
+    "BondEnergy",
     "Difference",
     "Factor",
     "Gwdegree",
@@ -55,6 +64,7 @@ __all__ = [
     "NodeSum",
     "Overlap",
     "PairSum",
+    "PottsOrder",
     "Statistic",
     "Triad",
     "abs_magnetization",
@@ -79,6 +89,7 @@ __all__ = [
     "giant_component",
     "in_degree_distribution",
     "isolates",
+    "link_overlap",
     "loops",
     "magnetization",
     "max_degree",
@@ -95,6 +106,7 @@ __all__ = [
     "signed_triangles",
     "spectral_radius",
     "spectrum",
+    "spin_overlap",
     "squares",
     "strengths",
     "tetrad_census",

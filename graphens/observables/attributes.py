@@ -350,6 +350,14 @@ def _finite(given: Any, name: str) -> Array:
     return array
 
 
+def finite_per_node(given: Any, name: str) -> Array:
+    is_boxed = getattr(given, "dtype", None) == np.dtype(object)
+    values = _finite(list(given) if is_boxed else given, name)
+    if values.ndim != 1:
+        raise ValueError(f"{name} must have one number for each node, not shape {values.shape}")
+    return values
+
+
 class _OfValues(OfNodeData, _OverEdges):
     _argument = "values"
 
@@ -357,11 +365,7 @@ class _OfValues(OfNodeData, _OverEdges):
         super().__init__(values)
 
     def _encoded(self, given: Any, name: str) -> Array:
-        is_boxed = getattr(given, "dtype", None) == np.dtype(object)
-        values = _finite(list(given) if is_boxed else given, name)
-        if values.ndim != 1:
-            raise ValueError(f"{name} must have one number for each node, not shape {values.shape}")
-        return values
+        return finite_per_node(given, name)
 
 
 class NodeSum(_OfValues):

@@ -57,7 +57,7 @@ def _interface(has_spins: bool, has_signs: bool) -> Interface:
 
 
 def values_on(
-    batch: Batch, packed: Any, fill: float, spins: Array | None, signs: Array | None
+    batch: Batch, weights: Array, packed: Any, fill: float, spins: Array | None, signs: Array | None
 ) -> tuple[Array, Any]:
     """A row of floats for each graph, padded with `fill`; and the last value in its own type."""
     graph = batch.template
@@ -65,7 +65,7 @@ def values_on(
     arena = new_arena(items if items <= _FEW_ITEMS and len(batch) > 1 else 0)
     edges, weights, offsets = (
         np.require(batch.edges, np.int32, ["C", "W"]),
-        np.require(batch.weights(), np.float64, ["C", "W"]),
+        np.require(weights, np.float64, ["C", "W"]),
         np.require(batch.offsets, np.int64, ["C", "W"]),
     )
     encoder = _interface(spins is not None, signs is not None).handle(_Encoder(packed))

@@ -18,6 +18,7 @@ from graphens.observables import (
     pairs,
     partners,
     paths,
+    replicas,
     signs,
     spectra,
     spins,
@@ -39,8 +40,10 @@ BUILT_IN: dict[str, Statistic] = {
     for name, member in vars(module).items()
     if isinstance(member, Statistic)
 }
-_SPECTRAL = {function.__name__: function for function in spectra.DESCRIPTIONS}
-NAMES = sorted([*BUILT_IN, *_SPECTRAL])
+# Those that are plain Python.
+_DESCRIPTIONS: dict[Any, Description] = {**spectra.DESCRIPTIONS, **replicas.DESCRIPTIONS}
+_FUNCTIONS = {function.__name__: function for function in _DESCRIPTIONS}
+NAMES = sorted([*BUILT_IN, *_FUNCTIONS])
 
 # By their names here and in ergm.
 _WITH_ARGUMENTS = {
@@ -69,6 +72,9 @@ class PlainFunction:
         return self
 
     def on_batch(self, batch: Batch) -> Array:
+        for function, on_batches in replicas.ON_BATCHES.items():
+            if function is self.function:
+                return on_batches(batch)
         return np.array([self._checked(self.function(graph)) for graph in batch], np.float64)
 
     unchecked = on_batch
@@ -99,7 +105,7 @@ def look_up(observable: Any) -> AnyObservable:
         if call := _WITH_ARGUMENTS.get(observable.lower().replace("_", "")):
             raise ValueError(f"{observable!r} needs an argument; give graphens.observables.{call}")
         name = one_of(observable, "observable", NAMES)
-        return BUILT_IN[name] if name in BUILT_IN else PlainFunction(_SPECTRAL[name])
+        return BUILT_IN[name] if name in BUILT_IN else PlainFunction(_FUNCTIONS[name])
     if isinstance(observable, Statistic | PlainFunction):
         return observable
     if isinstance(observable, type) and issubclass(observable, Statistic):
@@ -114,7 +120,7 @@ def description_of(observable: AnyObservable) -> Description | None:
     if isinstance(observable, PlainFunction):
         if isinstance(observable.function, AnyObservable):  # which it only wraps
             return description_of(observable.function)
-        ours = (x for f, x in spectra.DESCRIPTIONS.items() if f is observable.function)
+        ours = (x for f, x in _DESCRIPTIONS.items() if f is observable.function)
         return next(ours, None)
     return None if is_users(observable) else getattr(observable, "description", None)
 

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from graphens.compiler.intrinsics import at, wide
+from typing import Any
+
+import numpy as np
+
+from graphens.arguments import Array, whole_number
+from graphens.compiler.intrinsics import at, greater, wide
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
+from graphens.graph.configuration import HIGHEST, LOWEST
+from graphens.observables.attributes import OfNodeData, finite_per_node
 from graphens.observables.description import (
     EDGES,
     Description,
 )
-from graphens.observables.snapshot import Snapshot
+from graphens.observables.snapshot import Snapshot, zeros
 from graphens.observables.statistic import Statistic, built_in
 
 
@@ -27,6 +34,72 @@ class SpinSum(Statistic):
 
     def spin_change(self, graph: State, u: int, s: int) -> float:
         return s - graph.spin(u)
+
+
+class FieldSum(OfNodeData):
+    """The sum over the nodes of the spin times the field."""
+
+    description = Description("the energy of the spins in their fields", EDGES)
+    traits = Traits(can_be_zero=False)
+    _argument = "field"
+
+    def _encoded(self, given: Any, name: str) -> Array:
+        return finite_per_node(given, name)
+
+    def value(self, graph: Snapshot) -> float:
+        total = 0.0
+        for u in range(graph.n):
+            total += self.column[u] * graph.spins[u]
+        return total
+
+    def change(self, graph: State, u: int, v: int) -> float:
+        return 0.0
+
+    def spin_change(self, graph: State, u: int, s: int) -> float:
+        return self.column[at(u)] * (s - graph.spin(u))
+
+
+class PottsOrder(Statistic):
+    r"""The order parameter of the Potts model: 0 if all values are equally common, 1 if one rules.
+
+    Parameters
+    ----------
+    k : int
+        The number of values that a spin can take.
+
+    See Also
+    --------
+    weights.Potts, observables.abs_magnetization
+
+    Notes
+    -----
+    .. math::
+
+        M = \frac{k f - 1}{k - 1},
+
+    where f is the share of the nodes that have the commonest value.
+
+    Examples
+    --------
+    >>> import graphens as ge
+    >>> ge.observables.PottsOrder(3)(ge.Graph(4, [], node_data={"spin": [2, 2, 2, 0]}))
+    0.625
+    """
+
+    description = Description("the order parameter of the Potts model", EDGES, "potts")
+
+    def __init__(self, k: int) -> None:
+        self.k = whole_number(k, "k", minimum=2)
+
+    def value(self, graph: Snapshot) -> float:
+        counts, most, used = zeros(graph.arena, HIGHEST - LOWEST + 1, np.int64), 0, 0
+        for spin in graph.spins:
+            used += counts[spin - LOWEST] == 0
+            counts[spin - LOWEST] += 1
+            most = greater(most, counts[spin - LOWEST])
+        if used > self.k:
+            raise ValueError("the spins have more than k values; give PottsOrder their number")
+        return (self.k * most / graph.n - 1) / (self.k - 1)
 
 
 class _Magnetization(SpinSum):

@@ -166,9 +166,13 @@ class Statistic(Plugin):
         if lack and not is_users(self):
             raise lack
         try:
-            return values_on(batch, packed, self.fill, *matter)
+            return values_on(batch, self.edge_values(batch), packed, self.fill, *matter)
         except PluginError as error:  # only now is it clear that the name meant the graph's
             raise lack or error from None
+
+    def edge_values(self, batch: Batch) -> Array:
+        """What `value` gets as `graph.weights`."""
+        return batch.weights()
 
     def check_graph_kind(self, directed: bool, bipartite: int | None) -> None:
         """Refuse a kind of graph on which this means nothing."""

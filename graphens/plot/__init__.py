@@ -13,7 +13,7 @@ from graphens.plot.goodness import fit
 from graphens.plot.null_curves import null_curve
 from graphens.plot.phases import density_of_states, scan
 from graphens.plot.scaling import collapse, evolution, landscape
-from graphens.plot.series import autocorrelation, trace
+from graphens.plot.series import autocorrelation, histogram, trace
 from graphens.plot.shapes import motifs
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "fit",
     "frequencies",
     "graph",
+    "histogram",
     "landscape",
     "motifs",
     "null_curve",

@@ -16,6 +16,8 @@ from graphens.plot.style import BLUE, GREY, INK, axes, chosen, label, series_sty
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_BINS = 50
+
 
 def _scalar_trace(result: Any, name: Any) -> tuple[str, Any, Array]:
     name, estimate = chosen(result, name)
@@ -103,3 +105,53 @@ def autocorrelation(
     ax.xaxis.get_major_locator().set_params(integer=True)
     ax.legend(frameon=False)
     return ax
+
+
+def histogram(
+    result: Run | Estimate, name: ObservableLike | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The distribution of an observable over all draws, such as P(q) of a spin glass.
+
+    The error bars come from the spread between the chains, and so between quenched graphs.
+
+    Parameters
+    ----------
+    result : Run or Estimate
+        What `measure` returned, or one of its estimates.
+    name : str or function, optional
+        The observable, if the run has several.
+    {ax}
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Where it was drawn.
+
+    See Also
+    --------
+    plot.trace, observables.spin_overlap
+
+    Examples
+    --------
+    >>> import graphens as ge
+    >>> ax = ge.plot.histogram(ge.measure(ge.Gnp(5, 0.5), "edges", draws=50, seed=1))
+    """
+    name, _, values = _scalar_trace(result, name)
+    edges = _bin_edges(np.unique(values[~np.isnan(values)].round(12)))
+    densities = np.array([np.histogram(own, edges)[0] / len(own) for own in values])
+    densities /= np.diff(edges)
+    errors = densities.std(axis=0) / np.sqrt(max(len(values) - 1, 1))
+    ax, middles = axes(ax), (edges[1:] + edges[:-1]) / 2
+    ax.stairs(densities.mean(axis=0), edges, color=BLUE)
+    ax.errorbar(middles, densities.mean(axis=0), errors, fmt="none", color=BLUE, linewidth=0.8)
+    ax.set(xlabel=name, ylabel="probability density", ylim=(0, None))
+    return ax
+
+
+def _bin_edges(distinct: Array) -> Array:
+    """Values on a grid get equally many grid points in each bin."""
+    if not len(distinct):
+        raise ValueError("this observable is NaN on every graph, so it has no distribution")
+    spacing = np.diff(distinct).min() if len(distinct) > 1 else 1.0
+    width = spacing * (round(np.ptp(distinct) / spacing) // _MOST_BINS + 1)
+    return np.arange(distinct[0] - spacing / 2, distinct[-1] + width, width)

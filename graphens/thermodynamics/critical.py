@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ _POOR_FIT = 2.5
 # Two peaks: the measure of shape lies below that of a flat law, 0.8, and has fallen by this factor.
 _TWO_PEAKS, _PARTING = 0.6, 0.8
 _WIDEST_GAP = 3.0  # between neighbouring points, over the sum of their standard deviations
+_GROUPS = 10  # of quenched graphs, which give an error to a quarter
 _NAMES = "value", "nu", "exponent"
 
 
@@ -158,6 +159,8 @@ def critical_point(scan: Scan, observable: ObservableLike, *, size: str = "n") -
             "cannot be trusted; take larger sizes, or a narrower range",
             ConvergenceWarning,
         )
+    if estimates[0][0].is_quenched:
+        errors = np.maximum(errors, _errors_between_graphs(collapse, moments))
     errors = np.hypot(errors, collapse.without_smallest().fit().means - best)
     # Of the two sides of 1/nu, the one that gives nu the larger error.
     best[1], errors[1] = 1 / best[1], errors[1] / best[1] / max(best[1] - errors[1], best[1] / 2)
@@ -171,6 +174,25 @@ def critical_point(scan: Scan, observable: ObservableLike, *, size: str = "n") -
     curves = derived(made, moments[0, 0], jackknife_error(moments[0, 1:]))
     names = name, size, parameter
     return CriticalPoint(value, nu, exponent, *names, sizes, points, curves, provenance=made)
+
+
+def _errors_between_graphs(collapse: Collapse, moments: Array) -> Array:
+    """All points of one size share their quenched graphs, so their errors are not independent.
+
+    The fit takes them to be. Here it is repeated without each group of graphs, to first order.
+    """
+    logs = _logs(moments)
+    shifts = logs[:, 1:] - logs[:, :1]
+    groups = np.array_split(shifts, min(_GROUPS, shifts.shape[1]), axis=1)
+    stretch = len(groups) / (len(groups) - 1)
+    left_out = (replace(collapse, logs=collapse.logs + stretch * x.sum(axis=1)) for x in groups)
+    return jackknife_error(np.array([part.fit().means for part in left_out]))
+
+
+def _logs(moments: Array) -> Array:
+    """Of the mean and of the relative variance; 0 where the observable hardly ever changes."""
+    mean, variance = np.where((moments[:2] > 0).all(axis=(0, 1)), moments[:2], 1)
+    return np.array([np.log(mean), np.log(variance / mean**2)])
 
 
 def _curves(
@@ -208,9 +230,8 @@ def _moments(estimate: Estimate) -> Array:
 def _collapse(sizes: Array, points: Array, moments: Array) -> Collapse:
     """A point at which the observable hardly ever changes gets a huge error."""
     is_known = (moments[:2] > 0).all(axis=(0, 1))
-    mean, variance = np.where(is_known, moments[:2], 1)
-    logs = np.array([np.log(mean), np.log(variance / mean**2)])
-    gaps, blocks = logs[:, 1:] - logs[:, 1:].mean(axis=1, keepdims=True), len(mean) - 1
+    logs = _logs(moments)
+    gaps, blocks = logs[:, 1:] - logs[:, 1:].mean(axis=1, keepdims=True), logs.shape[1] - 1
     if blocks < 4:
         raise ValueError("the scan has too few draws or quenched graphs for errors; take more")
     covariances = np.einsum("ibsp,jbsp->ijsp", gaps, gaps) * (blocks - 1) / (blocks - 2)

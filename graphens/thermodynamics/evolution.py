@@ -70,7 +70,8 @@ def evolve(
         `numpy.geomspace` serves.
     start : GraphLike, list of them, or model, optional
         Graphs are used in turn, and from a model each replica draws its own. By default each draws
-        one from the ensemble without its weight, which makes the run a quench.
+        one from the ensemble without its weight, which makes the run a quench. Spins then begin
+        at random, even if the graph has its own: to use those, give that graph here.
     replicas : int, default 100
         The number of independent runs.
     until : Within, optional

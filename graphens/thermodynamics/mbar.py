@@ -36,6 +36,14 @@ def _solved(logs: Array, free: Array) -> Array:
     return free
 
 
+def pooled_states(logs: Array) -> tuple[Array, Array, Array]:
+    """ln Z of each state but for a constant, and then what `_shares` gives. See `Mixture`."""
+    gaps = [(logs[k + 1, k : k + 2] - logs[k, k : k + 2]).mean() for k in range(len(logs) - 1)]
+    flat = logs.reshape(len(logs), -1)
+    free = _solved(flat, np.cumsum([0, *gaps]))
+    return free, *_shares(flat, free)
+
+
 class Mixture:
     """The pooled draws of states in a row, with what a jackknife over blocks of them needs.
 
@@ -44,10 +52,8 @@ class Mixture:
 
     def __init__(self, logs: Array) -> None:
         states, _, chains, draws = logs.shape
-        gaps = [(logs[k + 1, k : k + 2] - logs[k, k : k + 2]).mean() for k in range(states - 1)]
         flat = logs.reshape(states, -1)
-        free = _solved(flat, np.cumsum([0, *gaps]))
-        shares, self._log_mixture = _shares(flat, free)
+        free, shares, self._log_mixture = pooled_states(logs)
         self.overlaps = (shares[:-1] * shares[1:]).sum(axis=1) / (chains * draws)  # of neighbours
         # A row for all draws, and one without each block: by what that multiplies each weight.
         factors = [np.ones(flat.shape[1])]
@@ -63,6 +69,9 @@ class Mixture:
         logs = logs.ravel() - self._log_mixture
         weights = np.exp(logs - logs.max())
         return weights / weights.sum()
+
+    def effective_draws(self, weights: Array) -> float:
+        return float(1 / np.square(weights).sum())
 
     def moments(self, weights: Array, values: Array) -> Array:
         """The mean and the central moments 2 to 4, from all draws and then without each block.

@@ -14,6 +14,7 @@ from graphens.errors import ConvergenceWarning, warn
 from graphens.results.provenance import Provenance, cited
 from graphens.results.saving import Savable
 from graphens.thermodynamics.mbar import Mixture
+from graphens.thermodynamics.quenched_mixture import QuenchedMixture
 
 # Judgements. With fewer effective draws, or less overlap of neighbours, errors are unreliable.
 _MIN_CARRYING_DRAWS, _POOR_OVERLAP = 50, 0.01
@@ -36,6 +37,7 @@ class Line(Savable):
     couplings: Array
     terms: Array  # (points, chains, draws, terms)
     is_numbered: bool = False  # whether the knots only count the points
+    is_quenched: bool = False  # whether each chain had a graph of its own, the same at all points
 
     @property
     def points(self) -> Array:
@@ -46,13 +48,14 @@ class Line(Savable):
         return np.argsort(self.points, kind="stable")
 
     @cached_property
-    def mixture(self) -> Mixture:
+    def mixture(self) -> Mixture | QuenchedMixture:
         if np.isnan(self.terms).any():
             raise ValueError(
                 "these weights forbid different graphs, so nothing lies between them; measure the "
                 "value itself"
             )
-        return Mixture(np.array([self.logs(self.couplings[k]) for k in self.order]))
+        kind = QuenchedMixture if self.is_quenched else Mixture
+        return kind(np.array([self.logs(self.couplings[k]) for k in self.order]))
 
     def logs(self, couplings: Array) -> Array:
         return self.terms[self.order] @ couplings
@@ -121,7 +124,8 @@ class Line(Savable):
         is_bridged = (np.cumsum(shares)[:-1] > 0.01) & (np.cumsum(shares)[:-1] < 0.99)
         is_bridged |= (points[:-1] < x) & (x < points[1:])
         is_sound = (self.mixture.overlaps[is_bridged] >= _POOR_OVERLAP).all()
-        return weights, bool(is_sound and 1 / (weights**2).sum() >= _MIN_CARRYING_DRAWS)
+        is_carried = self.mixture.effective_draws(weights) >= _MIN_CARRYING_DRAWS
+        return weights, bool(is_sound and is_carried)
 
     def pooled(self, estimates: Sequence[Estimate]) -> Array:
         """Their traces as (draws, components), in the order of `weights`."""
@@ -175,9 +179,10 @@ def reweighted(moments: Array, made: Provenance | None) -> Estimate:
     made = made and made.saying(
         f"Averages were reweighted from all points by MBAR{cited('mbar')}, with jackknife errors."
     )
-    mean, variance, _, fourth = moments
+    mean, variance, _, fourth, *thermal = moments
+    susceptibility = thermal[0] if thermal else variance
     with np.errstate(divide="ignore", invalid="ignore"):
         binder = 1 - fourth / (3 * variance**2)
-    others = (derived(made, x[0], jackknife_error(x[1:])) for x in (variance, binder))
+    others = (derived(made, x[0], jackknife_error(x[1:])) for x in (susceptibility, binder))
     std = np.sqrt(variance[0].clip(min=0))
     return derived(made, mean[0], jackknife_error(mean[1:]), std).with_moments(*others)

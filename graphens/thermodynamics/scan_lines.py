@@ -12,11 +12,13 @@ from graphens.analysis.chain_job import ChainResult, Plan, chain_job
 from graphens.arguments import Array
 from graphens.jobs.workers import Runner
 from graphens.rng.seeds import child
+from graphens.samplers.kinds.quenched import QuenchedSampler
 from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model
 from graphens.thermodynamics.reweighting import Line
 from graphens.thermodynamics.terms import Terms, terms_or_refusal
 
+_NOT_SHARED = "this scan began in an earlier release, with other graphs at each point; run it again"
 _NOT_RECORDED = (
     "a saved scan can be reweighted only if mu and tilts are all that its parameter changes; "
     "reweight before saving, or write the weight with Tilt"
@@ -54,6 +56,10 @@ class Lines:
     def note(
         self, run: int, sampler: Sampler, seed: np.random.SeedSequence, results: list[ChainResult]
     ) -> None:
+        if isinstance(sampler, QuenchedSampler) and not (
+            sampler.shares_graphs or sampler.is_placed
+        ):
+            self._terms = [(None, _NOT_SHARED)] * len(self._terms)
         self._runs[run] = sampler, seed, self.plan(run).term_traces(results)
 
     def _on(self, line: int) -> list[tuple[Sampler, np.random.SeedSequence, Array | None]]:
@@ -64,7 +70,10 @@ class Lines:
         traces = [trace for _, _, trace in self._on(line)]
         if not terms or not terms.are_tilts or any(trace is None for trace in traces):
             return refusal or _NOT_RECORDED
-        return Line(self._values, terms.couplings, np.array(traces))
+        return self._line(line, self._values, terms.couplings, np.array(traces))
+
+    def _line(self, line: int, knots: Array, couplings: Array, terms: Array) -> Line:
+        return Line(knots, couplings, terms, is_quenched=self._on(line)[0][0].is_quenched)
 
     def recorded(self) -> list[Line | str]:
         return [self._recorded(line) for line in range(len(self._runs) // self.length)]
@@ -91,8 +100,10 @@ class Lines:
             raise ValueError(refusal)
         knots = np.concatenate([self._values, targets])
         if isinstance(recorded, Line) and terms.are_those_of(known):
-            return Line(knots, terms.couplings, recorded.terms)
-        return Line(knots, terms.couplings, self._replayed(line, terms)) if may_run else None
+            return self._line(line, knots, terms.couplings, recorded.terms)
+        if not may_run:
+            return None
+        return self._line(line, knots, terms.couplings, self._replayed(line, terms))
 
     def _replayed(self, line: int, terms: Terms) -> Array:
         """The same seeds give the same draws."""

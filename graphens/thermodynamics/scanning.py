@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,6 +27,7 @@ from graphens.results.provenance import Provenance, condensed
 from graphens.rng.seeds import Seed, child
 from graphens.samplers.diagnostics import warn_of
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.quenched import QuenchedSampler
 from graphens.samplers.kinds.sampler import Sampler
 from graphens.samplers.model import Model, Start, chain_from, checked_model, start_mark
 from graphens.thermodynamics.scan_lines import Lines
@@ -174,8 +176,21 @@ class _Work:
             step = {k: self._carried(samplers, k, last) for k, last in zip(numbers, lasts)}
             measured = self.measure(step, True)
             runs |= {k: run for k, (run, _) in zip(numbers, measured)}
-            lasts = [[last for _, _, last in results] for _, results in measured]
+            lasts = [  # each keeps the bonds of its graph
+                [
+                    replace(last, bonds=start.bonds)
+                    for (_, _, last), start in zip(results, itertools.cycle(starts))
+                ]
+                for (_, results), starts in zip(measured, lasts)
+            ]
         return [runs[k] for k in range(len(runs))]
+
+    def _sharing_graphs(self, sampler: Sampler) -> Sampler:
+        """Chain i has the same quenched graph at all points that draw theirs from one model."""
+        if not (isinstance(sampler, QuenchedSampler) and sampler.shares_graphs):
+            return sampler
+        number = zlib.crc32(repr(sampler.law.disorder).encode())
+        return replace(sampler, graph_seed=child(child(self.runner.seed, 2**30), number))
 
     def _first_starts(self, sampler: MetropolisSampler, k: int) -> tuple[Microstate, ...]:
         if not sampler.is_quenched:
@@ -199,7 +214,8 @@ class _Work:
     ) -> list[tuple[Run, list[ChainResult]]]:
         plan, seed = self.plan, self.runner.seed
         named = {str(k): sampler for k, sampler in samplers.items()}
-        ready = prepared_together(named, plan, self.runner)
+        prepared = prepared_together(named, plan, self.runner)
+        ready = [self._sharing_graphs(sampler) for sampler in prepared]
         jobs = {
             f"{k}.{i}": partial(
                 chain_job, sampler, self.lines.plan(k), child(child(seed, k), i), i, is_swept

@@ -33,7 +33,8 @@ from graphens.samplers.phases.choice import choose_phase, search_from
 from graphens.samplers.phases.search import Phase, PhaseSearch
 from graphens.samplers.tuning.pilot import Mixing
 from graphens.samplers.tuning.schedule import run_pilot
-from graphens.thermodynamics.replicas import ladder_job, swap_chances
+from graphens.thermodynamics.ladder import swap_chances
+from graphens.thermodynamics.ladder_job import ladder_job
 from graphens.thermodynamics.reweighting import Line, checked_targets, reweighted, warn_of_gaps
 from graphens.thermodynamics.scanning import across
 from graphens.thermodynamics.terms import constraint, terms_or_refusal
@@ -287,7 +288,7 @@ def temper(
         for k, known in contenders.items():  # ladders start in each, and must reach the others
             samplers[k] = replace(samplers[k], starts=tuple(phase.state for phase in known))
         spacing = plan.thin or _spacing(samplers, plan.draws, runner)
-        job = partial(ladder_job, samplers, plan, spacing, contenders)
+        job = partial(ladder_job, samplers, terms, plan, spacing, contenders)
         ladders = runner.run(
             {f"ladder {i}": partial(job, child(runner.seed, i), i) for i in range(plan.chains)}
         )
@@ -322,7 +323,9 @@ def temper(
     traces = [plan.term_traces([x["rungs"][k] for x in ladders]) for k in range(len(rungs))]
     is_whole = terms and all(trace is not None for trace in traces)
     line = (
-        Line(labels, terms.couplings, np.array(traces), _is_numbered(labels))
+        Line(
+            labels, terms.couplings, np.array(traces), _is_numbered(labels), samplers[0].is_quenched
+        )
         if terms and is_whole
         else None
     )

@@ -9,6 +9,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.engine.traits import is_users
 from graphens.graph.batch import Batch
+from graphens.graph.bonds import weights_as_bonds
 from graphens.io.archive import digest
 from graphens.laws.law import Law
 from graphens.observables.lookup import AnyObservable, PlainFunction
@@ -21,8 +22,10 @@ def constraint(law: Law) -> list[Any]:
     """Laws that agree in this differ only in mu or the weight."""
     setting = law.setting
     arrays = (*(setting.degrees or ()), law.pinned, law.template.edges, *law.first_matter)
+    arrays += (weights_as_bonds(law.template),)
     sizes = setting.min_edges, setting.max_edges
-    return [setting.space, setting.matter, *sizes, *(array.tobytes() for array in arrays)]
+    shared = setting.space, setting.matter, law.replicas, repr(law.disorder)
+    return [*shared, *sizes, *(array.tobytes() for array in arrays)]
 
 
 def _pairs(law: Law) -> Any:
@@ -76,8 +79,6 @@ class Terms:
         laws = [model.with_chain().law for model in models]
         if not all(isinstance(law, Law) for law in laws):
             raise ValueError("the model has no weight that could be changed afterwards")
-        if any(law.disorder for law in laws):
-            raise ValueError("quenched graphs each have a Z of their own")
         if any(constraint(law) != constraint(laws[0]) for law in laws):
             raise ValueError("the parameter changes the constraint, and not only mu or the weight")
         is_shared = all(law.pairs and _pairs(law) == _pairs(laws[0]) for law in laws)

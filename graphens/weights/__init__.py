@@ -4,6 +4,7 @@ from graphens.weights.connected import Connected
 from graphens.weights.correlation import DegreeCorrelation
 from graphens.weights.counts import Reciprocity, Triangles, TwoStars
 from graphens.weights.degree import Degree, DegreeDistribution
+from graphens.weights.interaction import Interaction
 from graphens.weights.pairs import Blocks, Pairs
 from graphens.weights.spins import Ising, Potts
 from graphens.weights.tilt import Tilt
@@ -16,6 +17,7 @@ __all__ = [
     "Degree",
     "DegreeCorrelation",
     "DegreeDistribution",
+    "Interaction",
     "Ising",
     "Pairs",
     "Potts",

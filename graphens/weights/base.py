@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from enum import Flag, auto
-from typing import TYPE_CHECKING, Self, cast
+from typing import Generic, Self, TypeVar, cast
 
 import numpy as np
 
@@ -17,8 +17,7 @@ from graphens.graph.batch import Batch
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
 
-if TYPE_CHECKING:
-    from graphens.weights.weight import Weight
+W = TypeVar("W")  # `Weight` itself
 
 
 class Forbids(Flag):
@@ -30,14 +29,14 @@ class Forbids(Flag):
     EDGES = auto()
 
 
-class WeightBase(Plugin):
+class WeightBase(Generic[W], Plugin):
     """The base class of `Weight`. Its methods follow a weight from an ensemble into a chain."""
 
     # An ensemble joins a weight to its nodes, splits it into factors, and evaluates those.
 
-    def joined_to(self, order: NodeOrder) -> Weight:
+    def joined_to(self, order: NodeOrder) -> W:
         """With whatever it was given by name put in the order of these nodes."""
-        return cast("Weight", self)
+        return cast(W, self)
 
     def in_words(self) -> str:
         """As a factor in a graph's probability, for a paper. Each of ours has its own."""
@@ -52,8 +51,8 @@ class WeightBase(Plugin):
         setattr(bound, name, joined)
         return bound
 
-    def as_factors(self) -> tuple[Weight, ...]:
-        return (cast("Weight", self),)
+    def as_factors(self) -> tuple[W, ...]:
+        return (cast(W, self),)
 
     def log_weight(self, graph: Graph) -> float:
         raise NotImplementedError
@@ -69,9 +68,9 @@ class WeightBase(Plugin):
 
     # A chain makes a form of its own of each factor, which may keep running values.
 
-    def for_chain(self, setting: Setting) -> Weight | None:
+    def for_chain(self, setting: Setting) -> W | None:
         """The weight as one chain runs it; None if it is the same for all of its graphs."""
-        return cast("Weight", self)
+        return cast(W, self)
 
     def start_from(self, graph: Batch) -> None:
         """Bring running values to this one graph, in place."""

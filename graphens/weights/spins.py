@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Iterable
 from typing import Any
 
 from graphens.arguments import Array, real_number
 from graphens.engine.setting import Setting
 from graphens.engine.traits import Traits, is_users, traits_of
-from graphens.formatting import rounded
+from graphens.formatting import listed, rounded
 from graphens.graph.batch import Batch
-from graphens.observables.spins import SpinSum
+from graphens.graph.bonds import checked_bonds
+from graphens.hints import BondsLike, PerNode
+from graphens.observables.interactions import BondAgreement, BondEnergy
+from graphens.observables.spins import FieldSum, SpinSum, agreement, alignment
+from graphens.observables.statistic import Statistic
 from graphens.results.provenance import cited
 from graphens.weights.base import Forbids
+from graphens.weights.interaction import Interaction
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Product, Weight, log_weights, written_hooks
 
@@ -23,18 +30,19 @@ class Ising(Weight):
     ----------
     coupling : float
         The coupling over the temperature, K = J/T. Above 0 it is a ferromagnet.
-    field : float, default 0
-        The field over the temperature, h = H/T.
+    field : float, array_like or dict, default 0
+        The field over the temperature, h = H/T: one number, or one for each node.
+    {bonds}
 
     See Also
     --------
-    Potts, Spins
+    Potts, Interaction, Spins, models.RandomBonds
 
     Notes
     -----
     .. math::
 
-        W = \exp\Big(K \sum_{(u, v) \in E} s_u s_v + h \sum_u s_u\Big).
+        W = \exp\Big(K \sum_{(u, v) \in E} J_{uv} s_u s_v + \sum_u h_u s_u\Big).
 
     The first sum is over the edges, loops and repeated edges included. A flip costs the degree of
     its node, and an edge O(1).
@@ -51,12 +59,25 @@ class Ising(Weight):
     1.0
     """
 
-    def __init__(self, coupling: float, field: float = 0) -> None:
-        self.coupling, self.field = real_number(coupling, "coupling"), real_number(field, "field")
-        self._factors = (Tilt("alignment", self.coupling), Tilt(_SPIN_SUM, self.field))
+    def __init__(
+        self, coupling: float, field: float | PerNode = 0, *, bonds: BondsLike | None = None
+    ) -> None:
+        self.coupling = real_number(coupling, "coupling")
+        self.field: float | PerNode = field
+        if isinstance(field, Iterable) and getattr(field, "ndim", 1):
+            in_field = Tilt(FieldSum(field), 1.0)
+        else:
+            self.field = real_number(field, "field")
+            in_field = Tilt(_SPIN_SUM, self.field)
+        self.bonds, (scale, self._bonds) = bonds, checked_bonds(bonds)
+        if self._bonds:
+            pairs = Tilt(BondEnergy(bonds), -self.coupling)
+        else:
+            pairs = Tilt(_with_equal_bonds(alignment, bonds), scale * self.coupling)
+        self._factors = pairs, in_field
 
     def as_factors(self) -> tuple[Weight, ...]:
-        return self._factors if self.field else self._factors[:1]
+        return self._factors if self._factors[1].theta else self._factors[:1]
 
     def as_tilts(self) -> list[tuple[Any, float]]:
         return [(factor.statistic, factor.theta) for factor in self._factors]
@@ -65,9 +86,24 @@ class Ising(Weight):
         return log_weights(self.as_factors(), batch)
 
     def in_words(self) -> str:
-        field = f" and the field {rounded(self.field)}" if self.field else ""
-        coupling = rounded(self.coupling)
-        return f"the Ising interaction{cited('ising')} with the coupling {coupling}{field}"
+        parts = [f"the coupling {rounded(self.coupling)}", *_bonds_in_words(self.bonds)]
+        if not isinstance(self.field, float):
+            parts.append("a field on each node")
+        elif self.field:
+            parts.append(f"the field {rounded(self.field)}")
+        return f"the Ising interaction{cited('ising')} with {listed(parts)}"
+
+
+def _with_equal_bonds(statistic: Statistic, bonds: object) -> Statistic:
+    """A copy shows that the user has chosen them, and needs no notice of the graph's own."""
+    return statistic if bonds is None else copy.copy(statistic)
+
+
+def _bonds_in_words(bonds: BondsLike | None) -> list[str]:
+    scale, varying = checked_bonds(bonds)
+    if varying:
+        return ["a bond on each edge"]
+    return [] if scale == 1 else [f"the bond {rounded(scale)} on all edges"]
 
 
 _SPIN_SUM = SpinSum()
@@ -82,16 +118,17 @@ class Potts(Tilt):
     ----------
     coupling : float
         The coupling over the temperature, K = J/T. With two values it is the Ising model at K/2.
+    {bonds}
 
     See Also
     --------
-    Ising, Spins
+    Ising, Interaction, Spins, observables.PottsOrder
 
     Notes
     -----
     .. math::
 
-        W = \exp\Big(K \sum_{(u, v) \in E} \delta_{s_u s_v}\Big).
+        W = \exp\Big(K \sum_{(u, v) \in E} J_{uv} \delta_{s_u s_v}\Big).
 
     References
     ----------
@@ -105,15 +142,19 @@ class Potts(Tilt):
     0.5
     """
 
-    def __init__(self, coupling: float) -> None:
-        self.coupling = real_number(coupling, "coupling")
-        super().__init__("agreement", self.coupling)
+    def __init__(self, coupling: float, *, bonds: BondsLike | None = None) -> None:
+        self.coupling, self.bonds = real_number(coupling, "coupling"), bonds
+        scale, varying = checked_bonds(bonds)
+        statistic = BondAgreement(bonds) if varying else _with_equal_bonds(agreement, bonds)
+        super().__init__(statistic, scale * self.coupling)
+        self._shown = "" if bonds is None else f", bonds={varying or scale!r}"
 
     def __repr__(self) -> str:
-        return f"Potts(coupling={self.coupling!r})"
+        return f"Potts(coupling={self.coupling!r}{self._shown})"
 
     def in_words(self) -> str:
-        return f"the Potts interaction{cited('potts')} with the coupling {rounded(self.coupling)}"
+        parts = [f"the coupling {rounded(self.coupling)}", *_bonds_in_words(self.bonds)]
+        return f"the Potts interaction{cited('potts')} with {listed(parts)}"
 
 
 class _Recounted(Tilt):
@@ -145,6 +186,8 @@ def for_matter(weight: Weight, setting: Setting) -> Weight:
         return Product(for_matter(weight.left, setting), for_matter(weight.right, setting))
     matter, writes = setting.matter, written_hooks(weight)
     assert matter
+    if isinstance(weight, Interaction) and matter.values:
+        return weight.for_values(matter.values)
     is_complete = (
         (writes.edges or matter.is_fixed)
         and (writes.spins or not matter.values)

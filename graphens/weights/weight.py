@@ -22,7 +22,7 @@ from graphens.weights.base import Forbids, WeightBase
 from graphens.weights.questions import as_tilts, spin_couplings
 
 
-class Weight(WeightBase):
+class Weight(WeightBase["Weight"]):
     """The base class of weights. Subclass it and write `change` and `log_weight`.
 
     Annotated attributes become the constructor's arguments, and weights combine with ``*``. The

@@ -29,6 +29,8 @@ STATISTICS = [
     observables.Gwesp(THIRD, "otp"),
     observables.PairSum(np.eye(8)),
     observables.Triad("030T"),
+    observables.BondEnergy(),
+    observables.PottsOrder(3),
 ]
 WEIGHTS = [
     weights.Blocks(LABELS, np.ones((2, 2))),
@@ -43,7 +45,11 @@ WEIGHTS = [
     weights.TwoStars(THIRD),
     weights.Within("transitivity", high=THIRD),
 ]
-SPIN_WEIGHTS = [weights.Ising(THIRD, THIRD), weights.Potts(THIRD)]
+SPIN_WEIGHTS = [
+    weights.Ising(THIRD, THIRD),
+    weights.Potts(THIRD, bonds=THIRD),
+    weights.Interaction(np.eye(2)),
+]
 MODELS = [
     *(
         ge.GrandCanonical(8, THIRD, directed=isinstance(x, weights.Reciprocity), weight=x)
@@ -60,6 +66,13 @@ MODELS = [
     ge.Gnm(8, 9, multi=True),
     ge.Gnp(8, THIRD),
     ge.Trees(8),
+    ge.Spins(
+        disorder := ge.models.RandomBonds(RING, "gaussian"),
+        weights.Ising(THIRD, LABELS, bonds="weight"),
+        quenched=True,
+        replicas=2,
+    ),
+    disorder,
     ge.BarabasiAlbert(2_000_000, 2, power=THIRD),
 ]
 CATALOGUE = [eval(expression, {"ge": ge, "np": np}) for _, expression in ROWS]

@@ -8,21 +8,27 @@ from typing import Self
 import numpy as np
 
 from graphens.chains.dynamics import Dynamics
+from graphens.chains.markov import MarkovChain
 from graphens.chains.metropolis import Metropolis
+from graphens.chains.replicas import Replicas
 from graphens.formatting import listed, percent
 from graphens.graph.configuration import Microstate
 from graphens.laws.coupling import couples_edges
+from graphens.laws.disorder import is_glass
 from graphens.laws.law import Law
+from graphens.laws.matter import arranged_at_random
 from graphens.moves.in_turn import XMoveInTurn
 from graphens.moves.words import move_in_words
 from graphens.results.provenance import cited
-from graphens.rng.generator import Rng
+from graphens.rng.generator import Rng, new_rng
 from graphens.rng.seeds import PILOT_SEED, child
 from graphens.samplers.kinds.relabelling import Relabelling
 from graphens.samplers.kinds.sampler import ChainSampler
+from graphens.samplers.running.streams import ChainStream, Stream
 from graphens.weights.weight import Weight
 
 METASTABLE = "is only metastable"  # in the words for a start that the phase search chose
+_REPLICA_SEEDS = 2**29  # beyond the numbers of a chain's other seeds
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,6 +56,26 @@ class MetropolisSampler(ChainSampler):
     def on_own_graph(self, seed: np.random.SeedSequence, index: int) -> "MetropolisSampler":
         """Under quenched disorder, that of one chain."""
         return self
+
+    def replica(self, number: int, seed: np.random.SeedSequence, index: int) -> Metropolis:
+        """The first is the chain itself. In a glass the others start at random, far from it."""
+        if not number:
+            return self.chain(seed, index)
+        law, start = self.law, self.starts[index % len(self.starts)]
+        seed, matter = child(seed, _REPLICA_SEEDS + number), law.setting.matter
+        if matter and is_glass(law) and not self.is_placed:
+            rng = np.random.default_rng(child(seed, 0))
+            spins = arranged_at_random(matter, start.spins, start.signs, rng, 1)[0][0]
+            start = other if law.allows(other := replace(start, spins=spins)) else start
+        return self.chain_from(start, new_rng(seed))
+
+    def all_replicas(self, seed: np.random.SeedSequence, index: int) -> MarkovChain:
+        own = self.on_own_graph(seed, index)
+        chains = [own.replica(number, seed, index) for number in range(self.law.replicas)]
+        return Replicas(chains) if len(chains) > 1 else chains[0]
+
+    def plain_stream(self, count: int, seed: np.random.SeedSequence, index: int) -> Stream:
+        return ChainStream(self.all_replicas(seed, index), count, self.burn_in, self.thin)
 
     def times(self, *factors: Weight) -> Self:
         """The same moves and starts, under further factors that have no zeros."""

@@ -33,6 +33,8 @@ class QuenchedSampler(MetropolisSampler):
 
     pilots: int = 1  # chains on other graphs would not agree
     renews: bool = False  # whether every draw has a new graph
+    shares_graphs: bool = True  # with the other points of a scan. Older checkpoints did not
+    graph_seed: np.random.SeedSequence | None = None  # if so, in place of each chain's own
 
     @property
     def is_quenched(self) -> bool:
@@ -46,13 +48,14 @@ class QuenchedSampler(MetropolisSampler):
         dynamics = replace(self.dynamics, setting=law.setting, template=law.template, sweep=sweep)
         own = {field.name: getattr(self, field.name) for field in fields(MetropolisSampler)}
         start = start if law.allows(start) else find_start(law, dynamics)
-        return replace(MetropolisSampler(**own), law=law, dynamics=dynamics, starts=(start,))
+        starts = (law.with_own_bonds(start),)
+        return replace(MetropolisSampler(**own), law=law, dynamics=dynamics, starts=starts)
 
     def on_own_graph(self, seed: np.random.SeedSequence, index: int) -> MetropolisSampler:
         start = self.starts[index % len(self.starts)]
         if self.is_placed:
             return self.on(self.law.for_state(start), start)
-        law = self.drawn_law(seed)
+        law = self.drawn_law(seed if self.graph_seed is None else child(self.graph_seed, index))
         matter, own = law.setting.matter, law.first_matter
         assert matter
         is_free = matter.flips_signs and not matter.keeps_signs
@@ -88,7 +91,7 @@ class _RenewedStream(Stream):
     def next(self, size: int, poll: Callable[[], None]) -> Batch:
         seeds = (child(self._seed, self.drawn + k) for k in range(size))
         steps = self._sampler.burn_in + self._sampler.thin
-        draws = [self._sampler.chain(seed).record(1, steps) for seed in seeds]
+        draws = [self._sampler.all_replicas(seed, 0).record(1, steps) for seed in seeds]
         states = (draw.configuration(0) for draw in draws)
         batch = Batch.of_states(self._sampler.law.disorder.template, *states)
         return replace(batch, whole=[draw[0] for draw in draws])

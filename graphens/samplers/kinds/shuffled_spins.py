@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphens.chains.replicas import as_replicas
 from graphens.direct.exact import Exact
 from graphens.graph.batch import Batch
 from graphens.laws.law import Law
@@ -14,9 +15,14 @@ class ShuffledMatter(Exact):
     def __init__(self, law: Law) -> None:
         assert law.setting.matter
         self._matter, self._first = law.setting.matter, law.first_matter
+        self._replicas = law.replicas
         self.template, self.typical_edges = law.template, law.template.m
 
     def draw(self, rng: np.random.Generator, count: int) -> Batch:
         spins, signs = self._first
         batch = Batch.of_edges(self.template, *[self.template.edges] * count)
-        return batch.with_matter(*arranged_at_random(self._matter, spins, signs, rng, count))
+        drawn = (
+            arranged_at_random(self._matter, spins, signs, rng, count)
+            for _ in range(self._replicas)
+        )
+        return as_replicas([batch.with_matter(*own) for own in drawn])

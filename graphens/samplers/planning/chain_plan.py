@@ -13,6 +13,7 @@ from graphens.engine.plugin import methods_and_names
 from graphens.engine.traits import CONNECTION, KEPT, PARTNERS, is_users, traits_of
 from graphens.graph.configuration import Microstate
 from graphens.laws.coupling import couples_edges
+from graphens.laws.disorder import is_glass
 from graphens.laws.law import Law
 from graphens.laws.words import kept_by_moves
 from graphens.moves import Handover, TriadToggle, TriangleReversal, XMove
@@ -152,7 +153,7 @@ def _sampler(
         starts=tuple(starts),
         start=f"{words} and at graphs far from it" if len(starts) > 1 else words,
         is_single_graph=law.is_single_graph,
-        seeks_phases=couples_edges(law),
+        seeks_phases=couples_edges(law) and not is_glass(law),
         may_freeze=bool(may_freeze),
         diagnostics=() if law.is_single_graph else tuple(diagnostics or ()),
         **more,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from graphens.chains.dynamics import Dynamics
 from graphens.graph.configuration import Microstate
+from graphens.laws.disorder import is_glass
 from graphens.laws.law import Law
 from graphens.laws.state_symmetry import state_symmetry
 from graphens.moves import SignExchange, SignFlip, SpinExchange, SpinFlip
@@ -18,6 +19,8 @@ from graphens.samplers.running.trials import trial_chain
 _ROUNDS, _SWEEPS, _GROWTH, _MAX_SHARE = 6, 4, 8, 0.5
 # A switch costs as many flips as its node has edges. All switches add this share to a chain's work.
 _SWITCHING_COST = 0.05
+# Between global flips, each of which costs about a sweep. All else in a glass is slower still.
+_GLASS_SWEEPS = 16
 
 
 def with_matter_moves(law: Law, dynamics: Dynamics) -> Dynamics:
@@ -37,7 +40,7 @@ def with_matter_moves(law: Law, dynamics: Dynamics) -> Dynamics:
     if matter.keeps_spins:
         return replace(dynamics, matter_moves=(*moves, (SpinExchange(), 1.0)))
     rarely = 1 / max(law.space.n, 4)  # as a step may turn all nodes
-    moves += (SpinFlip(), 1.0), (GlobalFlip(), rarely / 2)
+    moves += (SpinFlip(), 1.0), (GlobalFlip(), rarely / (_GLASS_SWEEPS if is_glass(law) else 2))
     return replace(
         dynamics, matter_moves=moves, cluster_share=rarely if dynamics.couplings.any() else 0.0
     )

@@ -12,7 +12,7 @@ import numpy as np
 from graphens.control import Saved
 from graphens.edge_values.law import EdgeValues
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import SPIN
+from graphens.graph.configuration import SPIN, replica_key
 from graphens.graph.graph import Graph, pair_keys
 from graphens.io.archive import digest
 from graphens.laws.law import Law
@@ -33,9 +33,9 @@ def identity(model: Model, sampler: Sampler, observables: Sequence[AnyObservable
         brief = replace(sampler, burn_in=0, thin=min(4 * items, _MAX_STEPS))
         stream = brief.stream(4 if items <= _FEW_ITEMS else 1, PILOT_SEED)
         graphs = [graph for batch in stream.batches() for graph in batch]
-    has_spins = isinstance(model.law, Law) and any(model.law.setting.matter_size[:1])
     witnesses = [
-        (g.edges, _numbers(g.edge_data), *([g.spins] if has_spins else [])) for g in graphs
+        (g.edges, _numbers(g.edge_data), *(g.node_data[key] for key in _spin_keys(model)))
+        for g in graphs
     ]
     return {"name": repr(model), "witnesses": witnesses, **_marks(model, witnesses, observables)}
 
@@ -45,6 +45,13 @@ def differences(saved: Saved, model: Model, observables: Sequence[AnyObservable]
         return ["model"]
     marks = _marks(model, saved["witnesses"], observables)
     return [name for name in ("model", "observables") if not _agree(marks[name], saved[name])]
+
+
+def _spin_keys(model: Model) -> list[str]:
+    law = model.law
+    if not (isinstance(law, Law) and law.setting.matter_size[0]):
+        return []
+    return [SPIN, *map(replica_key, range(2, law.replicas + 1))]
 
 
 def _numbers(data: dict[str, Any]) -> dict[str, Any]:
@@ -65,7 +72,11 @@ def _marks(model: Model, witnesses: list[Any], observables: Sequence[AnyObservab
         kind: Any = {name: getattr(nodes, name) for name in ("directed", "bipartite", "names")}
         graphs = (
             Graph(
-                nodes.n, edges, node_data=shared | dict(zip([SPIN], spins)), edge_data=data, **kind
+                nodes.n,
+                edges,
+                node_data=shared | dict(zip(_spin_keys(model), spins)),
+                edge_data=data,
+                **kind,
             )
             for edges, data, *spins in witnesses
         )
@@ -97,6 +108,8 @@ def _facts(model: Model) -> str:
         arrays += [law.pairs.block_of, law.pairs.log_out, law.pairs.log_in, law.pairs.cells.values]
     if setting.matter:
         facts += [setting.matter, law.matter_moves, law.disorder]
+        if law.replicas > 1:
+            facts.append(law.replicas)
         arrays += [] if law.disorder else [law.template.edges, *law.first_matter]
     if kept_by_moves(law):  # its start settles what is kept
         arrays.append(np.sort(pair_keys(law.member.edges, law.space.directed)))

@@ -81,6 +81,8 @@ def record_of(sampler: Sampler) -> Saved:
             own = () if sampler.law.matter_moves else dynamics.matter_moves
             record["matter"] = [(type(m).__name__, x) for m, x in own], dynamics.cluster_share
         record["may_freeze"] = sampler.may_freeze
+        if isinstance(sampler, QuenchedSampler):
+            names.append("shares_graphs")
         record["kernel"], names = "metropolis", [*names, *_OF_METROPOLIS]
     elif isinstance(sampler, TradeSampler):
         record["kernel"], names = "trades", [*names, "side"]
@@ -123,6 +125,8 @@ def rebuilt(law: Any, record: Saved) -> Sampler:
         dynamics = replace(dynamics, matter_moves=own or dynamics.matter_moves, cluster_share=share)
     if record["detours"]:
         dynamics = with_detours(dynamics, *record["detours"])
+    if law.disorder:
+        fields.setdefault("shares_graphs", False)
     kind = QuenchedSampler if law.disorder else MetropolisSampler
     return kind(law=law, dynamics=dynamics, may_freeze=record["may_freeze"], **fields)
 
