@@ -33,11 +33,11 @@ def races() -> Iterator[Race]:
     yield Race("the same with margins fixed on average, by exact tails", exact, rounds=3)
     for n in (30, 100, 10**4):
         ensemble = ge.GrandCanonical(n, math.log(n - 1), weight=Tilt("giant_component", 1e-9))
-        yield Race(f"a step priced by giant_component, G({n}, 1/{n})", stepping(ensemble, 10**6))
+        yield Race(f"a step weighted by giant_component, G({n}, 1/{n})", stepping(ensemble, 10**6))
     for statistic in (Gwesp(0.5), Modularity([u % 4 for u in range(1000)])):
         tilted = ge.Canonical(1000, 3000, weight=Tilt(statistic, 0.5))
         name = type(statistic).__name__
-        yield Race(f"a step priced by {name}, n=1000, m=3000", stepping(tilted, 10**6))
+        yield Race(f"a step weighted by {name}, n=1000, m=3000", stepping(tilted, 10**6))
 
 
 def _triads(graph: ge.Graph) -> Iterator[Race]:

@@ -15,12 +15,12 @@ from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.chung_lu import ChungLu
 from graphens.ensembles.erdos_renyi import Gnm, Gnp
 from graphens.ensembles.grand_canonical import GrandCanonical
-from graphens.ensembles.matter import Signs, Spins
 from graphens.ensembles.maxent_sbm import MaxEntSBM
 from graphens.ensembles.maxent_weighted import MaxEntWeighted
 from graphens.ensembles.microcanonical import Microcanonical
 from graphens.ensembles.poisson_sbm import PoissonSBM
 from graphens.ensembles.sbm import SBM
+from graphens.ensembles.spins import Signs, Spins
 from graphens.ensembles.trees import Trees
 from graphens.ensembles.weighted import FixedStrengths, ShuffledWeights
 from graphens.errors import ConvergenceWarning

@@ -22,7 +22,7 @@ sides.n : int or (int, int)
     The number of nodes. A pair (rows, columns) makes the graphs bipartite.
 m : int
     The number of edges.
-bonds : str, float or array_like
+bonds : str, float or array_like, optional
     The bond J of each edge: a key of ``edge_data``, one number for all, or a number for each edge.
     By default all are 1. Bonds that differ need a fixed or a quenched graph.
 directed : bool

@@ -86,7 +86,7 @@ class Space:
             v += self.first_target + (skips_self & (v >= u))
         else:
             v = ((np.sqrt(8.0 * ranks + 1) - 1) // 2).astype(np.int64)
-            v -= v * (v + 1) // 2 > ranks  # mends the rounding of the root
+            v -= v * (v + 1) // 2 > ranks  # corrects the rounding of the root
             v += (v + 1) * (v + 2) // 2 <= ranks
             u = ranks - v * (v + 1) // 2
             v += not self.loops

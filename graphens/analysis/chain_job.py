@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from graphens.analysis.accumulator import Accumulator
 from graphens.analysis.rare_events import may_hide_events
-from graphens.analysis.tally import Tally
 from graphens.arguments import Array, require_memory, whole_number
 from graphens.control import Control, Saved
 from graphens.graph.batch import Batch, batch_size
@@ -20,7 +20,7 @@ from graphens.samplers.model import checked_spacing
 from graphens.samplers.running.equilibration import ReplicaWatch
 from graphens.samplers.tuning.schedule import Request
 
-# The saved tallies, the `Report` followed by the `Agreement` of replicas, and the last state if a
+# The saved accumulators, the `Report` followed by the `Agreement` of replicas, and the last state if a
 # sweep or an error bar will need it.
 ChainResult = tuple[list[Saved], Sequence[Any], Microstate]
 
@@ -35,7 +35,7 @@ class Plan:
     burn_in: int | None
     thin: int | None
     observed: Mapping[str, Array] = field(default_factory=dict)  # for a null test
-    terms: Sequence[AnyObservable] = ()  # of ln W, which are tallied after the observables
+    terms: Sequence[AnyObservable] = ()  # of ln W, which are recorded after the observables
     whole_trace: bool = False  # whether no trace is to be binned
 
     @classmethod
@@ -62,11 +62,13 @@ class Plan:
         """For a checkpoint."""
         return {name: getattr(self, name) for name in ("draws", "chains", "burn_in", "thin")}
 
-    def tallies(self, items: int = 1) -> list[Tally]:
+    def accumulators(self, items: int = 1) -> list[Accumulator]:
         """One for each observable, on graphs of about `items` nodes or edges."""
         kinds = [(x.fill, self.observed.get(name)) for name, x in self.observables.items()]
         kinds += [(np.nan, None)] * len(self.terms)
-        return [Tally(self.draws, *kind, batch_size(items), self.whole_trace) for kind in kinds]
+        return [
+            Accumulator(self.draws, *kind, batch_size(items), self.whole_trace) for kind in kinds
+        ]
 
     def values(self, batch: Batch) -> list[Array]:
         wanted = [*self.observables.values(), *self.terms]
@@ -89,12 +91,12 @@ class Plan:
             else np.zeros((len(own), self.draws, 0))
         )
 
-    def gathered(self, results: Sequence[ChainResult]) -> dict[str, list[Tally]]:
-        """By name, the tally of each chain."""
-        chains = [self.tallies() for _ in results]
-        for tallies, (saved, _, _) in zip(chains, results):
-            for tally, state in zip(tallies, saved):
-                tally.restore(state)
+    def gathered(self, results: Sequence[ChainResult]) -> dict[str, list[Accumulator]]:
+        """By name, the accumulator of each chain."""
+        chains = [self.accumulators() for _ in results]
+        for accumulators, (saved, _, _) in zip(chains, results):
+            for accumulator, state in zip(accumulators, saved):
+                accumulator.restore(state)
         return dict(zip(self.observables, map(list, zip(*chains))))
 
 
@@ -114,13 +116,15 @@ def chain_job(
     control: Control,
 ) -> ChainResult:
     stream = control.keep("stream", sampler.stream(plan.draws, seed, index))
-    tallies = [control.keep(f"tally {i}", t) for i, t in enumerate(plan.tallies(stream.items))]
+    accumulators = [
+        control.keep(f"tally {i}", t) for i, t in enumerate(plan.accumulators(stream.items))
+    ]
     watch = watch_of(sampler, control)
     for batch in stream.batches(control):
         watch.add(batch)
-        for tally, values in zip(tallies, plan.values(batch)):
-            tally.add(values)
+        for accumulator, values in zip(accumulators, plan.values(batch)):
+            accumulator.add(values)
     report = Report.of(stream.chain)
     is_needed = is_swept or may_hide_events(sampler, report)
     last = batch.configuration(-1) if is_needed else Microstate(batch.edges[:0].copy())
-    return [tally.saved() for tally in tallies], (*report, *watch.agreement), last
+    return [accumulator.saved() for accumulator in accumulators], (*report, *watch.agreement), last

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from graphens.analysis.accumulator import AT_LEAST, AT_MOST, COUNT, Accumulator
 from graphens.analysis.estimate import combined_totals
-from graphens.analysis.tally import AT_LEAST, AT_MOST, COUNT, Tally
 from graphens.arguments import Array
 from graphens.edge_values.law import EdgeValues
 from graphens.ensembles.microcanonical import Microcanonical
@@ -77,7 +77,7 @@ def null_for(graph: Graph, ensemble: Any) -> Model:
 
 
 def drawn_columns(model: Model, graph: Graph) -> Collection[str]:
-    """The keys of the draws' `edge_data`, as far as the graph's matter."""
+    """The keys of the draws' `edge_data`, as far as they concern the graph's own."""
     if isinstance(model, WeightedModel):
         return WEIGHT, model.values.key
     if not graph.edge_data or (isinstance(model.law, Law) and not model.law.setting.is_fixed):
@@ -100,7 +100,7 @@ def observed_value(
     if keys := columns_used(observable, graph, drawn):
         what = "the weights" if keys == [WEIGHT] else f"the edges' {some(keys)}"
         key = "" if WEIGHT in keys else f", with key={keys[0]!r}"
-        if isinstance(observable, Statistic) and observable.reads_matter[1]:
+        if isinstance(observable, Statistic) and observable.reads_variables[1]:
             raise ValueError(f"{name} reads signs, which this null lacks; test against ge.Signs")
         raise ValueError(
             f"{name} reads {what}, but the graphs of this null have none; "
@@ -142,10 +142,14 @@ def on_draws(observable: AnyObservable, graph: Graph, model: Model) -> AnyObserv
 
 
 def notice_if_kept(
-    name: str, observable: AnyObservable, graph: Graph, model: Model, tallies: list[Tally]
+    name: str,
+    observable: AnyObservable,
+    graph: Graph,
+    model: Model,
+    accumulators: list[Accumulator],
 ) -> None:
     """Equal draws alone do not show it: a rare motif is 0 in all, and a dense graph connected."""
-    totals = combined_totals(tallies)
+    totals = combined_totals(accumulators)
     draws = totals[COUNT].max(initial=0)
     if draws < _MIN_DRAWS or (totals[[AT_LEAST, AT_MOST]] < totals[COUNT]).any():
         return

@@ -14,16 +14,16 @@ from graphens.analysis.comparison import described, graph_in_words, null_for
 from graphens.analysis.fairness import notice_unfair_pairs
 from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
-from graphens.analysis.shared_tails import Tails, exact_tails
-from graphens.analysis.shared_tally import (
+from graphens.analysis.shared_counts import (
     AT_LEAST,
     AT_MOST,
     SUM,
+    PairAccumulator,
     PairPlan,
     Pairs,
-    PairTally,
     deviances,
 )
+from graphens.analysis.shared_tails import Tails, exact_tails
 from graphens.arguments import Array, flag, one_of, real_number, require_memory, whole_number
 from graphens.formatting import Rows, p_value, rounded
 from graphens.graph.convert import as_graph
@@ -276,9 +276,11 @@ def cooccurrence(
         )
         plan = PairPlan({_WATCHED: squares}, each, _CHAINS, None, None, pairs=listed)
         with runner:
-            tallies, run = sampled(model, plan, None, runner, graph=digest([pairs, observed, side]))
+            accumulators, run = sampled(
+                model, plan, None, runner, graph=digest([pairs, observed, side])
+            )
         scores = deviances(listed._replace(places=places), graph.edges.copy())
-        tails, by_maximum = _from_draws(cast(list[PairTally], tallies[_WATCHED]), scores)
+        tails, by_maximum = _from_draws(cast(list[PairAccumulator], accumulators[_WATCHED]), scores)
         assert run.provenance
         made, how = run.provenance, corrections.monte_carlo_sentence()
     notice_unfair_pairs(graph, model, run, "the number of shared neighbours")
@@ -333,10 +335,10 @@ def _numbers_in(graph: Graph, nodes: Graph) -> Array:
     return numbers
 
 
-def _from_draws(tallies: list[PairTally], scores: Array) -> tuple[Tails, Array]:
+def _from_draws(accumulators: list[PairAccumulator], scores: Array) -> tuple[Tails, Array]:
     """And each pair's p-value against the largest deviances."""
-    counts = reduce(np.add, (tally.by_pair for tally in tallies))
-    largest = np.sort(np.concatenate([tally.largest for tally in tallies]))
+    counts = reduce(np.add, (accumulator.by_pair for accumulator in accumulators))
+    largest = np.sort(np.concatenate([accumulator.largest for accumulator in accumulators]))
     draws = len(largest)
     beyond = draws - np.searchsorted(largest, scores * (1 - 1e-9))
     p = ((1 + x) / (1 + draws) for x in (counts[:, AT_LEAST], counts[:, AT_MOST]))

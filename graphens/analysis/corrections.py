@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from graphens.analysis.tally import ROUNDING
+from graphens.analysis.accumulator import ROUNDING
 from graphens.arguments import Array
 from graphens.errors import warn
 from graphens.results.provenance import cited

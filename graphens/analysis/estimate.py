@@ -9,6 +9,16 @@ from typing import Any
 import numpy as np
 
 from graphens import autocorrelation
+from graphens.analysis.accumulator import (
+    COUNT,
+    HIGH,
+    LOW,
+    MEAN,
+    ROUNDING,
+    SQUARES,
+    Accumulator,
+    merged,
+)
 from graphens.analysis.jackknife import (
     block_sums,
     jackknife,
@@ -16,7 +26,6 @@ from graphens.analysis.jackknife import (
     left_out_moments,
     with_next_extremes,
 )
-from graphens.analysis.tally import COUNT, HIGH, LOW, MEAN, ROUNDING, SQUARES, Tally, merged
 from graphens.arguments import Array, whole_number
 from graphens.errors import is_called_from_graphens, warn
 from graphens.formatting import Rows, shown_rows, with_error
@@ -240,28 +249,30 @@ def derived(made: Provenance | None, value: Any, error: Any, std: Any = np.nan) 
     return Estimate.from_fields(fields, np.zeros((0, 0, *np.shape(value))), 1, made)
 
 
-def combined_totals(tallies: Sequence[Tally]) -> Array:
+def combined_totals(accumulators: Sequence[Accumulator]) -> Array:
     """Bring the chains to one width, and add them up."""
-    width = max(tally.width for tally in tallies)
-    for tally in tallies:
-        tally.widen(width)
-    return reduce(merged, (tally.totals for tally in tallies))
+    width = max(accumulator.width for accumulator in accumulators)
+    for accumulator in accumulators:
+        accumulator.widen(width)
+    return reduce(merged, (accumulator.totals for accumulator in accumulators))
 
 
 def estimate(
-    tallies: Sequence[Tally],
+    accumulators: Sequence[Accumulator],
     independent: bool,
     made: Provenance | None = None,
     is_quenched: bool = False,
 ) -> Estimate:
-    totals, first = combined_totals(tallies), tallies[0]
+    totals, first = combined_totals(accumulators), accumulators[0]
     count = np.where(totals[COUNT] > 0, totals[COUNT], np.nan)
     scale = np.fmax(abs(totals[LOW]), abs(totals[HIGH]))
     varies = totals[HIGH] - totals[LOW] > ROUNDING * scale
     mean = np.where(varies, totals[MEAN], totals[HIGH])
     variance = totals[SQUARES] * varies / np.where(count > 1, count - 1, np.nan)
 
-    sums, counts = (np.array([getattr(t, part) for t in tallies]) for part in ("sums", "counts"))
+    sums, counts = (
+        np.array([getattr(t, part) for t in accumulators]) for part in ("sums", "counts")
+    )
     center, between = np.broadcast_to(mean, sums.shape), None
     if is_quenched:
         own = np.stack([sums.sum(axis=1), counts.sum(axis=1)], axis=1)
@@ -270,7 +281,7 @@ def estimate(
     tau, rhat = count / count, count / count  # 1, or NaN where nothing is defined
     bins = first.draws // first.bin_size
     # A property of the disorder alone is constant in each chain, and has no time series.
-    in_time = [t.totals[HIGH] - t.totals[LOW] > ROUNDING * scale for t in tallies]
+    in_time = [t.totals[HIGH] - t.totals[LOW] > ROUNDING * scale for t in accumulators]
     columns = np.flatnonzero(np.any(in_time, axis=0) if is_quenched else varies)
     if bins < autocorrelation.MIN_DRAWS:
         rhat[columns] = np.nan
@@ -288,7 +299,10 @@ def estimate(
                 rhat[part] = autocorrelation.rank_rhat(autocorrelation.split(values))
             if not independent:
                 spread = (
-                    residuals.var(axis=(0, 1), ddof=1) * len(tallies) * first.draws / first.bin_size
+                    residuals.var(axis=(0, 1), ddof=1)
+                    * len(accumulators)
+                    * first.draws
+                    / first.bin_size
                 )
                 inflation = autocorrelation.integrated_time(halves) * spread
                 tau[part] = np.maximum(inflation / (count[part] * variance[part]), 1e-3)

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from graphens.analysis.accumulator import Accumulator
 from graphens.analysis.chain_job import ChainResult, Plan, chain_job
 from graphens.analysis.estimate import diagnose_estimate, estimate
 from graphens.analysis.rare_events import may_hide_events, with_unseen_events
 from graphens.analysis.run import Run
-from graphens.analysis.tally import Tally
 from graphens.arguments import flag
 from graphens.errors import warn
 from graphens.graph.configuration import Microstate
@@ -119,7 +119,7 @@ def planner(start: Any, chains: int) -> Planner:
 
 def sampled(
     model: Model, plan: Plan, start: Any, runner: Runner, **settings: Any
-) -> tuple[dict[str, list[Tally]], Run]:
+) -> tuple[dict[str, list[Accumulator]], Run]:
     """One measurement, stage by stage."""
     settings |= plan.settings | {"start": start_mark(start)}
     (planned,) = runner.begin([model], planner(start, plan.chains), plan.observables, **settings)
@@ -156,7 +156,7 @@ def summarized(
     results: Sequence[ChainResult],
     seed: np.random.SeedSequence,
     where: str = "",
-) -> tuple[dict[str, list[Tally]], Run]:
+) -> tuple[dict[str, list[Accumulator]], Run]:
     """Combine the chains of one model, and warn of what they show."""
     independent = sampler.route == "direct"
     totals: list[Any] = [*map(sum, zip(*(report for _, report, _ in results)))]
@@ -169,10 +169,10 @@ def summarized(
     made = made.opening(f"{measured} {assumed_of(plan.observables.values())}".strip())
     if sampler.is_quenched and len(results) < 2:
         warn("one chain has one quenched graph, which gives no error; give more chains")
-    tallies, estimates = plan.gathered(results), {}
+    accumulators, estimates = plan.gathered(results), {}
     excitations = _excitations(sampler, report, results[0][2])
     for name, observable in plan.observables.items():
-        result = estimate(tallies[name], independent, made, sampler.is_quenched)
+        result = estimate(accumulators[name], independent, made, sampler.is_quenched)
         if excitations:
             result = with_unseen_events(result, observable, excitations, sampler.thin)
         estimates[name] = result
@@ -185,7 +185,9 @@ def summarized(
             )
     sizes = len(results), plan.draws, sampler.burn_in, sampler.thin
     acceptance = report.accepted / report.attempted if report.attempted else 1.0
-    return tallies, Run(estimates, repr(model), sampler.route, *sizes, acceptance, provenance=made)
+    return accumulators, Run(
+        estimates, repr(model), sampler.route, *sizes, acceptance, provenance=made
+    )
 
 
 def _excitations(sampler: Sampler, report: Report, last: Microstate | None) -> Excitations | None:

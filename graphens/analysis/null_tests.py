@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphens.analysis import corrections
+from graphens.analysis.accumulator import AT_LEAST, AT_MOST, COUNT, ROUNDING, Accumulator
 from graphens.analysis.chain_job import Plan
 from graphens.analysis.comparison import (
     described,
@@ -24,7 +25,6 @@ from graphens.analysis.estimate import Estimate, combined_totals, plain, shown_i
 from graphens.analysis.fairness import review_fairness
 from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
-from graphens.analysis.tally import AT_LEAST, AT_MOST, COUNT, ROUNDING, Tally
 from graphens.arguments import one_of
 from graphens.formatting import Rows, like_error, p_value, rounded, with_error, z_score
 from graphens.graph.convert import as_graph
@@ -372,11 +372,11 @@ def null_test(
     measured = {name: on_draws(x, graph, ensemble) for name, x in observables.items()}
     plan = Plan.checked(measured, draws, chains, burn_in, thin, observed)
     with runner:
-        tallies, run = sampled(ensemble, plan, None, runner, graph=digest(observed.values()))
+        accumulators, run = sampled(ensemble, plan, None, runner, graph=digest(observed.values()))
     for name, observable in observables.items():
-        notice_if_kept(name, observable, only(graph, drawn), ensemble, tallies[name])
+        notice_if_kept(name, observable, only(graph, drawn), ensemble, accumulators[name])
     notes = review_fairness(graph, ensemble, run, observables, observed)
-    tails = {name: _with_tails(value, tallies[name]) for name, value in observed.items()}
+    tails = {name: _with_tails(value, accumulators[name]) for name, value in observed.items()}
     assert run.provenance
     made = run.provenance.opening(
         f"We compared {graph_in_words(graph)} with a null model, in terms of "
@@ -388,9 +388,9 @@ def null_test(
     return tests if are_several else next(iter(tests.values()))
 
 
-def _with_tails(observed: Any, tallies: list[Tally]) -> tuple[Any, Any, Any]:
-    totals, observed = combined_totals(tallies), tallies[0].padded(np.ravel(observed))
+def _with_tails(observed: Any, accumulators: list[Accumulator]) -> tuple[Any, Any, Any]:
+    totals, observed = combined_totals(accumulators), accumulators[0].padded(np.ravel(observed))
     tails = (1 + totals[[AT_LEAST, AT_MOST]]) / (1 + totals[COUNT])
     tails[:, np.isnan(observed) | (totals[COUNT] == 0)] = np.nan
-    observed, greater, less = (plain(x.reshape(tallies[0].shape)) for x in (observed, *tails))
+    observed, greater, less = (plain(x.reshape(accumulators[0].shape)) for x in (observed, *tails))
     return observed, greater, less

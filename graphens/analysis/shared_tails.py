@@ -37,23 +37,29 @@ def exact_tails(
         # Each node of the other side takes both of a pair, or not, whatever the others do.
         degrees, sizes = np.unique(margin.degrees[others], return_counts=True)
         both = degrees * (degrees - 1.0) / (len(own) * (len(own) - 1.0))
-        classes, chances = np.zeros(len(own), np.int64), np.sqrt(both)[None]
+        classes, probabilities = np.zeros(len(own), np.int64), np.sqrt(both)[None]
     elif law.weight or law.moves or law.max_edges is not None:
         return None
     elif isinstance(model, IndependentEdges) and law.pairs:
         traits = np.column_stack([law.pairs.block_of, law.pairs.log_out, law.pairs.log_in])
         _, ours, classes = np.unique(traits[own], axis=0, return_index=True, return_inverse=True)
         _, theirs, sizes = np.unique(traits[others], axis=0, return_index=True, return_counts=True)
-        chances = model.probability(own[ours, None], others[theirs])
+        probabilities = model.probability(own[ours, None], others[theirs])
     elif law.mu is not None and not law.setting.pinned:
-        chance = mean_edges(law.space, law.mu) / law.space.n_pairs
+        probability = mean_edges(law.space, law.mu) / law.space.n_pairs
         if law.space.multi:  # from the mean of a Poisson or a geometric number
-            chance = -math.expm1(-chance) if law.space.labeling == "stub" else chance / (1 + chance)
-        classes, chances = np.zeros(len(own), np.int64), np.array([[chance]])
+            probability = (
+                -math.expm1(-probability)
+                if law.space.labeling == "stub"
+                else probability / (1 + probability)
+            )
+        classes, probabilities = np.zeros(len(own), np.int64), np.array([[probability]])
         sizes = np.array([len(others)])
     else:
         return None
-    return _poisson_binomial(classes.ravel(), chances, sizes, pairs, observed), "Poisson-binomial"
+    return _poisson_binomial(
+        classes.ravel(), probabilities, sizes, pairs, observed
+    ), "Poisson-binomial"
 
 
 def _cases(classes: Array, pairs: Array, observed: Array) -> tuple[Array, Array, Array, Array]:
@@ -77,17 +83,17 @@ def _hypergeometric(degrees: Array, room: int, pairs: Array, observed: Array) ->
 
 
 def _poisson_binomial(
-    classes: Array, chances: Array, sizes: Array, pairs: Array, observed: Array
+    classes: Array, probabilities: Array, sizes: Array, pairs: Array, observed: Array
 ) -> Tails:
-    """`chances` has a row for each of the `classes`, and a column stands for `sizes` nodes."""
+    """`probabilities` has a row for each of the `classes`, and a column stands for `sizes` nodes."""
     r, s, count, place = _cases(classes, pairs, observed)
-    arguments = np.ascontiguousarray(chances), sizes, r, s, count
+    arguments = np.ascontiguousarray(probabilities), sizes, r, s, count
     tails = interruptible(lambda: _tails(*arguments), len(r) * len(sizes))
     return Tails(*(values[place] for values in tails))
 
 
 @kernel
-def _tails(chances: Array, sizes: Array, r: Array, s: Array, counts: Array) -> Array:
+def _tails(probabilities: Array, sizes: Array, r: Array, s: Array, counts: Array) -> Array:
     """Only positive numbers are ever added, so far tails keep their digits."""
     tails, start = np.zeros((3, len(r))), 0
     for last in range(len(r)):
@@ -96,8 +102,12 @@ def _tails(chances: Array, sizes: Array, r: Array, s: Array, counts: Array) -> A
         law, power, spare = np.zeros((3, counts[last] + 2))  # the last place holds all beyond
         law[0], length, mean = 1.0, 1, 0.0
         for k in range(len(sizes)):
-            chance, left, degree = chances[r[last], k] * chances[s[last], k], sizes[k], 2
-            power[0], power[1], mean = 1 - chance, chance, mean + left * chance
+            probability, left, degree = (
+                probabilities[r[last], k] * probabilities[s[last], k],
+                sizes[k],
+                2,
+            )
+            power[0], power[1], mean = 1 - probability, probability, mean + left * probability
             while left:  # a binomial law, by squaring
                 if left & 1:
                     length = _convolve(law, length, power, degree, spare)

@@ -1,4 +1,4 @@
-"""Holding the prices of users' weights against their values from scratch."""
+"""Checking the changes that users' weights report against their values from scratch."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from graphens.chains.step import detour_between
 from graphens.errors import AuditError
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
-from graphens.weights.pricing.audited import Audited
+from graphens.weights.changes.audited import Audited
 from graphens.weights.tilt import Tilt
 
 # A check is due after so many steps, and then whenever their number has grown by this factor.
@@ -68,6 +68,6 @@ class Audit:
         return (
             f"{name}.{hook} and its {whole} disagree. On the graph with {chain.template.n} nodes "
             f"and the edges {edges}{more}, the edit '{step.edit}' takes {whole} from {before:g} to "
-            f"{after:g}, but {hook} adds up to {said:g}. Mend one of them; "
+            f"{after:g}, but {hook} adds up to {said:g}. Fix one of them; "
             + (advice if hook == "change" else f"{hook} gets the graph as it was before")
         )

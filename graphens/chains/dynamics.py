@@ -11,7 +11,7 @@ from graphens.engine.setting import Setting
 from graphens.graph.graph import Graph
 from graphens.moves.clusters import Wolff
 from graphens.moves.mixture import Shares
-from graphens.weights.pricing.audited import product_for_chain
+from graphens.weights.changes.audited import product_for_chain
 from graphens.weights.questions import spin_couplings
 from graphens.weights.weight import Product, Weight
 
@@ -38,7 +38,7 @@ class Dynamics:
     runaway: int = NEVER  # so many edges show that the ensemble has no finite Z
     detours: Detours | None = None
     power: float = 1.0  # of the factors: an inverse temperature
-    matter_moves: Shares = ()  # together as often as the commonest of `moves`
+    spin_moves: Shares = ()  # together as often as the commonest of `moves`
     cluster_share: float = 0.0  # of Wolff's, beside those. Tuned, it is one over their mean size
 
     @property
@@ -50,14 +50,14 @@ class Dynamics:
         return replace(self, cluster_share=min(self.cluster_share, 1 / max(self.template.n, 2)))
 
     def all_moves(self) -> Shares:
-        own, share = self.matter_moves, (self.untuned() if self.power > 1 else self).cluster_share
+        own, share = self.spin_moves, (self.untuned() if self.power > 1 else self).cluster_share
         if share:
             own += ((Wolff(self.template.n, *self.couplings.tolist()), share),)
         scale = max((x for _, x in self.moves), default=1) / (sum(x for _, x in own) or 1)
         return *self.moves, *((move, scale * x) for move, x in own)
 
     def new_weight(self) -> tuple[Weight, Crossing | None]:
-        """The weight as one chain runs it, and the part of it that prices detours."""
+        """The weight as one chain runs it, and the part of it that penalises detours."""
         setting = replace(self.setting, nodes=self.template)
         if not (detours := self.detours):
             return product_for_chain(self.factors, setting), None

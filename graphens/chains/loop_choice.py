@@ -63,11 +63,11 @@ class Loop:
 
     def _inlines(self, arguments: Arguments, steps: int, steps_ahead: int) -> bool:
         state, rules, _, _, facts = arguments
-        if state.rehearsing or state.narrating:
+        if state.enumerating or state.narrating:
             return False
         if self._classes is None or self._classes[0] is not rules:
             self._classes = rules, (*classes_in(rules), rules.detour is None)
-        incidence = state.matter and type(state.matter.incidence)
+        incidence = state.variables and type(state.variables.incidence)
         kind = self._classes[1], type(state.pairs), incidence, facts
         if kind not in _is_ready:
             _is_ready[kind] = is_compiled(loop.run, _types_of(arguments))
@@ -89,6 +89,6 @@ class Loop:
             interfaces = interfaces_for(state)
             move = handle_of(self._all_moves, interfaces.move)
             weight = handle_of(rules.weight, interfaces.weight)
-            tally = np.zeros(detour.SLOTS) if rules.detour is None else rules.detour
-            self._rules = rules, loop.Rules(move, 1.0, None, weight, tally)
+            running = np.zeros(detour.SLOTS) if rules.detour is None else rules.detour
+            self._rules = rules, loop.Rules(move, 1.0, None, weight, running)
         return self._rules[1]

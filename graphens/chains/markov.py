@@ -22,7 +22,7 @@ _MAX_SLICE = 2**20
 class MarkovChain(ABC):
     """One seed gives one sequence of graphs, however the steps are split into calls."""
 
-    matter_size = 0, 0  # how many spins, and how many signs
+    variable_counts = 0, 0  # how many spins, and how many signs
 
     def __init__(self, template: Graph, factors: tuple[Weight, ...] = ()) -> None:
         self.template, self.factors = template, factors
@@ -67,14 +67,14 @@ class MarkovChain(ABC):
 
     def record(self, count: int, thin: int, first: int | None = None) -> Batch:
         """The next `count` graphs, `thin` steps apart; the first after `first` steps if given."""
-        recording = graph_recording(thin, count, self.capacity, sum(self.matter_size))
+        recording = graph_recording(thin, count, self.capacity, sum(self.variable_counts))
         recording.control[COUNTDOWN] = first = first or thin
         return self._recorded(first + (count - 1) * thin, recording)
 
     def record_at(self, steps: Array) -> Batch:
         """The graphs after these numbers of steps, which rise and lie ahead."""
         waits = np.diff(steps, prepend=self.steps, append=NEVER)
-        recording = graph_recording(waits[1], len(steps), self.capacity, sum(self.matter_size))
+        recording = graph_recording(waits[1], len(steps), self.capacity, sum(self.variable_counts))
         recording.control[COUNTDOWN] = waits[0]
         return self._recorded(int(steps[-1]) - self.steps, recording._replace(waits=waits[2:]))
 
@@ -82,10 +82,10 @@ class MarkovChain(ABC):
         recording = self.advance(steps, None, recording)
         ends = recording.ends[: recording.marks[recording.control[ENTRIES]]]
         batch = Batch(self.template, ends.reshape(-1, 2), recording.marks // 2)
-        if not any(self.matter_size):
+        if not any(self.variable_counts):
             return batch
-        return batch.with_matter(
-            *np.hsplit(recording.matter.reshape(len(batch), -1), self.matter_size[:1])
+        return batch.with_variables(
+            *np.hsplit(recording.variables.reshape(len(batch), -1), self.variable_counts[:1])
         )
 
     def advance_to(self, step: int, poll: Callable[[], None]) -> None:

@@ -14,19 +14,19 @@ from graphens.chains.step import Step, detour_between, told_on
 from graphens.control import Saved
 from graphens.engine import build, loop
 from graphens.engine.detour import HIDDEN
-from graphens.engine.matter import BONDS, INCIDENCE
 from graphens.engine.plugin import needs_of, pack, stride_of
 from graphens.engine.recording import Recording, narration_recording, with_room
+from graphens.engine.spins import BONDS, INCIDENCE
 from graphens.engine.state import ACCEPTED, EDGES, NEIGHBORS, ORDER, STEPS, State
 from graphens.graph.batch import Batch
 from graphens.graph.bonds import weights_as_bonds
 from graphens.graph.configuration import Microstate
 from graphens.laws.membership import checked_state
-from graphens.moves.matter import moved_by
 from graphens.moves.mixture import mixed
+from graphens.moves.spins import moved_by
 from graphens.rng.generator import Rng, skip_ahead
-from graphens.weights.pricing.audited import Audited, parts_of
-from graphens.weights.pricing.price_table import TooLarge
+from graphens.weights.changes.audited import Audited, parts_of
+from graphens.weights.changes.log_table import TooLarge
 from graphens.weights.weight import Weight
 
 
@@ -37,13 +37,13 @@ class Metropolis(MarkovChain):
         super().__init__(dynamics.template, dynamics.factors)
         setting = dynamics.setting
         self.dynamics, self._rng, self._bonds = dynamics, rng, start.bonds
-        self.moves, self.matter_size = dynamics.all_moves(), setting.matter_size
+        self.moves, self.variable_counts = dynamics.all_moves(), setting.variable_counts
         move, share, others = mixed(self.moves, setting, start.edges)
         self._weight, self.crossing = dynamics.new_weight()
         self._audited = [part for part in parts_of(self._weight) if isinstance(part, Audited)]
         self._audit: Audit | None = None
         self._is_auditing = False
-        detour = self.crossing and self.crossing.tally
+        detour = self.crossing and self.crossing.running
         self.rules = loop.Rules(
             pack(move), share, others and pack(others), pack(self._weight), detour
         )
@@ -84,14 +84,14 @@ class Metropolis(MarkovChain):
     def explained_step(self) -> Step:
         before, recording = self.configuration, narration_recording()
         number, accepted = self.steps + 1, self.counts[0]
-        hidden = self.crossing.tally[HIDDEN] if self.crossing else 0
+        hidden = self.crossing.running[HIDDEN] if self.crossing else 0
         self.install(self.state._replace(narrating=True))
         try:
             while self.steps < number:
                 self.take(1, recording)
         finally:
             self.install(self.state._replace(narrating=False))
-        if self.crossing and self.crossing.tally[HIDDEN] > hidden:
+        if self.crossing and self.crossing.running[HIDDEN] > hidden:
             return detour_between(self.template, before, self.configuration, number)
         return told_on(
             recording, self.state.changes, before.edges, number, self.counts[0] > accepted
@@ -112,7 +112,7 @@ class Metropolis(MarkovChain):
     def restart(self, start: Microstate) -> None:
         setting = self.dynamics.setting
         picks_neighbors = bool(needs_of(self.rules._replace(weight=None)) & NEIGHBORS)
-        turns = setting.matter and any(moved_by(move) - {"edges"} for move, _ in self.moves)
+        turns = setting.variables and any(moved_by(move) - {"edges"} for move, _ in self.moves)
         if needs_of(self.rules) & BONDS:
             start = replace(start, bonds=weights_as_bonds(self.template))
         state = build.new_state(
@@ -124,7 +124,7 @@ class Metropolis(MarkovChain):
             grows=setting.min_edges < setting.max_edges,
             fixed_degrees=bool(setting.degrees),
             power=self.dynamics.power,
-            matter=setting.matter,
+            variables=setting.variables,
         )
         self._adopt(state)
 
@@ -211,8 +211,8 @@ class Metropolis(MarkovChain):
         if outcome == loop.NEEDS_ROOM:
             self._refuse_runaway()
             self.install(build.enlarged(self.state))
-        elif outcome == loop.NEEDS_PRICE:
-            self._reprice()
+        elif outcome == loop.NEEDS_VALUE:
+            self._supply_missing()
         return outcome
 
     def _refuse_runaway(self) -> None:
@@ -223,9 +223,9 @@ class Metropolis(MarkovChain):
                 "degrees with q_max, or set max_edges to truncate the ensemble"
             )
 
-    def _reprice(self) -> None:
+    def _supply_missing(self) -> None:
         try:
-            supplied = self._weight.supply_prices(build.edges_of(self.state))
+            supplied = self._weight.supply_missing(build.edges_of(self.state))
         except TooLarge as error:
             if self.dynamics.runaway == NEVER:
                 raise
@@ -235,7 +235,7 @@ class Metropolis(MarkovChain):
             ) from None
         if not supplied:
             raise ValueError(
-                f"the weight {self._weight} priced an edit as NaN; it must return a number, "
+                f"the weight {self._weight} gave NaN for an edit; it must return a number, "
                 "or -inf to forbid the edit"
             )
         self.rules = self.rules._replace(weight=pack(self._weight))

@@ -9,7 +9,7 @@ from graphens.engine.edit import Edit
 from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
-from graphens.weights.pricing.audited import product_for_chain
+from graphens.weights.changes.audited import product_for_chain
 from graphens.weights.questions import batch_violations, spin_couplings
 from graphens.weights.weight import Weight
 
@@ -49,8 +49,8 @@ class Power(Weight):
     def running_values(self) -> list[Array]:
         return self.base.running_values()
 
-    def supply_prices(self, edges: Array) -> bool:
-        return self.base.supply_prices(edges)
+    def supply_missing(self, edges: Array) -> bool:
+        return self.base.supply_missing(edges)
 
     @classmethod
     def extra_needs(cls) -> int:

@@ -63,10 +63,10 @@ class Rounds(NamedTuple):
 
 def suits(chains: Sequence[Metropolis], terms: Sequence[object]) -> bool:
     """Whether a swap is no more than an exchange of spins."""
-    matter = chains[0].dynamics.setting.matter
-    if not (matter and matter.is_fixed and not matter.flips_signs and has_handles()):
+    variables = chains[0].dynamics.setting.variables
+    if not (variables and variables.is_fixed and not variables.flips_signs and has_handles()):
         return False
-    are_compiled = all(isinstance(x, Statistic) and not x.reads_matter[1] for x in terms)
+    are_compiled = all(isinstance(x, Statistic) and not x.reads_variables[1] for x in terms)
     return are_compiled and not any(chain.has_running_values for chain in chains)
 
 

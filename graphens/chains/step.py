@@ -28,7 +28,7 @@ class Step:
         The edges to take out, and to put in. After a detour through forbidden graphs, the net
         change.
     probability : float
-        The chance that it would be accepted. It is 0 for a proposal that leaves the space or
+        The probability that it would be accepted. It is 0 for a proposal that leaves the space or
         changes nothing, and NaN after a detour.
     accepted : bool
         Whether it was.

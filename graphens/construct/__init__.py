@@ -1,4 +1,4 @@
-"""Graphs that involve no chance: regular ones, those of points, and those made from others."""
+"""Deterministic graphs: regular ones, those of points, and those made from others."""
 
 from graphens.construct.derived import condensation, line_graph, predecessor_tree, union
 from graphens.construct.proximity import geometric, nearest_neighbors

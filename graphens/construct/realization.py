@@ -14,7 +14,7 @@ _ONE = 1 << 31  # a heap key is a node's free ends times this, plus its rank
 
 
 def realize(space: Space, degrees: FixedDegrees) -> Array:
-    """The edges. They are simple if they can be: piled-up edges are slow to melt."""
+    """The edges. They are simple if they can be: piled-up edges are slow to spread out."""
     require_memory(24 * degrees.total.sum(), f"a graph with {degrees.total.sum() // 2} edges")
     for smaller in (replace(space, loops=False, multi=False), replace(space, multi=False)):
         if why_infeasible(smaller, degrees) is None:

@@ -24,9 +24,9 @@ from graphens.engine.indexing import (
     index_without_lists,
 )
 from graphens.engine.lookahead import MIN_BYTES
-from graphens.engine.matter import BONDS, SIGNS, MatterState
-from graphens.engine.setting import Matter
+from graphens.engine.setting import StateVariables
 from graphens.engine.shared import INDEX
+from graphens.engine.spins import BONDS, SIGNS, VariableArrays
 from graphens.engine.state import (
     COMMON,
     DEGREES,
@@ -49,7 +49,7 @@ _EDGES_PER_NODE, _LARGE = 4, 2**15
 _ALWAYS_FIXED = ("keeps", "fetches_nodes", "fetches_edges", "prefetching", "stride")
 _FIXED_IF_LARGE = (
     *("directed", "oriented", "loops", "multi", "relabels", "has_index"),
-    *("pinned", "never_empty", "rehearsing", "narrating"),
+    *("pinned", "never_empty", "enumerating", "narrating"),
 )
 
 
@@ -63,12 +63,12 @@ def new_state(
     grows: bool,
     fixed_degrees: bool = False,
     power: float = 1.0,
-    matter: Matter | None = None,
+    variables: StateVariables | None = None,
 ) -> State:
     """`start` must lie in `space`, with pinned rows first and bipartite rows the right way."""
     edges, spins, signs = start.edges, start.spins, start.signs
-    is_fixed = bool(matter and matter.is_fixed)
-    needs |= SIGNS * bool(matter and matter.has_signs)
+    is_fixed = bool(variables and variables.is_fixed)
+    needs |= SIGNS * bool(variables and variables.has_signs)
     if not (is_fixed and len(start.bonds) == len(edges)):
         needs &= ~BONDS
     if needs & ROWS and space.multi:
@@ -98,7 +98,7 @@ def new_state(
         fetches_nodes=False,
         fetches_edges=False,
         prefetching=False,
-        rehearsing=False,
+        enumerating=False,
         narrating=False,
         stride=0,
         needs=needs,
@@ -113,15 +113,17 @@ def new_state(
         pinned_pairs=_NO_PAIRS,
         adjacency=_NO_NEIGHBORS,
         spins=spins.astype(np.int8),
-        matter=None,
+        variables=None,
         changes=None,
     )
-    if matter:
-        values, size = np.array(matter.values, np.int8), len(spins) + len(signs)
-        flags = matter.flips_signs, is_fixed
+    if variables:
+        values, size = np.array(variables.values, np.int8), len(spins) + len(signs)
+        flags = variables.flips_signs, is_fixed
         bonds = np.array(start.bonds if needs & BONDS else (), np.float64)
         bare = bare._replace(
-            matter=MatterState(signs.astype(np.int8), values, *flags, None, np.zeros(1), bonds),
+            variables=VariableArrays(
+                signs.astype(np.int8), values, *flags, None, np.zeros(1), bonds
+            ),
             changes=np.empty(2 * (size + 4 * MAX_EDIT), np.int64),
         )
     if pinned and space.multi:
@@ -147,15 +149,15 @@ def configuration_of(state: State) -> Microstate:
 
 def view_of(state: State) -> Microstate:
     """Its edges change as the chain runs."""
-    signs = state.matter.signs if state.matter else state.spins[:0]
+    signs = state.variables.signs if state.variables else state.spins[:0]
     return Microstate(edges_of(state), state.spins, signs)
 
 
 def tuned(state: State) -> tuple[State, Facts]:
     """Choose how to run. The choice changes the speed, never the chain."""
-    is_special = state.rehearsing or state.narrating
+    is_special = state.enumerating or state.narrating
     size = 0 if is_special else size_in_bytes(state._replace(changes=None))
-    if state.matter and state.matter.is_fixed:
+    if state.variables and state.variables.is_fixed:
         state = state._replace(fetches_nodes=size > 2 * MIN_BYTES)
     else:
         state = state._replace(fetches_edges=size > MIN_BYTES // 4, prefetching=size > MIN_BYTES)
@@ -227,14 +229,14 @@ def _with_capacity(state: State, capacity: int) -> State:
     # With a spare row for reads when there is no edge.
     ends = aligned(2 * max(capacity, 1), np.int32, 0)
     ends[: 2 * state.counters[EDGES]] = edges_of(state).ravel()
-    if state.matter:
-        used, matter = ends[: 2 * state.counters[EDGES]], state.matter
+    if state.variables:
+        used, variables = ends[: 2 * state.counters[EDGES]], state.variables
         incidence = (
-            new_lists(state.n, used, bool(len(matter.signs) or len(matter.bonds)))
-            if matter.is_fixed
+            new_lists(state.n, used, bool(len(variables.signs) or len(variables.bonds)))
+            if variables.is_fixed
             else new_rings(state.n, used, len(ends) // 2)
         )
-        state = state._replace(matter=matter._replace(incidence=incidence))
+        state = state._replace(variables=variables._replace(incidence=incidence))
     return state._replace(ends=ends)
 
 

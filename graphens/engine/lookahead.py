@@ -11,9 +11,9 @@ from graphens.compiler.intrinsics import at, multiply_high, prefetch, scratch, u
 from graphens.compiler.jit import inline
 from graphens.compiler.reference import reference
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
-from graphens.engine.matter import fetch_edit, fetch_end
 from graphens.engine.plugin import edge_words_of
 from graphens.engine.rules import look_up_removed
+from graphens.engine.spins import fetch_edit, fetch_end
 from graphens.engine.state import DEGREES, NEIGHBORS, State
 from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
 
@@ -42,7 +42,7 @@ def fetch_edges(state: State, move: Any, spent: int, stride: int, rng: Rng) -> N
             word = rng.words[at((position + _FAR * stride + offset) & (RING - 1))]
             end = 2 * state.pinned + multiply_high(word, 2 * state.n_movable())
             prefetch(state.ends, end)
-            fetch_end(state.matter, state.keeps, end)
+            fetch_end(state.variables, state.keeps, end)
 
 
 @inline
@@ -53,7 +53,7 @@ def fetch_nodes(state: State, spent: int, stride: int, rng: Rng) -> None:
         rng.cursor[LIMIT] = generate(rng.words, rng.core, position + (_FAR + 1) * stride)
     far = multiply_high(rng.words[at((position + _FAR * stride) & (RING - 1))], state.n + 1)
     near = multiply_high(rng.words[at((position + _NEAR * stride) & (RING - 1))], state.n + 1)
-    state.matter.incidence.fetch(far, near)
+    state.variables.incidence.fetch(far, near)
     prefetch(state.spins, near)
 
 
@@ -74,7 +74,7 @@ def look_ahead(state: State, move: Any, spent: int, stride: int, rng: Rng) -> No
         for k in range(edit.n_added()):
             u, v = edit.added(k)
             _fetch_pair(state, u, v)
-        fetch_edit(state.matter, state.keeps, edit)
+        fetch_edit(state.variables, state.keeps, edit)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""What a run writes down without returning to Python: graphs, or the edits of a rehearsal."""
+"""What a run writes down without returning to Python: graphs, or all proposals of a step."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from graphens.compiler.intrinsics import at, wrap_add, wrap_multiply
 from graphens.compiler.jit import inline, rare
 from graphens.engine.edit import MAX_EDIT, Edit
 from graphens.engine.indexes.edge_set import pair_key
-from graphens.engine.matter import copy_matter, try_changes, undo_changes
+from graphens.engine.spins import copy_variables, try_changes, undo_changes
 from graphens.rng.generator import mix
 from graphens.rng.script import PROBABILITY, next_walk
 
@@ -19,24 +19,24 @@ THIN, COUNTDOWN, ENTRIES = range(3)
 class Recording(NamedTuple):
     control: Array  # steps between entries, steps until the next, entries so far
     ends: Array  # the graphs, one after another
-    marks: Array  # where each graph starts; in a rehearsal, how each edit changes the fingerprint
-    probabilities: Array  # in a rehearsal, that the edit is proposed and accepted
-    matter: Array = np.empty(0, np.int8)  # the spins and signs of each graph, one after another
+    marks: Array  # where each graph starts; or how each proposal changes the fingerprint
+    probabilities: Array  # that each enumerated edit is proposed and accepted
+    variables: Array = np.empty(0, np.int8)  # the spins and signs of each graph, one after another
     waits: Array = np.empty(0, np.int64)  # where they differ: steps before the third entry, and on
 
 
-def graph_recording(thin: int, graphs: int, edges: int, matter: int = 0) -> Recording:
+def graph_recording(thin: int, graphs: int, edges: int, variables: int = 0) -> Recording:
     """Room for `graphs` graphs, `thin` steps apart, with up to `edges` edges each.
 
-    `matter` is the number of spins and signs.
+    `variables` is the number of spins and signs.
     """
     control = np.array([thin, thin, 0], np.int64)
     ends = np.empty(2 * edges * graphs, np.int32)
-    values = np.empty(matter * graphs, np.int8)
+    values = np.empty(variables * graphs, np.int8)
     return Recording(control, ends, np.zeros(graphs + 1, np.int64), np.zeros(0), values)
 
 
-def rehearsal_recording(edits: int) -> Recording:
+def proposal_recording(edits: int) -> Recording:
     control = np.array([1, 1, 0], np.int64)
     return Recording(control, np.empty(0, np.int32), np.zeros(edits + 1, np.int64), np.zeros(edits))
 
@@ -60,8 +60,8 @@ def with_room(recording: Recording, edges: int) -> Recording:
 
 
 @rare
-def rehearse_on(recording: Recording, script: Array) -> bool:
-    """Turn to the next choices of a rehearsal. False when it must stop."""
+def next_proposal(recording: Recording, script: Array) -> bool:
+    """Turn to the random choices of the next proposal. False when the enumeration must stop."""
     return next_walk(script) and recording.control[ENTRIES] < len(recording.probabilities)
 
 
@@ -77,35 +77,35 @@ def record_graph(recording: Recording, ends: Array, m: int) -> None:
 
 
 @inline
-def record_matter(recording: Recording, matter: Any, spins: Array) -> None:
+def record_variables(recording: Recording, variables: Any, spins: Array) -> None:
     """After `record_graph`."""
-    if matter is not None:
-        start = (recording.control[ENTRIES] - 1) * (len(spins) + len(matter.signs))
-        copy_matter(matter, spins, recording.matter, start)
+    if variables is not None:
+        start = (recording.control[ENTRIES] - 1) * (len(spins) + len(variables.signs))
+        copy_variables(variables, spins, recording.variables, start)
 
 
 @inline
-def matter_fingerprint(place: int, value: int) -> int:
+def variable_fingerprint(place: int, value: int) -> int:
     """The same for a spin or a sign. The places of signs come after those of the spins."""
     return mix(mix(~(place << 8 | value & 255)))
 
 
 @inline
-def _fingerprint_of_matter(state: Any) -> int:
+def _fingerprint_of_variables(state: Any) -> int:
     mark, n = 0, len(state.spins)
     for u in range(n):
-        mark = wrap_add(mark, matter_fingerprint(u, state.spins[u]))
-    for row in range(len(state.matter.signs)):
-        mark = wrap_add(mark, matter_fingerprint(n + row, state.matter.signs[row]))
+        mark = wrap_add(mark, variable_fingerprint(u, state.spins[u]))
+    for row in range(len(state.variables.signs)):
+        mark = wrap_add(mark, variable_fingerprint(n + row, state.variables.signs[row]))
     return mark
 
 
 @inline
 def note_changes(recording: Recording, state: Any, edit: Edit) -> None:
     """After `note_edit`."""
-    entry, before = recording.control[ENTRIES] - 1, _fingerprint_of_matter(state)
+    entry, before = recording.control[ENTRIES] - 1, _fingerprint_of_variables(state)
     try_changes(state, edit)
-    change = wrap_add(_fingerprint_of_matter(state), wrap_multiply(before, -1))
+    change = wrap_add(_fingerprint_of_variables(state), wrap_multiply(before, -1))
     undo_changes(state, edit)
     recording.marks[at(entry)] = wrap_add(recording.marks[at(entry)], change)
 

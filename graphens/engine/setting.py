@@ -11,7 +11,7 @@ from graphens.space import FixedDegrees, Space
 
 
 @dataclass(frozen=True)
-class Matter:
+class StateVariables:
     """What a state holds beside its edges."""
 
     values: tuple[int, ...] = ()  # of a spin; empty if there are no spins
@@ -29,21 +29,21 @@ class Setting:
     max_edges: int
     degrees: FixedDegrees | None = None
     pinned: int = 0  # rows at the top of the edge array
-    penalty: float = math.inf  # if finite, a weight is only this price for each of its zeros
+    penalty: float = math.inf  # if finite, a weight is only this penalty for each of its zeros
     filled: bool = False  # whether a weight is to put ordinary values in place of its zeros
     nodes: Graph | None = field(default=None, compare=False)  # their data, once a chain starts
-    matter: Matter | None = None
+    variables: StateVariables | None = None
 
     @property
     def is_fixed(self) -> bool:
         """Whether only spins or signs move."""
-        return bool(self.matter and self.matter.is_fixed)
+        return bool(self.variables and self.variables.is_fixed)
 
     @property
-    def matter_size(self) -> tuple[int, int]:
+    def variable_counts(self) -> tuple[int, int]:
         """How many spins and how many signs a state has."""
-        matter = self.matter or Matter()
-        return self.space.n * bool(matter.values), self.max_edges * matter.has_signs
+        variables = self.variables or StateVariables()
+        return self.space.n * bool(variables.values), self.max_edges * variables.has_signs
 
     @property
     def is_search(self) -> bool:

@@ -9,7 +9,7 @@ from numba.types import boolean, float64, int32, int64, none
 from graphens.compiler.interface import Interface, has_handles
 from graphens.compiler.reference import Reference
 from graphens.engine.edit import Edit
-from graphens.engine.matter import MatterState
+from graphens.engine.spins import VariableArrays
 from graphens.engine.state import State
 from graphens.rng.generator import scripted_rng
 
@@ -46,13 +46,13 @@ def shared_state(state: State) -> State:
     """The same arrays in the one type that serves every index, with or without spins and signs."""
     if not has_handles():
         return state
-    if state.matter:
-        matter = state.matter._replace(incidence=_INCIDENCE.handle(state.matter.incidence))
+    if state.variables:
+        variables = state.variables._replace(incidence=_INCIDENCE.handle(state.variables.incidence))
     else:
         nothing = np.zeros(0, np.int8)
-        matter = MatterState(nothing, nothing, False, False, _INCIDENCE.null, np.zeros(1))
+        variables = VariableArrays(nothing, nothing, False, False, _INCIDENCE.null, np.zeros(1))
         state = state._replace(changes=np.zeros(0, np.int64))
-    return state._replace(pairs=INDEX.handle(state.pairs), matter=matter)
+    return state._replace(pairs=INDEX.handle(state.pairs), variables=variables)
 
 
 class Interfaces(NamedTuple):

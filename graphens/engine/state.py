@@ -15,15 +15,15 @@ from graphens.compiler.intrinsics import (
 from graphens.compiler.jit import ALLOCATING, INLINE, attach_method, inline, with_methods
 from graphens.engine.indexes.edge_set import EdgeSet
 from graphens.engine.indexes.neighbors import SIZE, START, Neighbors, count_in_both
-from graphens.engine.matter import BONDS, SIGNS, bond_between, sign_between
+from graphens.engine.spins import BONDS, SIGNS, bond_between, sign_between
 from graphens.rng.generator import Rng
 
 # What a chain keeps up to date beside its edges. It keeps only what its plug-ins ask for.
 DEGREES, PAIRS, ROWS, NEIGHBORS = 1, 2, 4, 8
-# Some weight must see the edit made in order to price it.
+# Some weight must see the edit made in order to evaluate it.
 TRIAL = 16
 # Some weight is not constant.
-PRICED = 32
+WEIGHTED = 32
 # Some move picks from the neighbour lists, so their order is part of the chain.
 ORDER = 64
 # Some plug-in counts common neighbours.
@@ -68,7 +68,7 @@ class State(NamedTuple):
     fetches_nodes: bool
     fetches_edges: bool
     prefetching: bool
-    rehearsing: bool  # walking all choices of a step instead of taking it
+    enumerating: bool  # walking all choices of a step instead of taking it
     narrating: bool  # writing down what a step proposes
     stride: int  # random words that are set aside for each step
     needs: int
@@ -83,7 +83,7 @@ class State(NamedTuple):
     pinned_pairs: EdgeSet
     adjacency: Neighbors
     spins: Array  # empty if there are none
-    matter: Any  # a `MatterState`, or None without spins and signs
+    variables: Any  # a `VariableArrays`, or None without spins and signs
     changes: Any  # for `Edit`; None likewise
 
     def n_movable(self) -> int:
@@ -193,7 +193,7 @@ class State(NamedTuple):
         if unlikely(self.keeps & SIGNS == 0):
             raise ValueError("graph.sign(u, v) needs signs; use ge.Signs(base, weight)")
         _require(1, u, self.n)
-        return sign_between(self.matter, self.ends, u, v, self.directed)
+        return sign_between(self.variables, self.ends, u, v, self.directed)
 
     def bond(self, u: int, v: int) -> float:
         """As `sign`, from `edge_data["weight"]`."""
@@ -203,7 +203,7 @@ class State(NamedTuple):
                 "number for each edge in edge_data['weight']"
             )
         _require(1, u, self.n)
-        return bond_between(self.matter, self.ends, u, v, self.directed)
+        return bond_between(self.variables, self.ends, u, v, self.directed)
 
     @property
     def m(self) -> int:

@@ -11,7 +11,7 @@ from graphens.compiler.intrinsics import at, wide
 from graphens.compiler.jit import inline
 from graphens.engine.edit import Edit
 from graphens.engine.indexes import neighbors
-from graphens.engine.matter import follow_row
+from graphens.engine.spins import follow_row
 from graphens.engine.state import (
     DEGREES,
     EDGES,
@@ -132,7 +132,7 @@ def commit(state: State, edit: Edit) -> None:
         if not doomed:
             u, v = wide(state.ends[at(2 * last)]), wide(state.ends[at(2 * last + 1)])
             write_row(state, hole, u, v)
-            follow_row(state.matter, state.keeps, last, hole)
+            follow_row(state.variables, state.keeps, last, hole)
     if added != removed:
         state.counters[EDGES] = m + added - removed
         state.counters[ON_TRIAL] = 0

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphens.arguments import Array, one_of, read_only
 from graphens.direct.independent_edges.block_matrix import both_degrees, node_values
-from graphens.direct.independent_edges.links import CLIPPED, ODDS, SATURATING, chances, log_of
+from graphens.direct.independent_edges.links import CLIPPED, ODDS, SATURATING, log_of, probabilities
 from graphens.direct.independent_edges.pair_law import PairLaw, single_cell
 from graphens.ensembles.ensemble import joined_options
 from graphens.ensembles.independent import IndependentEdges, vertex_space
@@ -28,7 +28,7 @@ _FAMILIES = {
     "maxent": f"the logistic variant{cited('maxent')} of the Chung–Lu model",
     "nr": f"the Norros–Reittu model{cited('norros_reittu')}",
 }
-# A sum of smooth chances, over a unit range of ln w, is a polynomial of this degree to rounding.
+# A sum of smooth probabilities, over a unit range of ln w, is a polynomial of this degree to rounding.
 _DEGREE = 20
 
 
@@ -191,7 +191,7 @@ class ChungLu(IndependentEdges):
         distinct, place = np.unique(own, return_inverse=True)
         sums = _clipped_sums if link == CLIPPED else partial(_smooth_sums, link)
         loop_ends = self.loops * (1 if self.directed else 2)
-        return sums(distinct, others)[place] + (loop_ends - 1) * chances(link, own + others)
+        return sums(distinct, others)[place] + (loop_ends - 1) * probabilities(link, own + others)
 
     def _summary(self) -> str:
         return f"n={self.n}, variant={self._variant!r}"
@@ -229,7 +229,7 @@ def _smooth_sums(link: int, own: Array, others: Array) -> Array:
     others, counts = np.unique(others, return_counts=True)
 
     def exact(logs: Array) -> Array:
-        return np.array([(chances(link, log + others) * counts).sum() for log in logs])
+        return np.array([(probabilities(link, log + others) * counts).sum() for log in logs])
 
     units = np.flatnonzero(np.floor(own[1:]) != np.floor(own[:-1])) + 1
     parts = []

@@ -96,7 +96,7 @@ class Gnp(FreeEdges, DirectModel):
 
     @property
     def p(self) -> float:
-        """The chance of an edge; with multi-edges, a pair's mean number of them."""
+        """The probability of an edge; with multi-edges, a pair's mean number of them."""
         return self._p
 
     def __repr__(self) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from graphens.arguments import MAX_EDGES, Array, require_edges, whole_numbers
 from graphens.direct.independent_edges.block_matrix import Partition, one_block
-from graphens.direct.independent_edges.links import CERTAIN, CLIPPED, chances
+from graphens.direct.independent_edges.links import CERTAIN, CLIPPED, probabilities
 from graphens.direct.independent_edges.pair_law import PairLaw
 from graphens.direct.independent_edges.skipping import PairSampler
 from graphens.engine.setting import Setting
@@ -71,7 +71,7 @@ class IndependentEdges(Ensemble):
         u, v = np.broadcast_arrays(self._nodes(u, "u"), self._nodes(v, "v"))
         if self.law.space.bipartite is not None:
             u, v = np.minimum(u, v), np.maximum(u, v)
-        values = chances(self._law.link, self._law.log_strengths(u.ravel(), v.ravel()))
+        values = probabilities(self._law.link, self._law.log_strengths(u.ravel(), v.ravel()))
         values = values.reshape(u.shape) * (self.loops | (u != v))
         return values if u.ndim else float(values)
 

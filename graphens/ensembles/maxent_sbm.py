@@ -41,7 +41,7 @@ from graphens.results.provenance import cited
 from graphens.space import Space
 from graphens.weights.weight import WeightLike
 
-_SURE_LOG_ODDS = 40.0  # the chance then rounds to 1
+_SURE_LOG_ODDS = 40.0  # the probability then rounds to 1
 
 
 class Fugacities(NamedTuple):

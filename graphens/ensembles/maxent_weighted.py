@@ -97,21 +97,21 @@ class MaxEntWeighted(WeightedModel, DirectModel):
             self.values.refuse(repeats, " on a pair that has an edge already; add up their weights")
         # Real weights are fitted in units of their mean.
         self._unit = 1.0 if self._integer or not weights.any() else weights[weights > 0].mean()
-        self._listed: tuple[Array, Array, Array] | None = None  # pairs, chances and rates
+        self._listed: tuple[Array, Array, Array] | None = None  # pairs, probabilities and rates
         can_list = graph.n * (1 + graph.directed) <= MAX_SLOTS
         try:
-            doubted = self._fit()
+            uncertain = self._fit()
         except ValueError:
             if not can_list:
                 raise
-            doubted = self._fit_listed()
+            uncertain = self._fit_listed()
         else:
-            if doubted is not None and can_list:
+            if uncertain is not None and can_list:
                 with contextlib.suppress(ValueError):  # then the doubted law stands
-                    doubted = self._fit_listed()
+                    uncertain = self._fit_listed()
         read_only(self._means)
-        if doubted is not None:
-            node = graph.names[doubted] if graph.names else doubted
+        if uncertain is not None:
+            node = graph.names[uncertain] if graph.names else uncertain
             warn(
                 f"in this distribution the mean strength of node {node!r} "
                 "rests on very rare and very heavy edges, so nearly all draws fall short of it; "
@@ -140,14 +140,14 @@ class MaxEntWeighted(WeightedModel, DirectModel):
 
     @cached_property
     def p_values(self) -> Array:
-        """For each row of the graph's edges, the chance of at least its weight on that pair."""
+        """For each row of the graph's edges, the probability of at least its weight on that pair."""
         present = self.values.weights > 0
-        chances, rates = self._law_of(self.values.graph.edges[present])
+        probabilities, rates = self._law_of(self.values.graph.edges[present])
         excess, values = (
             self.values.weights[present] / self._unit - self._integer,
             np.ones(len(present)),
         )
-        values[present] = chances * np.exp(-np.where(excess > 0, rates, 0) * excess)
+        values[present] = probabilities * np.exp(-np.where(excess > 0, rates, 0) * excess)
         return read_only(values)
 
     def backbone(self, level: float = 0.05) -> Graph:
@@ -214,7 +214,7 @@ class MaxEntWeighted(WeightedModel, DirectModel):
             self._logs[:, used] = logs.reshape(2, -1)[:, inverse]
             sums = PairSums(roles, logs).totals / roles.sizes
             self._means[:, used] = _means(roles, logs, sums)[:, inverse] * [[1], [self._unit]]
-            return self._doubted(members, np.sqrt(sums[OF_EXCESS]) / strengths[members])
+            return self._uncertain(members, np.sqrt(sums[OF_EXCESS]) / strengths[members])
         return None
 
     def _fit_listed(self) -> int | None:
@@ -226,34 +226,34 @@ class MaxEntWeighted(WeightedModel, DirectModel):
         weights[self._places(pairs, graph.edges)] = self.values.weights / self._unit
         slots = end_slots(with_edges(self.template, pairs))
         solver = ListedPairs(slots, weights, size, whole=whole, keep_degrees=self._keep_degrees)
-        chances, rates = solver.law()
+        probabilities, rates = solver.law()
         excess = np.exp(-rates) / -np.expm1(-rates) if whole else 1 / rates
         means = whole + excess
-        strengths = solver.sums(chances * means)
-        variances = solver.sums(chances * (excess * means + (1 - chances) * means**2))
-        self._listed = pairs[solver.rows], chances, rates
-        self._means = np.array([solver.sums(chances), strengths * self._unit])
+        strengths = solver.sums(probabilities * means)
+        variances = solver.sums(probabilities * (excess * means + (1 - probabilities) * means**2))
+        self._listed = pairs[solver.rows], probabilities, rates
+        self._means = np.array([solver.sums(probabilities), strengths * self._unit])
         used = np.flatnonzero(strengths)
-        return self._doubted(used, np.sqrt(variances[used]) / strengths[used])
+        return self._uncertain(used, np.sqrt(variances[used]) / strengths[used])
 
     def _places(self, listed: Array, pairs: Array) -> Array:
         directed = self.template.directed
         return np.searchsorted(pair_keys(listed, directed), pair_keys(pairs, directed))
 
-    def _doubted(self, slots: Array, spreads: Array) -> int | None:
+    def _uncertain(self, slots: Array, spreads: Array) -> int | None:
         """A node whose mean strength rests on rare edges."""
         node = int(slots[spreads.argmax()] % self.values.graph.n)
         return node if spreads.max() > _MAX_SPREAD else None
 
     def _law_of(self, pairs: Array) -> tuple[Array, Array]:
-        """The chance of an edge, and the rate at which that of its weight falls."""
+        """The probability of an edge, and the rate at which that of its weight falls."""
         if self._listed:
             places = self._places(self._listed[0], pairs)
             return self._listed[1][places], self._listed[2][places]
         a, t = self._logs[:, end_slots(with_edges(self.template, pairs))].sum(axis=2)
         if not self._keep_degrees:
             return np.exp(t * self._integer), -t
-        return _chance(a - np.log(self._gaps(-t))), -t
+        return _probability(a - np.log(self._gaps(-t))), -t
 
     def _gaps(self, rates: Array) -> Array:
         return -np.expm1(-rates) if self._integer else rates
@@ -291,22 +291,22 @@ class MaxEntWeighted(WeightedModel, DirectModel):
                 self.template.edges, np.zeros(count + 1, np.int64), np.zeros(0)
             )
         if self._listed:
-            pairs, chances, _ = self._listed
-            owners, rows = np.nonzero(rng.random((count, len(pairs))) < chances)
+            pairs, probabilities, _ = self._listed
+            owners, rows = np.nonzero(rng.random((count, len(pairs))) < probabilities)
             edges, offsets = pairs[rows], np.searchsorted(owners, np.arange(count + 1))
         else:
             edges, offsets = self._proposal.skipping.draw(rng, count)
-        chances, rates = self._law_of(edges)
+        probabilities, rates = self._law_of(edges)
         if self._keep_degrees and not self._listed:
-            bounds = _chance(self._proposal.log_strengths(*edges.T))
-            kept = np.flatnonzero(rng.random(len(edges)) * bounds < chances)
+            bounds = _probability(self._proposal.log_strengths(*edges.T))
+            kept = np.flatnonzero(rng.random(len(edges)) * bounds < probabilities)
             edges, rates, offsets = edges[kept], rates[kept], np.searchsorted(kept, offsets)
         excess = rng.standard_exponential(len(edges)) / rates
         weights = 1 + np.floor(excess) if self._integer else excess * self._unit
         return self.values.batch(edges, offsets, weights)
 
 
-def _chance(log_odds: Array) -> Array:
+def _probability(log_odds: Array) -> Array:
     return np.exp(-np.logaddexp(0, -log_odds))
 
 
@@ -323,7 +323,7 @@ def _means(roles: Roles, logs: Array, sums: Array) -> Array:
     edges, excess = sums[:2]
     if not roles.certain:
         return np.array([edges, excess + roles.whole * edges])
-    y = np.exp(roles.whole * logs[len(edges) :])  # an edge has the chance y y'
+    y = np.exp(roles.whole * logs[len(edges) :])  # an edge has the probability y y'
     is_source = np.arange(len(y)) < roles.sources
     targets, sources = np.bincount(is_source, y * roles.sizes, 2)
     partners = np.where(is_source | (roles.sources == 0), targets, sources)

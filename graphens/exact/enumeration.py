@@ -16,7 +16,7 @@ from graphens.exact.by_degrees import graphs_by_degrees
 from graphens.exact.by_edges import graphs_by_edges
 from graphens.exact.identity import Index, fingerprints, shapes
 from graphens.exact.size import MAX_GRAPHS, check_size
-from graphens.exact.with_matter import dressed_in_all_ways
+from graphens.exact.spin_states import dressed_in_all_ways
 from graphens.formatting import Rows, shown_rows
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import SIGN, SPIN
@@ -66,7 +66,7 @@ class Enumeration(Result):
     multiplicities: Array
     log_z: float
     labelled: Batch
-    _chances: Array  # of the labelled graphs
+    _labelled_probabilities: Array  # of the labelled graphs
     _row_of: Array  # for each labelled graph, its place in `graphs`
 
     def __len__(self) -> int:
@@ -88,12 +88,17 @@ class Enumeration(Result):
         function = look_up(observable)
         parts, start = [], 0
         for batch in self.labelled.pieces():
-            values, chances = function.on_batch(batch), self._chances[start : start + len(batch)]
+            values, probabilities = (
+                function.on_batch(batch),
+                self._labelled_probabilities[start : start + len(batch)],
+            )
             start += len(batch)
             sums = np.tensordot(
-                chances, np.nan_to_num(values, nan=0, posinf=np.inf, neginf=-np.inf), 1
+                probabilities, np.nan_to_num(values, nan=0, posinf=np.inf, neginf=-np.inf), 1
             )
-            parts.append((sums, np.tensordot(chances, ~np.isnan(values), 1), chances.sum()))
+            parts.append(
+                (sums, np.tensordot(probabilities, ~np.isnan(values), 1), probabilities.sum())
+            )
         shape = max(sums.shape for sums, _, _ in parts)
         total, weight = np.zeros(shape), np.zeros(shape)
         for sums, defined, whole in parts:
@@ -173,7 +178,7 @@ def enumerate_graphs(ensemble: Ensemble, *, up_to_isomorphism: bool = False) -> 
     """
     ensemble = checked_ensemble(ensemble)
     exact = enumerated(ensemble.law, flag(up_to_isomorphism, "up_to_isomorphism"), MAX_GRAPHS)
-    states = "labelled graphs" if not ensemble.law.setting.matter else "configurations"
+    states = "labelled graphs" if not ensemble.law.setting.variables else "configurations"
     how = f"All {len(exact.labelled)} {states} were listed, so averages are exact."
     return replace(exact, provenance=provenance_of(ensemble, None, None).saying(how))
 
@@ -187,13 +192,19 @@ def enumerated(law: Law, by_shape: bool, limit: int) -> Enumeration:
     if not len(kept):
         raise ValueError("every graph of this ensemble has weight 0; loosen the weight")
     labelled = everything if len(kept) == len(logs) else everything.take(kept)
-    chances = np.exp(logs[kept] - logs.max())
-    log_z = float(logs.max() + np.log(chances.sum()))
-    chances /= chances.sum()
+    probabilities = np.exp(logs[kept] - logs.max())
+    log_z = float(logs.max() + np.log(probabilities.sum()))
+    probabilities /= probabilities.sum()
     if not by_shape or law.setting.is_fixed:
         rows = np.arange(len(kept))
         return Enumeration(
-            labelled, read_only(chances), np.ones_like(rows), log_z, labelled, chances, rows
+            labelled,
+            read_only(probabilities),
+            np.ones_like(rows),
+            log_z,
+            labelled,
+            probabilities,
+            rows,
         )
 
     if len(law.pinned):  # relabelling moves the pins, so it needs the graphs without them
@@ -201,10 +212,10 @@ def enumerated(law: Law, by_shape: bool, limit: int) -> Enumeration:
         kept = Index(everything).find(fingerprints(labelled))
     shape_of = shapes(everything, law.setting)[kept]
     _, first, shape_of, counts = np.unique(shape_of, True, True, True)
-    sums = np.bincount(shape_of, chances)
+    sums = np.bincount(shape_of, probabilities)
     order = np.argsort(-sums.round(14), kind="stable")
     graphs, rows = labelled.take(first[order]), np.argsort(order)[shape_of]
-    return Enumeration(graphs, sums[order], counts[order], log_z, labelled, chances, rows)
+    return Enumeration(graphs, sums[order], counts[order], log_z, labelled, probabilities, rows)
 
 
 def _quenched(law: Law, limit: int) -> Enumeration:
@@ -214,11 +225,15 @@ def _quenched(law: Law, limit: int) -> Enumeration:
     count = round(sum(math.exp(min(x.log_arrangements, 100)) for x in own))
     check_size(count, 0, limit)
     each = [enumerated(replace(x, disorder=None), False, limit) for x in own]
-    chances = np.concatenate([p * x.probabilities for p, x in zip(graphs.probabilities, each)])
+    probabilities = np.concatenate(
+        [p * x.probabilities for p, x in zip(graphs.probabilities, each)]
+    )
     states = [state for x in each for state in x.labelled.configurations()]
     labelled, places = Batch.of_states(law.disorder.template, *states), np.arange(len(states))
     log_z = float(graphs.probabilities @ [x.log_z for x in each])
-    return Enumeration(labelled, chances, np.ones_like(places), log_z, labelled, chances, places)
+    return Enumeration(
+        labelled, probabilities, np.ones_like(places), log_z, labelled, probabilities, places
+    )
 
 
 def _meeting_constraint(law: Law, pinned: Array, limit: int) -> Batch:

@@ -5,7 +5,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import wrap_add
 from graphens.compiler.jit import kernel
-from graphens.engine.recording import edge_fingerprint, matter_fingerprint
+from graphens.engine.recording import edge_fingerprint, variable_fingerprint
 from graphens.engine.setting import Setting
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import SIGN
@@ -20,10 +20,10 @@ def _fingerprint(edges: Array, offsets: Array, directed: bool, labels: Array, su
 
 
 @kernel
-def _add_matter(places: Array, values: Array, offsets: Array, sums: Array) -> None:
+def _add_variables(places: Array, values: Array, offsets: Array, sums: Array) -> None:
     for i in range(len(sums)):
         for k in range(offsets[i], offsets[i + 1]):
-            sums[i] = wrap_add(sums[i], matter_fingerprint(places[k], values[k]))
+            sums[i] = wrap_add(sums[i], variable_fingerprint(places[k], values[k]))
 
 
 def fingerprints(batch: Batch, labels: Array | None = None) -> Array:
@@ -34,7 +34,7 @@ def fingerprints(batch: Batch, labels: Array | None = None) -> Array:
     spins, signs = batch.spins, batch.edge_data.get(SIGN)
     n = 0 if spins is None else len(labels)
     if spins is not None:
-        _add_matter(
+        _add_variables(
             np.tile(labels, len(batch)),
             spins.ravel().astype(np.int64),
             n * np.arange(len(batch) + 1),
@@ -42,7 +42,7 @@ def fingerprints(batch: Batch, labels: Array | None = None) -> Array:
         )
     if signs is not None:
         rows = np.arange(len(signs)) - batch.offsets[batch.owners]
-        _add_matter(n + rows, signs.astype(np.int64), batch.offsets, sums)
+        _add_variables(n + rows, signs.astype(np.int64), batch.offsets, sums)
     return sums
 
 

@@ -13,7 +13,7 @@ from graphens.arguments import Array
 from graphens.chains.dynamics import Dynamics
 from graphens.chains.metropolis import Metropolis
 from graphens.engine import loop
-from graphens.engine.recording import ENTRIES, rehearsal_recording
+from graphens.engine.recording import ENTRIES, proposal_recording
 from graphens.ensembles.ensemble import Ensemble, checked_ensemble, refuse_disorder
 from graphens.exact.enumeration import edge_text, enumerated
 from graphens.exact.identity import Index, fingerprints
@@ -45,7 +45,7 @@ class Transitions(Result):
     probabilities : ndarray
         The law that the chain should have.
     matrix : ndarray
-        Its entry [i, j] is the chance that one step leads from graph i to graph j.
+        Its entry [i, j] is the probability that one step leads from graph i to graph j.
 
     See Also
     --------
@@ -161,14 +161,14 @@ def transition_matrix(ensemble: Ensemble) -> Transitions:
     elif dynamics.detours:
         dynamics = replace(dynamics, detours=None)
     index, matrix = Index(graphs), np.zeros((len(graphs), len(graphs)))
-    for i, changes, chances in _rehearsals(dynamics, graphs):
+    for i, changes, probabilities in _all_proposals(dynamics, graphs):
         targets = index.find(changes + index.fingerprints[i])
-        if chances[targets < 0].any():
+        if probabilities[targets < 0].any():
             raise ValueError(
                 f"from the graph {edge_text(graphs[i])}, the chain can step to one whose "
                 "log_weight is -inf: a weight's change and its log_weight disagree"
             )
-        matrix[i] += np.bincount(targets.clip(min=0), chances, len(graphs))
+        matrix[i] += np.bincount(targets.clip(min=0), probabilities, len(graphs))
     stays = 1 - matrix.sum(axis=1)
     matrix[np.diag_indices(len(graphs))] += np.where(stays > 1e-13, stays, 0)
     how = "Its transition matrix is exact, from following every random choice of one step."
@@ -203,16 +203,16 @@ def _seen_on_first(matrix: Array, k: int) -> Array:
     return matrix[:k, :k] + matrix[:k, k:] @ np.linalg.solve(leaving, matrix[k:, :k]).clip(min=0)
 
 
-def _rehearsals(dynamics: Dynamics, graphs: Batch) -> Iterator[tuple[int, Array, Array]]:
+def _all_proposals(dynamics: Dynamics, graphs: Batch) -> Iterator[tuple[int, Array, Array]]:
     """For each graph and each edit of a step: the change of fingerprint, and its probability."""
     most = _MAX_WALKS // len(graphs)
     for i, state in enumerate(graphs.configurations()):
         script = new_script()
         chain = Metropolis(dynamics, state, scripted_rng(script))
         chain.rules = chain.rules._replace(detour=None)
-        chain.install(chain.state._replace(rehearsing=True))
+        chain.install(chain.state._replace(enumerating=True))
         while True:
-            recording = rehearsal_recording(_EDITS_AT_ONCE)
+            recording = proposal_recording(_EDITS_AT_ONCE)
             outcome = chain.run(_WALKS_AT_ONCE, recording)
             entries = recording.control[ENTRIES]
             yield i, recording.marks[:entries], recording.probabilities[:entries]

@@ -156,7 +156,7 @@ def validate(
     exact = enumerated(
         checked_ensemble(ensemble).law, flag(up_to_isomorphism, "up_to_isomorphism"), MAX_GRAPHS
     )
-    cells = pooled_cells(exact._chances, length * BLOCKS)
+    cells = pooled_cells(exact._labelled_probabilities, length * BLOCKS)
     count = length * BLOCKS // _CHAINS
     sampler = prepared(ensemble.planned_sampler, Request(burn_in, thin, count)).renewing()
     warn_of(sampler.diagnostics)
@@ -166,7 +166,7 @@ def validate(
         results = runner.run({str(i): partial(_census, s, *groups) for i, s in enumerate(streams)})
     in_cells, in_rows = (np.concatenate(tables) for tables in zip(*results))
 
-    p_value, tau = block_test(in_cells[:, :-1], np.bincount(cells, exact._chances))
+    p_value, tau = block_test(in_cells[:, :-1], np.bincount(cells, exact._labelled_probabilities))
     p_value *= not in_cells[:, -1].any()
     conclusive = tau <= max(length / 8, 2)
     if not conclusive and p_value >= _LEVEL:

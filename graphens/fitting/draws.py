@@ -160,7 +160,7 @@ class Chains:
         parts, lasts = zip(*drawn)
         return Draws(theta, np.array(parts)[:, skipped:], lasts, thin, False)
 
-    def survey(self, theta: Array, start: Microstate) -> PhaseSearch:
+    def search_phases(self, theta: Array, start: Microstate) -> PhaseSearch:
         tilts, base = self.terms.tilts(theta), self.base.law
         law = replace(base, weight=product_of([base.weight, *tilts] if base.weight else tilts))
         job = partial(search_phases, law, self.sampler_at(theta).dynamics, start)

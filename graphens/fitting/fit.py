@@ -214,7 +214,7 @@ def _in_ensemble(graph: Graph, ensemble: Any) -> tuple[Graph, Ensemble]:
     elif isinstance(ensemble, type) and hasattr(ensemble, "like"):
         ensemble = ensemble.like(graph)
     base = checked_ensemble(ensemble)
-    if base.law.setting.matter:
+    if base.law.setting.variables:
         raise ValueError(
             "fit finds the couplings of edges; give an ensemble without spins or signs"
         )

@@ -18,9 +18,9 @@ from graphens.fitting.pseudo import Regression, Solution, has_independent_edges
 from graphens.fitting.scores import Scores
 from graphens.thermodynamics.stepping_stones import is_continuous
 
-# The spread of the log of the ratio of weights from one stone to the next: as planned, and at most.
+# The spread of the log of the ratio of weights between neighbouring intermediates: as planned, and at most.
 _SPREAD, _MAX_SPREAD = 1.2, 4.0
-_MIN_STONES, _ROUNDS, _MAX_STEPS = 4, 6, 10**9
+_MIN_INTERMEDIATES, _ROUNDS, _MAX_STEPS = 4, 6, 10**9
 _BINS, _PARTS = 128, 8
 _BURN_IN, _FIRST_RUN = 12, 64  # in correlation times of the fit's slowest term
 
@@ -38,7 +38,7 @@ def from_independence(
     end = np.zeros(len(is_pairwise))
     end[is_pairwise] = anchor.theta
     points = _path(fitted, end, ~is_pairwise)
-    # A stone stands between two points, and gives the ratio of their likelihoods.
+    # An intermediate distribution lies between two points, and gives the ratio of their likelihoods.
     thetas = points[1::2]
     sides = np.stack([points[:-1:2] - thetas, points[2::2] - thetas], axis=2)
 
@@ -78,7 +78,7 @@ def _path(fitted: Solution, end: Array, is_dependent: Array) -> Array:
     theta, columns = fitted.theta, fitted.covariance[:, is_dependent]
     shift = np.linalg.solve(columns[is_dependent], -theta[is_dependent])
     tangent, length = columns @ shift, math.sqrt(abs(shift @ theta[is_dependent]))
-    t = np.linspace(0, 1, 2 * max(math.ceil(length / _SPREAD), _MIN_STONES) + 1)[:, None]
+    t = np.linspace(0, 1, 2 * max(math.ceil(length / _SPREAD), _MIN_INTERMEDIATES) + 1)[:, None]
     return theta + t * tangent + t**2 * (end - theta - tangent)
 
 
@@ -105,7 +105,7 @@ def _log_ratio(rows: Array, sides: Array, zeros: Array) -> tuple[float, float]:
 
 
 def _is_smooth(thetas: Array, rows: Sequence[Array], sides: Array) -> bool:
-    """Whether each stone's draws overlap with those of the next."""
+    """Whether each intermediate's draws overlap with those of the next."""
     if max((x @ np.diff(side)).std() for x, side in zip(rows, sides)) > _MAX_SPREAD:
         return False
     steps = zip(np.diff(thetas, axis=0), pairwise(rows))

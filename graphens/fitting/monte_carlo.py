@@ -105,9 +105,9 @@ def _reweighted(chains: Chains, draws: Draws) -> Solution | None:
         return total, np.exp(logs - total)
 
     def likelihood(shift: Array) -> tuple[float, Array, Array]:
-        total, chances = weights(shift)
-        mean = chances @ scaled
-        return -total, -mean, ((scaled - mean).T * chances) @ (scaled - mean)
+        total, probabilities = weights(shift)
+        mean = probabilities @ scaled
+        return -total, -mean, ((scaled - mean).T * probabilities) @ (scaled - mean)
 
     optimum = maximized(likelihood, np.zeros(len(draws.theta)))
     if optimum.escape is not None:

@@ -21,7 +21,7 @@ def refuse_degenerate(chains: Chains, evidence: str) -> NoReturn:
 
 def competing_phase(chains: Chains, draws: Draws) -> str | None:
     """`draws` centre on the data. In words, another phase that may have a share beside theirs."""
-    found = chains.survey(draws.theta, draws.lasts[0])
+    found = chains.search_phases(draws.theta, draws.lasts[0])
     own = found.phases[0]
     others = [phase for phase in found.contenders if phase is not own]
     if not others:

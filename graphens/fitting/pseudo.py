@@ -63,8 +63,8 @@ class Regression:
             self.terms.refuse_boundary(optimum.escape[:k])
         inverse = np.linalg.inv(optimum.information)
         # The pairs that were left out add noise to the gradient.
-        chances = self._chances(self.columns @ optimum.theta + self.offsets)
-        variances = self.apart * chances**2 / self.sampled * (self.sampled < 1)
+        probabilities = self._probabilities(self.columns @ optimum.theta + self.offsets)
+        variances = self.apart * probabilities**2 / self.sampled * (self.sampled < 1)
         noise = inverse @ (self.columns.T * variances) @ self.columns @ inverse
         return Solution(
             (optimum.theta / self.scales)[:k],
@@ -98,7 +98,7 @@ class Regression:
         return (theta / self.scales)[:k], escape
 
     @staticmethod
-    def _chances(logits: Array) -> Array:
+    def _probabilities(logits: Array) -> Array:
         return np.exp(-np.logaddexp(0, -logits))
 
     def _maximized(self, free: Array) -> Optimum:
@@ -107,11 +107,11 @@ class Regression:
         def likelihood(theta: Array) -> tuple[float, Array, Array]:
             logits = columns @ theta + self.offsets
             log_apart = -np.logaddexp(0, logits)
-            chances, others = np.exp(logits + log_apart), np.exp(log_apart)
+            probabilities, others = np.exp(logits + log_apart), np.exp(log_apart)
             return (
                 self.joined @ logits + total @ log_apart,
-                (self.joined * others - self.apart * chances) @ columns,
-                (columns.T * (total * chances * others)) @ columns,
+                (self.joined * others - self.apart * probabilities) @ columns,
+                (columns.T * (total * probabilities * others)) @ columns,
             )
 
         # From the density, since in a sparse graph each Newton step would gain only a factor e.
@@ -126,8 +126,8 @@ def _log_odds(graph: Graph, ensemble: Ensemble, design: Design) -> Array:
     (u, v), space = design.pairs.T, ensemble.law.space
     with np.errstate(divide="ignore"):
         if isinstance(ensemble, IndependentEdges):
-            chances = ensemble.probability(u, v)
-            return np.log(chances) - np.log1p(-chances)
+            probabilities = ensemble.probability(u, v)
+            return np.log(probabilities) - np.log1p(-probabilities)
         if ensemble.law.setting.degrees:
             return np.log(1.0 * graph.out_degrees[u] * graph.in_degrees[v])
     halved = space.loops and not space.directed and space.labeling == "stub"

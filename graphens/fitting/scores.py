@@ -1,6 +1,6 @@
 """Sums over the pairs of nodes whose mean is 0, and which take noise out of other averages.
 
-Given all others, a pair is joined with a known chance p. So h (joined - p) has the mean 0, for any
+Given all others, a pair is joined with a known probability p. So h (joined - p) has the mean 0, for any
 h that the other pairs decide. Such sums follow the fast fluctuations of the terms closely.
 """
 
@@ -32,7 +32,7 @@ from graphens.observables.statistic import Statistic
 # A pair is close if its nodes have a common neighbour, or the reverse arc. For the close ones h is
 # 1, two numbers of the pair's classes, the sum of its degrees, or the dependent terms' change.
 _CLOSE, _FAR, _WIDTH = 0, 5, 9
-_ODDS, _CHANCE, _LOG_ODDS, _SLOPE = range(4)
+_ODDS, _PROBABILITY, _LOG_ODDS, _SLOPE = range(4)
 
 
 class _Sum(Statistic):
@@ -76,8 +76,8 @@ class Scores(NamedTuple):
                 isinstance(term, Gwesp) or term in (triangles, mutual)
             )
         logs = (self.changes @ theta[is_pairwise] - self.law.mu).clip(-300, 300)
-        chances, slopes = 1 / (1 + np.exp(-logs)), self.changes @ direction[is_pairwise]
-        table = np.stack([np.exp(logs), chances, logs, slopes], axis=2)
+        probabilities, slopes = 1 / (1 + np.exp(-logs)), self.changes @ direction[is_pairwise]
+        table = np.stack([np.exp(logs), probabilities, logs, slopes], axis=2)
 
         # A state that has held every edge of the batch has room for each of its graphs.
         keys = np.sort(pair_keys(batch.edges, space.directed))
@@ -94,7 +94,7 @@ class Scores(NamedTuple):
         # The kernel has summed over the edges and the close pairs. Here p is taken off for all.
         sizes, halved = np.bincount(classes), 1 if space.directed else 2
         counts = (np.outer(sizes, sizes) - np.diag(sizes)) / halved
-        expected = counts * chances
+        expected = counts * probabilities
         sums[:, _FAR:-1] -= [expected.sum(), (expected * logs).sum(), (expected * slopes).sum()]
         at_node = ((expected.sum(axis=0) + expected.sum(axis=1)) / sizes)[classes]
         sums[:, -1] -= batch.total(at_node[batch.edges[:, 0]] + at_node[batch.edges[:, 1]])
@@ -169,7 +169,7 @@ def _add_pair(
 ) -> None:
     r, s, is_edge = at(classes[at(u)]), at(classes[at(v)]), graph.has_edge(u, v)
     degrees = graph.degree(u) + graph.degree(v) - 2 * is_edge
-    alone, near, far = table[r, s, _CHANCE], 0.0, 1.0
+    alone, near, far = table[r, s, _PROBABILITY], 0.0, 1.0
     if is_close:
         if is_edge:
             unlink(graph, u, v)

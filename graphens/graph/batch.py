@@ -44,9 +44,9 @@ class Batch(Sequence[Graph]):
         if all(state.is_bare for state in states):
             return batch
         spins, signs = [state.spins for state in states], [state.signs for state in states]
-        return batch.with_matter(np.array(spins), np.hstack(signs))
+        return batch.with_variables(np.array(spins), np.hstack(signs))
 
-    def with_matter(self, spins: Array, signs: Array) -> "Batch":
+    def with_variables(self, spins: Array, signs: Array) -> "Batch":
         """Either may be empty. Where the graph is fixed, the template is that graph."""
         shared = self.template.edge_data.items()
         data = {key: np.concatenate([column] * len(self)) for key, column in shared}
@@ -64,7 +64,7 @@ class Batch(Sequence[Graph]):
         return [self.configuration(i) for i in range(len(self))]
 
     def all_spins(self) -> Array:
-        """(graphs, nodes). `NoMatter` if there are none."""
+        """(graphs, nodes). `MissingVariables` if there are none."""
         if self.spins is not None:
             return self.spins
         if self.whole:
@@ -86,7 +86,7 @@ class Batch(Sequence[Graph]):
         return [self, *(replace(self, spins=spins, other_replicas=None) for spins in others)]
 
     def all_signs(self) -> Array:
-        """For each row of `edges`. `NoMatter` if there are none."""
+        """For each row of `edges`. `MissingVariables` if there are none."""
         if SIGN in self.edge_data and self.edge_data[SIGN].dtype == np.int8:  # a chain's
             return self.edge_data[SIGN]
         return np.concatenate([graph.signs for graph in self])

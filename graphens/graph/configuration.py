@@ -53,20 +53,20 @@ def replica_key(number: int) -> str:
     return f"{SPIN}_{number}"
 
 
-class NoMatter(ValueError):
+class MissingVariables(ValueError):
     """Something reads spins or signs where there are none."""
 
 
 def spins_of(graph: Any, key: str = SPIN) -> Array:
     if key not in graph.node_data:
-        raise NoMatter(
+        raise MissingVariables(
             "there are no spins here: sample ge.Spins(base, weight), or give the graph "
             'node_data={"spin": ...}'
         )
     spins = as_floats(graph.node_data[key])
     for u in np.flatnonzero(~((spins == spins.round()) & (spins >= LOWEST) & (spins <= HIGHEST))):
         value = graph.node_data[key][u : u + 1].tolist()[0]
-        raise NoMatter(
+        raise MissingVariables(
             f"node {graph.names[u] if graph.names else int(u)!r} has the spin {value!r:.40}; "
             f"make each a whole number from {LOWEST} to {HIGHEST}"
         )
@@ -79,7 +79,7 @@ def signs_of(graph: Exportable, key: str | None = None) -> Array:
     if not len(graph.edges):
         return np.zeros(0, np.int64)
     if key not in graph.edge_data:
-        raise NoMatter(
+        raise MissingVariables(
             "there are no signs here: sample ge.Signs(base, weight), or give the graph edge_data="
             '{"sign": ...}, or weights of both signs'
         )
@@ -88,5 +88,5 @@ def signs_of(graph: Exportable, key: str | None = None) -> Array:
     try:
         refuse_edges(graph, key, ~(abs(values) > 0), why)
     except ValueError as error:
-        raise NoMatter(*error.args) from None
+        raise MissingVariables(*error.args) from None
     return np.sign(values).astype(np.int64)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from graphens.arguments import MAX_EDGES, Array, require_memory
-from graphens.direct.independent_edges.links import chances
+from graphens.direct.independent_edges.links import probabilities
 from graphens.direct.independent_edges.uniform_edges import FixedEdges
 from graphens.graph.batch import BATCH_ITEMS, Batch
 from graphens.graph.graph import pair_keys
@@ -79,7 +79,7 @@ def log_of_independent_edges(law: Law) -> float:
     for start in range(0, space.n_pairs, BATCH_ITEMS):
         some = space.pairs(np.arange(start, min(start + BATCH_ITEMS, space.n_pairs)))
         is_free = ~np.isin(pair_keys(some, space.directed), pair_keys(law.pinned, space.directed))
-        log -= np.log1p(-chances(pairs.link, pairs.log_strengths(*some[is_free].T))).sum()
+        log -= np.log1p(-probabilities(pairs.link, pairs.log_strengths(*some[is_free].T))).sum()
     return log
 
 

@@ -28,7 +28,7 @@ def _bonded(law: Law) -> list[OverBonds]:
 
 
 def check_bonds(law: Law) -> None:
-    assert law.setting.matter
+    assert law.setting.variables
     for statistic in _bonded(law):
         assert statistic.bonds
         if not law.setting.is_fixed:
@@ -41,7 +41,7 @@ def check_bonds(law: Law) -> None:
                 "each quenched graph has other edges, so bonds must be a key of their edge_data; "
                 "use ge.models.RandomBonds(base, distribution) and bonds='weight'"
             )
-        if statistic.bonds.key == SIGN and law.setting.matter.flips_signs:
+        if statistic.bonds.key == SIGN and law.setting.variables.flips_signs:
             raise ValueError("bonds must stay fixed, but ge.Signs flips them; give other bonds")
         statistic.bonds.of(law.template)
     for field in (x for x, _ in _terms(law) if isinstance(x, FieldSum)):
@@ -50,7 +50,7 @@ def check_bonds(law: Law) -> None:
 
 def ignores_edge_values(law: Law) -> bool:
     """Whether its spins interact as though all bonds were 1, which the user has not asked for."""
-    if law.setting.matter and law.setting.matter.flips_signs:
+    if law.setting.variables and law.setting.variables.flips_signs:
         return False
     return not _bonded(law) and any(
         x is alignment or x is agreement or (isinstance(x, OverBonds) and x.is_unset)
@@ -66,18 +66,18 @@ def is_glass(law: Law) -> bool:
 
 def gaussian_coupling(law: Law) -> float | None:
     """K, if the law is the Ising model with standard normal bonds that nothing else reads."""
-    matter = law.setting.matter
-    if not (matter and getattr(law.disorder, "has_gaussian_bonds", False)):
+    variables = law.setting.variables
+    if not (variables and getattr(law.disorder, "has_gaussian_bonds", False)):
         return None
     terms = [(x, theta) for x, theta in _terms(law) if not isinstance(x, SpinSum | FieldSum)]
-    if len(terms) != 1 or sorted(matter.values) != [-1, 1]:
+    if len(terms) != 1 or sorted(variables.values) != [-1, 1]:
         return None
     ((energy, theta),) = terms
     return -theta if isinstance(energy, BondEnergy) and energy.bonds == Bonds(WEIGHT) else None
 
 
 def notice_mean_label(law: object, observables: Iterable[object]) -> None:
-    values = law.setting.matter.values if isinstance(law, Law) and law.setting.matter else ()
+    values = law.setting.variables.values if isinstance(law, Law) and law.setting.variables else ()
     is_label = len(values) > 2 and min(values) >= 0
     if is_label and any(x is abs_magnetization or x is magnetization for x in observables):
         warn(

@@ -24,8 +24,8 @@ from graphens.graph.convert import as_graph
 from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.labeling import log_labeling
-from graphens.laws.matter import aligned, fixed_setting, log_arrangements, matter_of
 from graphens.laws.membership import checked_state, on_nodes_of, pinned_first, why_outside
+from graphens.laws.state_variables import aligned, fixed_setting, log_arrangements, variables_of
 from graphens.moves.mixture import Shares
 from graphens.space import Space
 from graphens.weights.base import Forbids
@@ -54,8 +54,8 @@ class Law:
     pinned: Array = field(default_factory=lambda: np.zeros((0, 2), np.int32))
     origin: Array | None = None  # the edges of the graph given to `like`, the pinned ones first
     has_edge_data: bool = False  # which the rows of a sample may be given
-    matter_moves: Shares | None = None  # the user's; empty if `moves` has them all
-    first_matter: tuple[Array, ...] = ()  # the spins and the signs of the default start
+    spin_moves: Shares | None = None  # the user's; empty if `moves` has them all
+    first_variables: tuple[Array, ...] = ()  # the spins and the signs of the default start
     bare: "Law | None" = None  # of the edges alone, where they move under spins
     disorder: Any = None  # the model from which each chain draws its fixed graph
     replicas: int = 1  # of the spins in each draw. All else is of one replica
@@ -90,7 +90,7 @@ class Law:
         graph = with_edges(self.template, state.edges)
         if why_outside(self.setting, graph) or pinned_first(graph, self.pinned) is None:
             return -math.inf
-        if not self.setting.matter:
+        if not self.setting.variables:
             return float(self.batch_log_weights(Batch.of(graph))[0])
         if self.setting.is_fixed and not np.array_equal(state.edges, self.template.edges):
             return -math.inf
@@ -103,49 +103,49 @@ class Law:
     def dressed(self, state: Microstate | Array) -> Microstate:
         """Bare edges get the spins and signs of the default start."""
         state = as_microstate(state)
-        return Microstate(state.edges, *self.first_matter) if state.is_bare else state
+        return Microstate(state.edges, *self.first_variables) if state.is_bare else state
 
     def aligned(
         self, state: Microstate | Array, spin: int | None = None, sign: int = 1
     ) -> Microstate:
         """Bare edges with all spins alike, and all signs."""
         state = as_microstate(state)
-        if not (state.is_bare and (matter := self.setting.matter)):
+        if not (state.is_bare and (variables := self.setting.variables)):
             return state
-        spin = max(matter.values, default=0) if spin is None else spin
-        return aligned(matter, self.dressed(state), spin, sign)
+        spin = max(variables.values, default=0) if spin is None else spin
+        return aligned(variables, self.dressed(state), spin, sign)
 
     @cached_property
     def log_arrangements(self) -> float:
         """Of the spins and signs on any one graph."""
-        matter = self.setting.matter
-        return log_arrangements(matter, *self.first_matter) if matter else 0.0
+        variables = self.setting.variables
+        return log_arrangements(variables, *self.first_variables) if variables else 0.0
 
     def on_graph(self, graph: Graph) -> "Law":
         """The law of the same spins or signs where this graph is fixed."""
-        assert self.setting.matter
-        setting = fixed_setting(graph, self.setting.matter)
-        assert setting.matter
-        first = matter_of(graph, setting.matter)
+        assert self.setting.variables
+        setting = fixed_setting(graph, self.setting.variables)
+        assert setting.variables
+        first = variables_of(graph, setting.variables)
         return replace(
-            self, setting=setting, template=graph, origin=graph.edges, first_matter=first
+            self, setting=setting, template=graph, origin=graph.edges, first_variables=first
         )
 
     def configuration_of(self, given: Any) -> Microstate | None:
         """Of a user's graph, in this law's order of nodes and rows; None if it cannot have it."""
-        graph, matter = on_nodes_of(self.template, as_graph(given)), self.setting.matter
-        if not matter:
+        graph, variables = on_nodes_of(self.template, as_graph(given)), self.setting.variables
+        if not variables:
             edges = pinned_first(graph, self.pinned)
             return None if edges is None else Microstate(edges)
-        spins, signs = matter_of(graph, matter, self.first_matter[0])
-        if not matter.is_fixed:
+        spins, signs = variables_of(graph, variables, self.first_variables[0])
+        if not variables.is_fixed:
             edges = pinned_first(graph, self.pinned)
             return None if edges is None else Microstate(edges, spins)
         if graph != self.template:
             return None
         theirs, ours = map(_sorted_rows, (graph, self.template))
-        if not (matter.flips_signs and SIGN in graph.edge_data):
-            return Microstate(self.template.edges, spins, self.first_matter[1])
+        if not (variables.flips_signs and SIGN in graph.edge_data):
+            return Microstate(self.template.edges, spins, self.first_variables[1])
         return Microstate(self.template.edges, spins, signs[theirs[ours.argsort()]])
 
     def for_graph(self, given: Any) -> "Law":
@@ -231,7 +231,7 @@ class Law:
     def as_balls_in_boxes(self) -> Summed | None:
         """Where a weight p(q) lets the degrees be summed over: on trees and on pseudographs."""
         setting, space = self.setting, self.space
-        if not self.weight or self.pairs or setting.degrees or setting.pinned or setting.matter:
+        if not self.weight or self.pairs or setting.degrees or setting.pinned or setting.variables:
             return None
         factors, m = self.weight.as_factors(), setting.max_edges
         if self.mu is None and (trees := weighted_trees(space, m, factors)):

@@ -9,7 +9,7 @@ from graphens.engine.setting import Setting
 from graphens.graph.configuration import SPIN, Microstate
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.labeling import copy_numbers
-from graphens.laws.matter import are_valid
+from graphens.laws.state_variables import are_valid
 
 
 def on_nodes_of(template: Graph, graph: Graph) -> Graph:

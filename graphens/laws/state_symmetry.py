@@ -19,7 +19,7 @@ from graphens.graph.configuration import Microstate
 from graphens.graph.graph import Graph, pair_keys
 from graphens.laws.closed_forms import uniform_graphs
 from graphens.laws.law import Law
-from graphens.laws.matter import arranged_at_random
+from graphens.laws.state_variables import arranged_at_random
 
 _RANDOM_STATES = 3  # beside an aligned one. A weight without the symmetry nearly never passes one
 
@@ -70,22 +70,22 @@ def state_symmetry(law: Law) -> StateSymmetry:
 
 
 def _found(law: Law) -> StateSymmetry:
-    if not ((matter := law.setting.matter) and law.weight):
+    if not ((variables := law.setting.variables) and law.weight):
         return StateSymmetry()
     rng, space, edges = np.random.default_rng(0), law.space, law.template.edges
-    if not matter.is_fixed:
+    if not variables.is_fixed:
         edges = uniform_graphs(law, min(2 * space.n, space.n_pairs), 1, rng).edges
-    first_spins, first_signs = law.first_matter
-    drawn = zip(*arranged_at_random(matter, first_spins, first_signs, rng, _RANDOM_STATES))
+    first_spins, first_signs = law.first_variables
+    drawn = zip(*arranged_at_random(variables, first_spins, first_signs, rng, _RANDOM_STATES))
     states = [Microstate(edges, spins, signs) for spins, signs in drawn]
 
     forest = None
-    if matter.flips_signs and not matter.keeps_signs and len(edges):
+    if variables.flips_signs and not variables.keeps_signs and len(edges):
         own = [*states, law.aligned(edges)]
         if _weigh_the_same(law, own, [_switched(state, space.n, rng) for state in own]):
             forest = _spanning_forest(law.template)
 
-    values = () if matter.keeps_spins else sorted(matter.values)
+    values = () if variables.keeps_spins else sorted(variables.values)
     class_of = {value: [value] for value in values}
     # Neighbouring values, as in the Potts model, and the two ends, as for -1, 0 and 1.
     for a, b in [*itertools.pairwise(values), *zip(values[:1], values[-1:])]:
@@ -94,7 +94,7 @@ def _found(law: Law) -> StateSymmetry:
             if _weigh_the_same(law, own, [_exchanged(state, a, b) for state in own]):
                 class_of |= dict.fromkeys(merged := class_of[a] + class_of[b], merged)
     classes = sorted({tuple(own) for own in class_of.values() if len(own) > 1})
-    return StateSymmetry(classes, forest, matter.is_fixed)
+    return StateSymmetry(classes, forest, variables.is_fixed)
 
 
 def _switched(state: Microstate, n: int, rng: np.random.Generator) -> Microstate:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from graphens.engine.setting import Matter
+from graphens.engine.setting import StateVariables
 from graphens.engine.traits import BLOCK_COUNTS, CONNECTION, PARTNERS, is_users, traits_of
 from graphens.formatting import listed, rounded
 from graphens.laws.law import Law
@@ -53,18 +53,18 @@ def what_is_kept(law: Law) -> list[str]:
     return kept
 
 
-def matter_in_words(matter: Matter) -> str:
+def variables_in_words(variables: StateVariables) -> str:
     parts = []
-    if values := matter.values:
+    if values := variables.values:
         states = (
             f"{len(values)} states"
             if len(values) > 3
             else f"the values {listed([*map(str, values)])}"
         )
-        fixed = ", in fixed numbers" if matter.keeps_spins else ""
+        fixed = ", in fixed numbers" if variables.keeps_spins else ""
         parts.append(f"node spins with {states}{fixed}")
-    if matter.flips_signs:
-        fixed = ", with a fixed number of negative ones" if matter.keeps_signs else ""
+    if variables.flips_signs:
+        fixed = ", with a fixed number of negative ones" if variables.keeps_signs else ""
         parts.append(f"edge signs{fixed}")
     return " and ".join(parts)
 
@@ -119,7 +119,7 @@ def assumptions(law: Any) -> list[str]:
     if not isinstance(law, Law):
         return []
     found = []
-    if any(is_users(move) for move, _ in (*(law.moves or ()), *(law.matter_moves or ()))):
+    if any(is_users(move) for move, _ in (*(law.moves or ()), *(law.spin_moves or ()))):
         found.append(
             "That the chain has this distribution rests on the assumption that our own moves obey "
             "detailed balance."
@@ -133,4 +133,5 @@ def as_released(text: str) -> str:
     """A model's text as earlier releases had it. Stored states know their model by that."""
     text = text.replace("without loops, with multi-edges", "with no loops and multi-edges")
     text = text.replace("with loops, without multi-edges", "with loops and no multi-edges")
+    text = text.replace("StateVariables(", "Matter(")
     return re.sub(r"; ln p at \[[^)]*", "", text)

@@ -59,8 +59,8 @@ class Solver(Newton):
         terms = self._wanted[self._free] * point.logs[self._free]
         log_z = log_z_and_entropy(self._classes, self._multi, point.logs)[0]
         if log_z - terms.sum() < -1e-11 * abs(terms).sum():
-            mend = "loops=True" if self._multi else "multi=True"
+            fix = "loops=True" if self._multi else "multi=True"
             raise ValueError(
                 "these constraints are infeasible: no law over the graphs of this space has such "
-                f"mean degrees and edge counts. Lower the largest of them, or allow {mend}"
+                f"mean degrees and edge counts. Lower the largest of them, or allow {fix}"
             )

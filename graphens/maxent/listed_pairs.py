@@ -48,17 +48,17 @@ class ListedPairs(Newton):
         return np.bincount(self._slots.ravel(), np.repeat(values, 2), self._size).astype(float)
 
     def law(self) -> tuple[Array, Array]:
-        """For each listed pair, the chance of an edge and the rate at which its weights fall."""
-        chances, _, rates = self._pairs(self.solve()[0])
-        return (np.exp(-rates) if self._whole and not self._keep_degrees else chances), rates
+        """For each listed pair, the probability of an edge and the rate at which its weights fall."""
+        probabilities, _, rates = self._pairs(self.solve()[0])
+        return (np.exp(-rates) if self._whole and not self._keep_degrees else probabilities), rates
 
     def _pairs(self, logs: Array) -> tuple[Array, Array, Array]:
-        """The chance of an edge, the mean of its excess, and the rate."""
+        """The probability of an edge, the mean of its excess, and the rate."""
         a, t = logs.reshape(2, -1)[:, self._slots].sum(axis=2)
         rates = np.where(self._has_excess, -t, np.inf)
         gaps = -np.expm1(-rates) if self._whole else rates
-        chances = np.where(self._varies, np.exp(-np.logaddexp(0, np.log(gaps) - a)), 1)
-        return chances, (np.exp(-rates) if self._whole else 1) / gaps, rates
+        probabilities = np.where(self._varies, np.exp(-np.logaddexp(0, np.log(gaps) - a)), 1)
+        return probabilities, (np.exp(-rates) if self._whole else 1) / gaps, rates
 
     def _start(self) -> Array:
         degrees, excesses = self._wanted.reshape(2, -1)

@@ -65,6 +65,7 @@ class RandomBonds(DirectModel):
 
     @property
     def has_gaussian_bonds(self) -> bool:
+        """Whether the bonds are standard normal, which allows a test of equilibrium."""
         return self._distribution is _NAMED["gaussian"][1]
 
     def draw(self, rng: np.random.Generator, count: int) -> Batch:

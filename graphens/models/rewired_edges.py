@@ -91,8 +91,8 @@ class RewiredEnds(DirectModel):
 
     def draw(self, rng: np.random.Generator, count: int) -> Batch:
         graph = self._graph
-        chances = self._p * (self._ends != "target"), self._p * (self._ends != "source")
-        copies = rewired(new_rng(seed_sequence(rng)), graph, self._space, chances, count)
+        probabilities = self._p * (self._ends != "target"), self._p * (self._ends != "source")
+        copies = rewired(new_rng(seed_sequence(rng)), graph, self._space, probabilities, count)
         if graph.edge_data:
             return Batch.of(*(assembled(graph, x.copy(), None, graph.edge_data) for x in copies))
         return Batch(self.template, copies.reshape(-1, 2), graph.m * np.arange(count + 1))

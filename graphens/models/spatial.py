@@ -92,7 +92,7 @@ class RandomGeometric(DirectModel):
 
 
 def _ball_share(radius: float, dimension: int) -> float:
-    """The volume of a ball, up to 1: a bound on the chance that two points are joined."""
+    """The volume of a ball, up to 1: a bound on the probability that two points are joined."""
     if radius == 0:
         return 0.0
     log_volume = dimension * math.log(radius * math.sqrt(math.pi)) - math.lgamma(dimension / 2 + 1)

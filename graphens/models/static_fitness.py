@@ -84,7 +84,7 @@ class StaticFitness(DirectModel):
             )
         blocks = np.zeros(space.n, np.int64)
         self._race = None
-        if m and not (space.multi and (space.loops or _loop_chance(out, into) < 0.5)):
+        if m and not (space.multi and (space.loops or _loop_probability(out, into) < 0.5)):
             link = POISSON if space.multi else SATURATING
             law = PairLaw(space, link, single_cell(0), blocks, log_of(out), log_of(into))
             self._race = _Race(law, m, pairs)
@@ -112,7 +112,7 @@ def _open_pairs(space: Space, sources: Array, targets: Array) -> int:
     return others // (1 if space.directed else 2) + own * space.loops
 
 
-def _loop_chance(out: Array, into: Array) -> float:
+def _loop_probability(out: Array, into: Array) -> float:
     return float((out / out.sum()) @ (into / into.sum()))
 
 

@@ -2,9 +2,9 @@
 
 from graphens.moves.add_remove import AddRemove
 from graphens.moves.block import BlockJump, BlockSwap
-from graphens.moves.matter import SignExchange, SignFlip, SpinExchange, SpinFlip
 from graphens.moves.move import Move
 from graphens.moves.preferential import Handover, PreferentialTMove
+from graphens.moves.spins import SignExchange, SignFlip, SpinExchange, SpinFlip
 from graphens.moves.t_move import EdgeJump, TMove
 from graphens.moves.triad import TriadToggle
 from graphens.moves.triangle import TriangleLoops, TriangleReversal

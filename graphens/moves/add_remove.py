@@ -8,7 +8,7 @@ from graphens.rng.generator import Rng
 
 
 class AddRemove(Move):
-    """With equal chance, join two uniform nodes or remove a uniform edge.
+    """With equal probability, join two uniform nodes or remove a uniform edge.
 
     See Also
     --------

@@ -5,7 +5,7 @@ import math
 from graphens.compiler.intrinsics import unlikely, wrap_add, wrap_multiply
 from graphens.compiler.jit import inline
 from graphens.engine.edit import Edit
-from graphens.engine.matter import INCIDENCE, are_allowed
+from graphens.engine.spins import INCIDENCE, are_allowed
 from graphens.engine.state import State
 from graphens.engine.traits import (
     DEGREES,
@@ -50,7 +50,7 @@ class Guard(Move):
         if unlikely(not 0 <= ratio < math.inf):
             raise ValueError("a move's Hastings ratio must be finite and not negative or NaN")
         edit.declare_exchange(ratio > 0 and _is_exchange(graph, edit))
-        if ratio == 0 or not are_allowed(graph.matter, graph.spins, edit):
+        if ratio == 0 or not are_allowed(graph.variables, graph.spins, edit):
             return 0.0
         if unlikely(edit.n_changes() > 0 and not graph.keeps & INCIDENCE):
             raise TypeError(

@@ -26,7 +26,7 @@ class Move(Plugin):
 
     Notes
     -----
-    A proposal with the Hastings ratio r is accepted with the chance
+    A proposal with the Hastings ratio r is accepted with the probability
 
     .. math::
 
@@ -69,7 +69,7 @@ class Move(Plugin):
         Returns
         -------
         float
-            The Hastings ratio: the chance of proposing the reverse over that of proposing this
+            The Hastings ratio: the probability of proposing the reverse over that of proposing this
             edit, with parallel edges, and the two ends of a loop, told apart. 0 if there is nothing
             to propose.
         """

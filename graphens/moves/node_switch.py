@@ -2,7 +2,7 @@
 
 from graphens.engine.edit import Edit
 from graphens.engine.state import State
-from graphens.moves.matter import OfSigns
+from graphens.moves.spins import OfSigns
 from graphens.rng.generator import Rng
 
 
@@ -13,7 +13,7 @@ class NodeSwitch(OfSigns):
     """
 
     def propose(self, graph: State, rng: Rng, edit: Edit) -> float:
-        lists, u = graph.matter.incidence, rng.below(graph.n)
+        lists, u = graph.variables.incidence, rng.below(graph.n)
         place, stop = lists.first(u), lists.stop(u)
         while place != stop:
             if lists.neighbor(place, graph.ends) != u:  # a loop would flip twice

@@ -46,5 +46,5 @@ class WeightedAddRemove(AddRemove):
         return wide(self.slots[slot, 0] if rng.chance(self.keep[slot]) else self.slots[slot, 1])
 
     def offer(self, graph: State, u: int, v: int) -> float:
-        """The chance to pick this pair. A loop's half comes from the engine's labelling."""
+        """The probability to pick this pair. A loop's half comes from the engine's labelling."""
         return self.shares[at(u)] * self.shares[at(graph.n + v)] * (1 if graph.oriented else 2)

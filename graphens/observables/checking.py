@@ -13,7 +13,7 @@ from graphens.compiler.jit import kernel
 from graphens.compiler.reference import reference
 from graphens.engine.build import new_state
 from graphens.engine.plugin import needs_of, pack
-from graphens.engine.setting import Matter
+from graphens.engine.setting import StateVariables
 from graphens.engine.shared import statistic_on
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
@@ -109,19 +109,26 @@ def check(
     statistic.check_graph_kind(nodes.directed, nodes.bipartite)
     space = Space(nodes.n, nodes.directed, nodes.bipartite, loops, multi)
     rng = np.random.default_rng(seed_sequence(seed))
-    has_spins, has_signs = statistic.reads_matter
-    matter = Matter(tuple(values) * has_spins, has_signs, has_signs, is_fixed=True)
+    has_spins, has_signs = statistic.reads_variables
+    variables = StateVariables(tuple(values) * has_spins, has_signs, has_signs, is_fixed=True)
     for edges, pairs in _cases(space, rng):
         spins = rng.choice(values, nodes.n * has_spins)
         signs = rng.choice((-1, 1), len(edges) * has_signs)
         start = Microstate(edges, spins, signs)
-        edits = [*_added(statistic, start, pairs), *_turned(statistic, start, matter, space, rng)]
+        edits = [
+            *_added(statistic, start, pairs),
+            *_turned(statistic, start, variables, space, rng),
+        ]
         if has_signs and not len(edges):
             continue
         packed = pack(statistic.on_nodes(nodes))
         how: Any = {"pinned": 0, "max_edges": len(edges), "grows": False}
         state = new_state(
-            space, start, needs_of(packed), matter=matter if has_spins or has_signs else None, **how
+            space,
+            start,
+            needs_of(packed),
+            variables=variables if has_spins or has_signs else None,
+            **how,
         )
         statistic.on_batch(Batch.of_states(nodes, start))
         if not edits:
@@ -158,17 +165,17 @@ def _added(statistic: Statistic, start: Microstate, pairs: Array) -> Iterator[Ed
 def _turned(
     statistic: Statistic,
     start: Microstate,
-    matter: Matter,
+    variables: StateVariables,
     space: Space,
     rng: np.random.Generator,
 ) -> Iterator[Edits]:
     edges, spins, signs, cls = start.edges, start.spins, start.signs, type(statistic)
-    if matter.values and cls.spin_change is not Statistic.spin_change:
+    if variables.values and cls.spin_change is not Statistic.spin_change:
         nodes = np.unique(np.append(edges, 0))
-        wanted = np.column_stack([nodes, rng.choice(matter.values, len(nodes))])
+        wanted = np.column_stack([nodes, rng.choice(variables.values, len(nodes))])
         others = [np.where(np.arange(len(spins)) == u, s, spins) for u, s in wanted]
         yield "spin_change", _spin_changes, wanted, [Microstate(edges, x, signs) for x in others]
-    if matter.has_signs and cls.sign_change is not Statistic.sign_change:
+    if variables.has_signs and cls.sign_change is not Statistic.sign_change:
         edges = edges[: len(edges) * (not space.multi)]  # chains recount there
         others = [np.where(np.arange(len(signs)) == e, -signs, signs) for e in range(len(edges))]
         yield "sign_change", _sign_changes, edges, [Microstate(edges, spins, x) for x in others]

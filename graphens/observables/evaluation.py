@@ -93,8 +93,8 @@ def evaluate(
         start, stop = offsets[at(i)], offsets[at(i + 1)]
         skipped = start if len(weights) < len(edges) else 0
         rows = edges[start:stop], weights[start - skipped : stop - skipped]
-        matter = part(spins, i * n, (i + 1) * n), part(signs, start, stop)
-        graph = new_snapshot(n, directed, rows[0], rows[1], arena, matter[0], matter[1])
+        variables = part(spins, i * n, (i + 1) * n), part(signs, start, stop)
+        graph = new_snapshot(n, directed, rows[0], rows[1], arena, variables[0], variables[1])
         words = statistic.words(graph)
         values = view_as(words, 1, len(words) >> 1, np.float64)
         if len(values) > table.shape[1]:

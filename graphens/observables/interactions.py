@@ -100,7 +100,7 @@ class BondEnergy(OverBonds):
         return -self.scale * (wide(graph.spins[at(u)]) * wide(graph.spins[at(v)]))
 
     def spin_change(self, graph: State, u: int, s: int) -> float:
-        lists, own, local_field = graph.matter.incidence, wide(graph.spins[at(u)]), 0.0
+        lists, own, local_field = graph.variables.incidence, wide(graph.spins[at(u)]), 0.0
         place, stop = lists.first(u), lists.stop(u)
         while place != stop:
             w = lists.neighbor(place, graph.ends)
@@ -152,7 +152,7 @@ class PairTable(OverBonds):
         return self.scale * self.entry(graph.spins[at(u)], graph.spins[at(v)])
 
     def spin_change(self, graph: State, u: int, s: int) -> float:
-        lists, own, total = graph.matter.incidence, wide(graph.spins[at(u)]), 0.0
+        lists, own, total = graph.variables.incidence, wide(graph.spins[at(u)]), 0.0
         place, stop = lists.first(u), lists.stop(u)
         while place != stop:
             w, end = lists.neighbor(place, graph.ends), lists.end(place)
@@ -181,7 +181,7 @@ class BondAgreement(OverBonds):
         return total
 
     def spin_change(self, graph: State, u: int, s: int) -> float:
-        lists, own, total = graph.matter.incidence, graph.spins[at(u)], 0.0
+        lists, own, total = graph.variables.incidence, graph.spins[at(u)], 0.0
         place, stop = lists.first(u), lists.stop(u)
         while place != stop:
             w = lists.neighbor(place, graph.ends)

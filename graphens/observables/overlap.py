@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from graphens.arguments import Array, one_of, whole_number
-from graphens.engine.setting import Matter
+from graphens.engine.setting import StateVariables
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
@@ -53,15 +53,21 @@ class Overlap:
         raise ValueError("Overlap compares two times of one chain; give it to ge.evolve")
 
 
-def overlap_kind(overlap: Overlap, matter: Matter | None) -> str:
-    has = {"spins": matter and matter.values, "signs": matter and matter.flips_signs, "edges": True}
+def overlap_kind(overlap: Overlap, variables: StateVariables | None) -> str:
+    has = {
+        "spins": variables and variables.values,
+        "signs": variables and variables.flips_signs,
+        "edges": True,
+    }
     kind = overlap.of or next(kind for kind in has if has[kind])
     if not has[kind]:
         raise ValueError(f"{overlap} needs {kind}; evolve ge.{kind.title()}(base, weight)")
     return kind
 
 
-def overlaps(kind: str, matter: Matter | None, earlier: Microstate, batch: Batch) -> Array:
+def overlaps(
+    kind: str, variables: StateVariables | None, earlier: Microstate, batch: Batch
+) -> Array:
     """Of each graph with that configuration."""
     edges, spins, signs = earlier.edges, earlier.spins, earlier.signs
     if kind == "edges":
@@ -72,7 +78,7 @@ def overlaps(kind: str, matter: Matter | None, earlier: Microstate, batch: Batch
             now = np.sort(marks(graph.edges, directed))
             left.append(np.count_nonzero(now.searchsorted(then, "right") - now.searchsorted(then)))
         return np.array(left) / (len(edges) or np.nan)
-    assert matter
-    q = len(matter.values) if kind == "spins" else 2
+    assert variables
+    q = len(variables.values) if kind == "spins" else 2
     then, later = (spins, batch.all_spins()) if kind == "spins" else (signs, batch.all_signs())
     return (q * (later.reshape(len(batch), -1) == then).mean(axis=1) - 1) / (q - 1)

@@ -12,7 +12,7 @@ import numpy as np
 
 from graphens.compiler.intrinsics import at, wide
 from graphens.compiler.jit import helper, inline
-from graphens.engine.matter import sign_between
+from graphens.engine.spins import sign_between
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
 from graphens.observables.description import (
@@ -100,8 +100,8 @@ class _SignedTriangles(Statistic):
         return _triangle_signs(graph, graph.signs)[0]
 
     def sign_change(self, graph: State, u: int, v: int) -> float:
-        lists, signs, ends = graph.matter.incidence, graph.matter.signs, graph.ends
-        pair = sign_between(graph.matter, ends, u, v, False)
+        lists, signs, ends = graph.variables.incidence, graph.variables.signs, graph.ends
+        pair = sign_between(graph.variables, ends, u, v, False)
         shift = (_unit(pair - 2 * graph.sign(u, v)) - _unit(pair)) * wide(u != v)
         if lists.stop(u) - lists.first(u) > lists.stop(v) - lists.first(v):
             u, v = v, u

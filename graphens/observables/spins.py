@@ -206,7 +206,7 @@ class _Alignment(Statistic):
         return wide(graph.spins[at(u)]) * wide(graph.spins[at(v)])
 
     def spin_change(self, graph: State, u: int, s: int) -> float:
-        lists, own, around, loop_ends = graph.matter.incidence, wide(graph.spins[at(u)]), 0, 0
+        lists, own, around, loop_ends = graph.variables.incidence, wide(graph.spins[at(u)]), 0, 0
         place, stop = lists.first(u), lists.stop(u)
         while place != stop:
             w = lists.neighbor(place, graph.ends)
@@ -259,7 +259,7 @@ class _Agreement(Statistic):
         return wide(graph.spins[at(u)] == graph.spins[at(v)])
 
     def spin_change(self, graph: State, u: int, s: int) -> float:
-        lists, own, gain = graph.matter.incidence, graph.spins[at(u)], 0
+        lists, own, gain = graph.variables.incidence, graph.spins[at(u)], 0
         place, stop = lists.first(u), lists.stop(u)
         while place != stop:
             w = lists.neighbor(place, graph.ends)

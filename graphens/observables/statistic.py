@@ -14,12 +14,12 @@ from graphens.compiler.interrupts import interruptible
 from graphens.compiler.jit import helper
 from graphens.compiler.reading import is_ours
 from graphens.engine.plugin import Plugin, methods_and_names, pack
-from graphens.engine.setting import Matter, Setting
+from graphens.engine.setting import Setting, StateVariables
 from graphens.engine.state import NEEDS_OF_NAME, State
 from graphens.engine.traits import is_users, traits_of
 from graphens.errors import PluginError
 from graphens.graph.batch import Batch
-from graphens.graph.configuration import NoMatter
+from graphens.graph.configuration import MissingVariables
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
@@ -155,18 +155,21 @@ class Statistic(Plugin):
     def evaluate_batch(self, batch: Batch) -> tuple[Array, Any]:
         packed = pack(self)
         # Spins that it does not read are empty, so that one kernel serves. Missing ones are None.
-        matter: list[Array | None] = [None if self.reads_matter[0] else np.zeros(0, np.int64), None]
+        variables: list[Array | None] = [
+            None if self.reads_variables[0] else np.zeros(0, np.int64),
+            None,
+        ]
         lack = None
         for k, column in enumerate((batch.all_spins, batch.all_signs)):
             try:
-                if self.reads_matter[k]:
-                    matter[k] = np.array(column(), np.int64).ravel()
-            except NoMatter as error:
-                lack = NoMatter(f"{self.__name__} cannot be found: {error}")
+                if self.reads_variables[k]:
+                    variables[k] = np.array(column(), np.int64).ravel()
+            except MissingVariables as error:
+                lack = MissingVariables(f"{self.__name__} cannot be found: {error}")
         if lack and not is_users(self):
             raise lack
         try:
-            return values_on(batch, self.edge_values(batch), packed, self.fill, *matter)
+            return values_on(batch, self.edge_values(batch), packed, self.fill, *variables)
         except PluginError as error:  # only now is it clear that the name meant the graph's
             raise lack or error from None
 
@@ -201,21 +204,21 @@ class Statistic(Plugin):
         return is_users(self) or "weights" in methods_and_names(type(self), ("value",))[1]
 
     @functools.cached_property
-    def reads_matter(self) -> tuple[bool, bool]:
+    def reads_variables(self) -> tuple[bool, bool]:
         """Whether `value` names the spins, and the signs. If not, it does not get them."""
         names = methods_and_names(type(self), ("value",))[1]
         return bool(names & {"spin", "spins"}), bool(names & {"sign", "signs"})
 
-    def prices_every_edit(self, setting: Setting) -> bool:
+    def has_every_change(self, setting: Setting) -> bool:
         """Whether it has a change for all that can happen there to its value."""
-        matter, cls = setting.matter or Matter(), type(self)
+        variables, cls = setting.variables or StateVariables(), type(self)
         has_spin_change = cls.spin_change is not Statistic.spin_change
         # Two nodes do not tell which of several edges is meant.
         has_sign_change = cls.sign_change is not Statistic.sign_change and not setting.space.multi
         return (
-            (self.has_change or matter.is_fixed)
-            and (has_spin_change or not (matter.values and self.reads_matter[0]))
-            and (has_sign_change or not (matter.flips_signs and self.reads_matter[1]))
+            (self.has_change or variables.is_fixed)
+            and (has_spin_change or not (variables.values and self.reads_variables[0]))
+            and (has_sign_change or not (variables.flips_signs and self.reads_variables[1]))
         )
 
     def couplings(self) -> tuple[float, float]:
@@ -233,7 +236,7 @@ class Statistic(Plugin):
 
     @property
     def reads_no_edges(self) -> bool:
-        """Whether `change` names no part of the graph that varies, so that it is priced faster."""
+        """Whether `change` names no part of the graph that varies, which makes it faster."""
         return not methods_and_names(type(self), ("change",))[1] & _VARYING
 
 

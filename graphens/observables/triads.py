@@ -157,7 +157,7 @@ class _OfTriads(Statistic):
 class Triad(_OfTriads):
     """The number of sets of three nodes in one class of the `triad_census`, such as "030T".
 
-    For directed graphs. Loops and repeats are ignored. An arc costs its two degrees to price.
+    For directed graphs. Loops and repeats are ignored. An arc costs its two degrees to evaluate.
 
     Parameters
     ----------

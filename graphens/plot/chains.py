@@ -79,7 +79,7 @@ def state_graph(transitions: Transitions, *, ax: Axes | None = None) -> Axes:
         ax.scatter(
             *points.T, 60 * transitions.probabilities / transitions.probabilities.max(), BLUE
         )
-    for point, graph, chance in zip(points, transitions.graphs, transitions.probabilities):
+    for point, graph, probability in zip(points, transitions.graphs, transitions.probabilities):
         if count <= _PICTURED_STATES:
             ax.add_patch(Circle(point, radius, facecolor="white", edgecolor=GREY, linewidth=0.8))
             box = [*(point - 0.9 * radius), 1.8 * radius, 1.8 * radius]
@@ -87,7 +87,7 @@ def state_graph(transitions: Transitions, *, ax: Axes | None = None) -> Axes:
             drawing.draw(inset, graph, size=min(0.3 + 1.2 * radius, 0.8), labels=False)
             ax.text(
                 *point * (1.12 + radius),
-                f"{chance:.3f}",
+                f"{probability:.3f}",
                 ha="center",
                 va="center",
                 fontsize=8,

@@ -16,7 +16,7 @@ from graphens.compiler.intrinsics import (
     wrap_multiply,
 )
 from graphens.compiler.jit import inline, rare, with_methods
-from graphens.rng.script import scripted_below, scripted_chance
+from graphens.rng.script import scripted_below, scripted_bernoulli
 
 RING = 512
 BLOCK = 128
@@ -55,7 +55,7 @@ class Rng(NamedTuple):
     def chance(self, p: float) -> bool:
         """True with probability p."""
         if unlikely(self.cursor[POSITION] >= self.cursor[LIMIT]) and is_scripted(self):
-            return scripted_chance(self.script, p)
+            return scripted_bernoulli(self.script, p)
         return uniform(self) < p
 
     def uniform(self) -> float:

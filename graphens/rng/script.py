@@ -45,7 +45,7 @@ def scripted_below(script: Array, k: int) -> int:
 
 
 @rare
-def scripted_chance(script: Array, p: float) -> bool:
+def scripted_bernoulli(script: Array, p: float) -> bool:
     if not 0 < p < 1:
         return p >= 1
     happens = _digit(script, 2) == 0

@@ -214,7 +214,9 @@ def chain_at(model: HasLaw, starts: tuple[Any, ...], words: str) -> ChainSampler
     except NoStart:
         return metropolis(
             replace(
-                model.law, origin=starts[0].edges, first_matter=(starts[0].spins, starts[0].signs)
+                model.law,
+                origin=starts[0].edges,
+                first_variables=(starts[0].spins, starts[0].signs),
             )
         ).started_at(starts, words)
 
@@ -224,10 +226,12 @@ def start_mark(start: Any) -> str | None:
     if start is None or isinstance(start, Model):
         return None if start is None else repr(start)
     graphs = map(as_graph, start if are_graphs(start) else [start])
-    return digest(x for g in graphs for x in (g.edges, g.edge_data.get("weight", ()), *_matter(g)))
+    return digest(
+        x for g in graphs for x in (g.edges, g.edge_data.get("weight", ()), *_variables(g))
+    )
 
 
-def _matter(graph: Graph) -> list[Any]:
+def _variables(graph: Graph) -> list[Any]:
     columns = graph.node_data.get(SPIN), graph.edge_data.get(SIGN)
     return [column for column in columns if column is not None]
 

@@ -12,7 +12,7 @@ from graphens.chains.powers import Power
 from graphens.engine.traits import traits_of
 from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
-from graphens.laws.matter import arranged_at_random
+from graphens.laws.state_variables import arranged_at_random
 from graphens.laws.words import kept_by_moves
 from graphens.rng.seeds import child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
@@ -79,10 +79,11 @@ class Starts:
             state = (
                 _draw(self.unweighted, own) if self.unweighted else Microstate(law.template.edges)
             )
-            if matter := law.setting.matter:
-                (spins, signs), rng = law.first_matter, np.random.default_rng(child(own, 2))
+            if variables := law.setting.variables:
+                (spins, signs), rng = law.first_variables, np.random.default_rng(child(own, 2))
                 state = Microstate(
-                    state.edges, *(x[0] for x in arranged_at_random(matter, spins, signs, rng, 1))
+                    state.edges,
+                    *(x[0] for x in arranged_at_random(variables, spins, signs, rng, 1)),
                 )
             if self._allows_all or law.allows(state):
                 return state

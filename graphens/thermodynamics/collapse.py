@@ -124,11 +124,11 @@ class Collapse:
             if likeliest == shape and (np.diff(wanted) > np.diff(box) / 2).all():
                 break
             box, shape = wanted, likeliest
-        chances = np.exp(rows[:, 0] - rows[best, 0])
+        probabilities = np.exp(rows[:, 0] - rows[best, 0])
         values = np.column_stack([grid[:, 0], np.exp(grid[:, 1]), rows[:, 1]])
-        means = np.average(values, axis=0, weights=chances)
-        variances = np.average((values - means) ** 2, axis=0, weights=chances)
-        variances[2] += np.average(rows[:, 2], weights=chances)
+        means = np.average(values, axis=0, weights=probabilities)
+        variances = np.average((values - means) ** 2, axis=0, weights=probabilities)
+        variances[2] += np.average(rows[:, 2], weights=probabilities)
         # A correction that widens the window of the small sizes can hardly be told from another nu.
         variances[1] += (_WIDENING * means[1] * self._typical ** -means[1]) ** 2
         # Nor can one that shifts the window be told from another x_c.

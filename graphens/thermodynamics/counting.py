@@ -32,7 +32,7 @@ _MAX_VARIANCE = 8.0
 
 @rare
 def _pick(rng: Rng, odds: Array, wanted: int, sums: Array, free: Array) -> float:
-    """Take `wanted` nodes, a set as often as the product of its odds. Returns -ln(chance)."""
+    """Take `wanted` nodes, a set as often as the product of its odds. Returns -ln p."""
     n = len(odds)
     for v in range(n, -1, -1):  # sums[v, k] is over all sets of k nodes from v on
         sums[v, 0] = 1
@@ -66,9 +66,9 @@ def _draw(
             wanted = giving[u] if len(giving) else free[u]
             free[u] *= len(giving) > 0
             for v in range(n):
-                chances = len(order) - turn - to_come[v]  # turns at which v can still be picked
-                forced = v != u and 0 < free[v] >= chances
-                odds[v] = 0 if v == u or forced else free[v] / max(chances - free[v], 1)
+                turns_left = len(order) - turn - to_come[v]  # turns at which v can still be picked
+                forced = v != u and 0 < free[v] >= turns_left
+                odds[v] = 0 if v == u or forced else free[v] / max(turns_left - free[v], 1)
                 free[v], wanted = free[v] - forced, wanted - forced
             logs[i] += _pick(rng, odds, wanted, sums, free)
         for v in range(n):

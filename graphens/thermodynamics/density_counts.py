@@ -32,7 +32,7 @@ class Counts(NamedTuple):
     blocks: list[int]  # the steps of a block
     histograms: list[Any]  # of each chain
     sums: list[Any]  # of the values in each bin, for each chain
-    tallies: Array  # of round trips, and of values beyond the ends
+    running_values: Array  # of round trips, and of values beyond the ends
 
     def in_words(self, name: str, chains: int) -> str:
         count = len(self.tables)
@@ -77,24 +77,24 @@ def counted(
     counting = {
         str(i): partial(walk.count, sets[i % 2], blocks, child(root, 2 + i)) for i in range(chains)
     }
-    histograms, sums, tallies = (list(zip(*part)) for part in zip(*runner.run(counting)))
-    return Counts(tables, blocks, histograms, sums, np.sum(tallies, axis=1))
+    histograms, sums, running_values = (list(zip(*part)) for part in zip(*runner.run(counting)))
+    return Counts(tables, blocks, histograms, sums, np.sum(running_values, axis=1))
 
 
 def stitched_density(
     counts: Counts, axis: Axis, floor: float, name: str, made: Provenance
 ) -> tuple[DensityOfStates, Array, str | None]:
     """And the bins that were seen, and a diagnostic if the walk did not mix."""
-    tables, histograms, tally = counts.tables, counts.histograms, counts.tallies
+    tables, histograms, running = counts.tables, counts.histograms, counts.running_values
     bins, logs, scatter = windows.stitched(tables, [np.concatenate(own) for own in histograms])
     values, logs = bins, logs - normalized(logs)[0]
     if axis.width:
         totals = windows.added(tables, [np.sum(own, axis=0) for own in counts.sums])
         visits = windows.added(tables, [np.sum(own, axis=(0, 1)) for own in histograms])
         values = totals[bins - tables[0].first] / visits[bins - tables[0].first]
-    trips, cut = int(tally[:, TRIPS].min()), cut_ends(values, logs, axis, floor)
+    trips, cut = int(running[:, TRIPS].min()), cut_ends(values, logs, axis, floor)
     density = DensityOfStates(name, values, logs, trips, scatter, cut, axis.width, provenance=made)
-    is_late = tally[0, BELOW] and not cut[0], tally[-1, ABOVE] and not cut[1]
+    is_late = running[0, BELOW] and not cut[0], running[-1, ABOVE] and not cut[1]
     is_flat = all(map(windows.is_flat, tables, histograms))
     return density, bins, _diagnose_walk(density, is_flat, scatter, is_late)
 

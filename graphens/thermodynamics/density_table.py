@@ -76,12 +76,14 @@ class DensityOfStates(Result, Savable):
         Estimate
             With ``mean``, ``error`` and ``std``.
         """
-        chances = normalized(self.log_probability + real_number(theta, "theta") * self.values)[1]
-        self._warn_if_cut_off(chances)
+        probabilities = normalized(
+            self.log_probability + real_number(theta, "theta") * self.values
+        )[1]
+        self._warn_if_cut_off(probabilities)
         values = self.values if function is None else np.asarray(function(self.values), float)
-        mean = chances @ values
-        error = self._error(self._scatter @ (chances * (values - mean)))
-        return derived(self.provenance, mean, error, np.sqrt(chances @ (values - mean) ** 2))
+        mean = probabilities @ values
+        error = self._error(self._scatter @ (probabilities * (values - mean)))
+        return derived(self.provenance, mean, error, np.sqrt(probabilities @ (values - mean) ** 2))
 
     def log_tail(self, value: float, *, lower: bool = False) -> Estimate:
         """The log of the probability that the statistic is at least as large as a value.
@@ -105,20 +107,23 @@ class DensityOfStates(Result, Savable):
                 f"the run saw only values from {self.values[0]} to {self.values[-1]}; if {value:g} "
                 "is possible, lower min_log_probability"
             )
-        log, chances = normalized(np.where(inside, self.log_probability, -np.inf))
-        self._warn_if_cut_off(chances)
+        log, probabilities = normalized(np.where(inside, self.log_probability, -np.inf))
+        self._warn_if_cut_off(probabilities)
         return derived(
             self.provenance,
             log,
-            self._error(self._scatter @ (chances - np.exp(self.log_probability))),
+            self._error(self._scatter @ (probabilities - np.exp(self.log_probability))),
         )
 
     @staticmethod
     def _error(per_block: Array) -> Array:
         return per_block.std(axis=0, ddof=1) / math.sqrt(len(per_block))
 
-    def _warn_if_cut_off(self, chances: Array) -> None:
-        if any(cut and chance > 1e-3 for cut, chance in zip(self._is_cut, chances[[0, -1]])):
+    def _warn_if_cut_off(self, probabilities: Array) -> None:
+        if any(
+            cut and probability > 1e-3
+            for cut, probability in zip(self._is_cut, probabilities[[0, -1]])
+        ):
             warn(
                 "this result rests on values at the end of the range that was explored; "
                 "lower min_log_probability, or widen bounds",

@@ -36,7 +36,7 @@ from graphens.weights.within import Watch, Within
 
 # Replicas are split into so many jobs, whatever the workers, so that a checkpoint fits any machine.
 _JOBS = 32
-# Between two chances to pause or stop: well under a second.
+# Between two points at which a job can pause or stop: well under a second.
 _STEPS_UNPAUSED = 2**21
 
 
@@ -119,7 +119,7 @@ def evolve(
     require_memory(64 * replicas * (len(steps) * len(named) + 1), f"a trace of {replicas} replicas")
     two_times = _overlaps_among(named)
     for overlap in two_times.values():
-        overlap_kind(overlap, law.setting.matter)
+        overlap_kind(overlap, law.setting.variables)
         if overlap.since > steps[-1]:
             raise ValueError(
                 f"{overlap} starts after the last look; end steps at {overlap.since} or later"
@@ -247,12 +247,12 @@ class _Replicas:
             at.look += len(ahead)
 
     def _overlap(self, name: str, batch: Batch, times: Array, at: Variables) -> Array:
-        overlap, matter = self.overlaps[name], self.sampler.law.setting.matter
+        overlap, variables = self.overlaps[name], self.sampler.law.setting.variables
         for i in np.flatnonzero(times == overlap.since).tolist():
             at.earlier = at.earlier | {name: batch.configuration(i)}
         if name not in at.earlier:
             return np.full(len(times), np.nan)
-        values = overlaps(overlap_kind(overlap, matter), matter, at.earlier[name], batch)
+        values = overlaps(overlap_kind(overlap, variables), variables, at.earlier[name], batch)
         return np.where(times >= overlap.since, values, np.nan)
 
 

@@ -11,11 +11,11 @@ from graphens.control import Saved
 from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
-from graphens.weights.pricing.running import NOW, PROPOSED, Running
+from graphens.weights.changes.running import NOW, PROPOSED, Running
 from graphens.weights.weight import Weight
 from graphens.weights.within import widened
 
-# The further slots of `tally`. A place is the number of a bin minus FIRST.
+# The further slots of `running`. A place is the number of a bin minus FIRST.
 FIRST, PLACE, NEXT_PLACE, RATE, TOP, DEPTH, IS_FROZEN, HEADING, TRIPS = range(3, 12)
 BELOW, ABOVE = 12, 13  # how often a frozen table turned down a value beyond either end
 # Spare bins at each end of the table, so that it seldom has to grow.
@@ -53,93 +53,95 @@ class Bias(Running):
         self.logs = np.full(2 * _MARGIN, np.nan)
         self.logs[_MARGIN] = 0
         self.visits, self.sums = np.zeros(len(self.logs), np.int64), np.zeros(len(self.logs))
-        self.tally[[FIRST, RATE, DEPTH]] = axis.bin_of(value) - _MARGIN, 1, depth
+        self.running[[FIRST, RATE, DEPTH]] = axis.bin_of(value) - _MARGIN, 1, depth
         self.ends = np.zeros(2)  # the places between which round trips are counted
 
     @property
     def first(self) -> int:
-        return int(self.tally[FIRST])
+        return int(self.running[FIRST])
 
     @property
     def bin(self) -> int:
         """That of the chain's graph."""
-        return int(self.tally[FIRST] + self.tally[PLACE])
+        return int(self.running[FIRST] + self.running[PLACE])
 
-    def price(self, graph: State) -> float:
-        value = self.tally[PROPOSED]
+    def log_change(self, graph: State) -> float:
+        value = self.running[PROPOSED]
         number = np.rint(value / self.width + _OFF_THE_FENCE)
         if self.is_whole:
             if unlikely(abs(value - number) > 1e-6):
                 raise ValueError("the statistic takes values that are not whole; give bin_width")
-            value = self.tally[PROPOSED] = number
+            value = self.running[PROPOSED] = number
         if value < self.low or value > self.high or number < self.lowest or number > self.highest:
             return -math.inf
-        place = number - self.tally[FIRST]
+        place = number - self.running[FIRST]
         if unlikely(not 0 <= place < len(self.logs)):
-            self.tally[NEXT_PLACE] = place
-            self.tally[BELOW if place < 0 else ABOVE] += 1
-            return -math.inf if self.tally[IS_FROZEN] else math.nan
-        here, there = int(self.tally[PLACE]), int(place)
+            self.running[NEXT_PLACE] = place
+            self.running[BELOW if place < 0 else ABOVE] += 1
+            return -math.inf if self.running[IS_FROZEN] else math.nan
+        here, there = int(self.running[PLACE]), int(place)
         if unlikely(math.isnan(self.logs[there])):
             self.logs[there] = self.logs[here]
-        self.tally[NEXT_PLACE] = place
+        self.running[NEXT_PLACE] = place
         return self.level(here) - self.level(there)
 
     def level(self, place: int) -> float:
-        floor = self.tally[TOP] - self.tally[DEPTH]
+        floor = self.running[TOP] - self.running[DEPTH]
         return self.logs[place] if self.logs[place] > floor else floor
 
     def after_accept(self, graph: State) -> None:
         self.meter.after_accept(graph)
-        self.tally[NOW], self.tally[PLACE] = self.tally[PROPOSED], self.tally[NEXT_PLACE]
+        self.running[NOW], self.running[PLACE] = self.running[PROPOSED], self.running[NEXT_PLACE]
 
     def after_step(self) -> None:
-        place = int(self.tally[PLACE])
+        place = int(self.running[PLACE])
         self.visits[place] += 1
-        self.sums[place] += self.tally[NOW]
-        if self.tally[RATE] > 0:
-            level = self.logs[place] = self.level(place) + self.tally[RATE]
-            if level > self.tally[TOP]:
-                self.tally[TOP] = level
-        heading = int(self.tally[HEADING])
+        self.sums[place] += self.running[NOW]
+        if self.running[RATE] > 0:
+            level = self.logs[place] = self.level(place) + self.running[RATE]
+            if level > self.running[TOP]:
+                self.running[TOP] = level
+        heading = int(self.running[HEADING])
         if unlikely(place >= self.ends[1] if heading else place <= self.ends[0]):
-            self.tally[HEADING] = 1 - heading
-            self.tally[TRIPS] += 0.5
+            self.running[HEADING] = 1 - heading
+            self.running[TRIPS] += 0.5
 
     def start_from(self, graph: Batch) -> None:
         super().start_from(graph)
-        self.tally[[PLACE, NEXT_PLACE]] = self._axis.bin_of(self.tally[NOW]) - self.first
+        self.running[[PLACE, NEXT_PLACE]] = self._axis.bin_of(self.running[NOW]) - self.first
 
-    def supply_prices(self, edges: Array) -> bool:
-        return super().supply_prices(edges) | self._grow(int(self.tally[NEXT_PLACE]))
+    def supply_missing(self, edges: Array) -> bool:
+        return super().supply_missing(edges) | self._grow(int(self.running[NEXT_PLACE]))
 
     def _grow(self, place: int) -> bool:
-        if 0 <= place < len(self.logs) or self.tally[IS_FROZEN]:
+        if 0 <= place < len(self.logs) or self.running[IS_FROZEN]:
             return False
         extra = abs(place) + len(self.logs)
         require_memory(1000 * extra, f"a histogram of {extra} bins (raise bin_width)")
         pad = (extra, 0) if place < 0 else (0, extra)
         self.logs = np.pad(self.logs, pad, constant_values=np.nan)
         self.visits, self.sums = np.pad(self.visits, pad), np.pad(self.sums, pad)
-        self.tally[[FIRST, PLACE, NEXT_PLACE]] += -pad[0], pad[0], pad[0]
+        self.running[[FIRST, PLACE, NEXT_PLACE]] += -pad[0], pad[0], pad[0]
         return True
 
     def saved(self) -> Saved:
-        return {name: getattr(self, name) for name in ("logs", "visits", "sums", "tally")}
+        return {"logs": self.logs, "visits": self.visits, "sums": self.sums, "tally": self.running}
 
     def restore(self, saved: Saved) -> None:
         """Before its chain starts."""
-        vars(self).update({name: array.copy() for name, array in saved.items()})
+        self.logs, self.visits, self.sums, self.running = (
+            saved[key].copy() for key in ("logs", "visits", "sums", "tally")
+        )
 
     def adopt(self, first: int, logs: Array, rate: float) -> None:
         """Go on from this table, whose 0 is DEPTH above the floor. Before the chain starts."""
-        self.tally[[FIRST, RATE, TOP]] = first, rate, logs.max()
-        self.tally[DEPTH] += logs.max()
+        self.running[[FIRST, RATE, TOP]] = first, rate, logs.max()
+        self.running[DEPTH] += logs.max()
         self.logs, self.sums = logs.copy(), np.zeros(len(logs))
         self.visits = np.zeros(len(logs), np.int64)
 
     def freeze(self, first: int, logs: Array, ends: tuple[int, int]) -> None:
         """Use this table from now on, and stay within it."""
         self.adopt(first, logs, 0)
-        self.tally[[TOP, IS_FROZEN]] = -np.inf, 1
+        self.running[[TOP, IS_FROZEN]] = -np.inf, 1
         self.ends[:] = np.subtract(ends, first)

@@ -29,11 +29,14 @@ from graphens.rng.seeds import child
 from graphens.samplers.phases.excitations import ENOUGH_EVENTS, healing_time, single_excitations
 from graphens.samplers.running.streams import trace
 from graphens.samplers.running.trials import trial_draws
-from graphens.thermodynamics.stepping_stones import Path, Stone, even_step, integrated
+from graphens.thermodynamics.stepping_stones import Intermediate, Path, even_step, integrated
 from graphens.weights.weight import Weight, product_of
 
 _TRIAL_DRAWS = 256  # at each power, which give a share of one half to 3%
-_MAX_STONES, _MAX_POWER = 400, 64  # a phase that is not one shape by then has degenerate states
+_MAX_INTERMEDIATES, _MAX_POWER = (
+    400,
+    64,
+)  # a phase that is not one shape by then has degenerate states
 _COMMON, _RARE = 0.5, 0.05  # shares of one shape: that ends the path, and that can still serve
 # In counting it: jobs, blocks of each for the error, and the least and the most draws of each.
 _JOBS, _BLOCKS, _DRAWS = 4, 8, (256, 8192)
@@ -82,28 +85,34 @@ class _Shapes:
 
 
 def _trial(
-    law: Law, stone: Stone, seed: np.random.SeedSequence, control: Control
+    law: Law, intermediate: Intermediate, seed: np.random.SeedSequence, control: Control
 ) -> tuple[Array, Microstate, float]:
     """ln W of some draws; one with the commonest ln W; and the share that its shape has."""
-    chain = Metropolis(stone.dynamics, stone.state, new_rng(seed))
-    graphs = trial_draws(chain, _TRIAL_DRAWS, _TRIAL_DRAWS // 4 * stone.thin, stone.thin, control)
+    chain = Metropolis(intermediate.dynamics, intermediate.state, new_rng(seed))
+    graphs = trial_draws(
+        chain, _TRIAL_DRAWS, _TRIAL_DRAWS // 4 * intermediate.thin, intermediate.thin, control
+    )
     draws = Batch.of_states(law.template, *graphs)
-    logs = stone.ratio.batch_log_weights(draws)
+    logs = intermediate.ratio.batch_log_weights(draws)
     commonest, count = Counter(logs.round(7).tolist()).most_common(1)[0]
     state = graphs[int(np.flatnonzero(logs.round(7) == commonest)[-1])]
     if count < _COMMON * _TRIAL_DRAWS:
         return logs, graphs[-1], 0.0
-    return logs, state, float(_Shapes(law, stone.ratio, state).rows(draws)[:, 1].mean())
+    return logs, state, float(_Shapes(law, intermediate.ratio, state).rows(draws)[:, 1].mean())
 
 
 def _shares(
-    law: Law, stone: Stone, draws: int, seed: np.random.SeedSequence, control: Control
+    law: Law, intermediate: Intermediate, draws: int, seed: np.random.SeedSequence, control: Control
 ) -> Array:
-    """Of the stone's own shape, in each block of draws."""
-    chain = control.keep("chain", Metropolis(stone.dynamics, stone.state, new_rng(seed)))
-    shapes = _Shapes(law, stone.ratio, stone.state)
-    shapes.seen = max(chain.steps // stone.thin - _BURN_IN, 0)
-    rows = trace(chain, shapes.rows, (draws, _BURN_IN * stone.thin, stone.thin), control)
+    """Of the intermediate's own shape, in each block of draws."""
+    chain = control.keep(
+        "chain", Metropolis(intermediate.dynamics, intermediate.state, new_rng(seed))
+    )
+    shapes = _Shapes(law, intermediate.ratio, intermediate.state)
+    shapes.seen = max(chain.steps // intermediate.thin - _BURN_IN, 0)
+    rows = trace(
+        chain, shapes.rows, (draws, _BURN_IN * intermediate.thin, intermediate.thin), control
+    )
     return rows[:, 1].reshape(_BLOCKS, -1).mean(axis=1)
 
 
@@ -127,25 +136,27 @@ def log_z_from_order(
     thin = max(min(healing // 16, budget // 20_000), start.size, 16)
     path, share = Path(start, seed, runner), 0.0
 
-    def visit(power: float) -> tuple[Stone, Array]:
+    def visit(power: float) -> tuple[Intermediate, Array]:
         nonlocal share
-        stone = Stone(replace(dynamics, power=power), weight, path.state, thin, 0.0)
-        job = partial(_trial, law, stone, child(seed, len(path.stones)))
-        ((logs, path.state, share),) = runner.run({f"cooling {number}.{len(path.stones)}": job})
-        return replace(stone, state=path.state), logs
+        intermediate = Intermediate(replace(dynamics, power=power), weight, path.state, thin, 0.0)
+        job = partial(_trial, law, intermediate, child(seed, len(path.intermediates)))
+        ((logs, path.state, share),) = runner.run(
+            {f"cooling {number}.{len(path.intermediates)}": job}
+        )
+        return replace(intermediate, state=path.state), logs
 
     def step_from(power: float, logs: Array) -> float:
-        if share >= _COMMON or power >= _MAX_POWER or len(path.stones) == _MAX_STONES:
+        if share >= _COMMON or power >= _MAX_POWER or len(path.intermediates) == _MAX_INTERMEDIATES:
             return 0.0
         return min(even_step(logs), power)
 
-    stone, _, power = path.climb(weight, visit, step_from, power=1.0)
-    shapes = _Shapes(law, weight, stone.state)
+    intermediate, _, power = path.climb(weight, visit, step_from, power=1.0)
+    shapes = _Shapes(law, weight, intermediate.state)
     is_countable = is_symmetric or shapes.shape.log_labellings < 1e-9
     if not (path.is_sound and share >= _RARE and is_countable):
         return None
 
-    excitations = single_excitations(law, stone.state, power)
+    excitations = single_excitations(law, intermediate.state, power)
     # The variance of ln(share) from one independent draw. The trial may have seen too few defects.
     spread = max((1 - share) / share, math.expm1(min(excitations.numbers.sum(), -math.log(_RARE))))
     wanted = max(spread / error**2 * max(2, 2 * healing / thin), healing / error / thin)
@@ -153,7 +164,7 @@ def log_z_from_order(
         enough = ENOUGH_EVENTS / number_present * max(1, 2 * healing / thin)
         wanted = max(wanted, min(enough, _CHEAP_STEPS / thin))
     draws = int(np.clip(min(wanted, budget / thin) / _JOBS, *_DRAWS)) // _BLOCKS * _BLOCKS
-    count = partial(_shares, law, stone, draws)
+    count = partial(_shares, law, intermediate, draws)
     counts = {f"shape {number}.{i}": partial(count, child(seed, 10**6 + i)) for i in range(_JOBS)}
     shares = np.concatenate(runner.run(counts))
     if not shares.any():
@@ -162,7 +173,7 @@ def log_z_from_order(
     expected = excitations.numbers.sum() / excitations.looks(_JOBS * draws, thin)
     # Other defects, too rare to be seen, add up to one for each time the run could have healed one.
     unseen = max(healing / thin, 1) / (_JOBS * draws)
-    labeling = float(log_labeling(law.space, Batch.of_states(law.template, stone.state))[0])
+    labeling = float(log_labeling(law.space, Batch.of_states(law.template, intermediate.state))[0])
     cold = power * shapes.log + labeling + shapes.shape.log_labellings - math.log(shares.mean())
-    ratio, more = integrated(path.stones, error, budget, runner, number)
+    ratio, more = integrated(path.intermediates, error, budget, runner, number)
     return cold - ratio, max(seen, expected) + unseen**2 + more

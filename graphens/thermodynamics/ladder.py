@@ -25,7 +25,7 @@ class Block(NamedTuple):
     terms: Array | None = None  # (rounds, rungs, terms), if they are known
 
 
-def swap_chances(gaps: Array) -> Array:
+def swap_probabilities(gaps: Array) -> Array:
     return np.exp(np.minimum(gaps[..., 0] - gaps[..., 1], 0))
 
 
@@ -80,7 +80,7 @@ class Ladder:
         own, stages = logs.diagonal(), at.stages.copy()
         gaps = np.column_stack([logs.diagonal(-1) - own[:-1], own[1:] - logs.diagonal(1)])
         for k in range(at.rounds % 2, len(gaps), 2):
-            if self._swaps.rng.random() < swap_chances(gaps[k]):
+            if self._swaps.rng.random() < swap_probabilities(gaps[k]):
                 self.chains[k].trade_with(self.chains[k + 1])
                 stages[[k, k + 1]] = stages[[k + 1, k]]
         at.round_trips += spin_ladder.count_round_trip(stages)

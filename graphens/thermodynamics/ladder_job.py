@@ -43,8 +43,11 @@ def ladder_job(
     )
     at.visited = dict(getattr(at, "visited", dict.fromkeys(contenders, 0)))  # a bit for each
     at.gaps = at.gaps.copy()
-    tallies = [
-        [control.keep(f"tally {k}.{i}", tally) for i, tally in enumerate(plan.tallies(items))]
+    accumulators = [
+        [
+            control.keep(f"tally {k}.{i}", accumulator)
+            for i, accumulator in enumerate(plan.accumulators(items))
+        ]
         for k in range(len(rungs))
     ]
     watches = [watch_of(rung, control, f"replicas {k}") for k, rung in enumerate(rungs)]
@@ -56,17 +59,17 @@ def ladder_job(
         control.progress = done / plan.draws
         blocks = _next_blocks(ladders, thin, min(most, plan.draws - done))
         at.gaps[done : done + len(blocks[0].gaps)] = blocks[0].gaps
-        for k, (own, watch) in enumerate(zip(tallies, watches)):
+        for k, (own, watch) in enumerate(zip(accumulators, watches)):
             draws = as_replicas([block.draws[k] for block in blocks])
             watch.add(draws)
-            for tally, values in zip(own, _values(plan, draws, blocks, k)):
-                tally.add(values)
+            for accumulator, values in zip(own, _values(plan, draws, blocks, k)):
+                accumulator.add(values)
             if k in contenders and at.visited[k] < 2 ** len(contenders[k]) - 1:
                 for phase in np.unique(nearest(signature(rungs[k].law, draws), contenders[k])):
                     at.visited[k] |= 1 << int(phase)
     results = [
-        ([tally.saved() for tally in own], (*Report.of(chain), *watch.agreement), None)
-        for own, chain, watch in zip(tallies, first.chains, watches)
+        ([accumulator.saved() for accumulator in own], (*Report.of(chain), *watch.agreement), None)
+        for own, chain, watch in zip(accumulators, first.chains, watches)
     ]
     return {"rungs": results, "round_trips": first.at.round_trips, **at.saved()}
 

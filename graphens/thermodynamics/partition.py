@@ -33,7 +33,7 @@ from graphens.thermodynamics.from_order import log_z_from_order
 from graphens.thermodynamics.stepping_stones import integrated
 
 _MAX_EDGES_TO_COOL = 50_000  # a path takes some thousand sweeps, which here is already minutes
-_MAX_ARCS_TO_COOL = 1000  # a tournament freezes only at a high power, after many more stones
+_MAX_ARCS_TO_COOL = 1000  # a tournament freezes only at a high power, after many more steps
 _QUENCHED_GRAPHS = 32  # their spread gives the error of the mean to an eighth
 
 
@@ -159,8 +159,8 @@ def checked_for_z(model: Any, caller: str) -> Ensemble:
 def default_chain(ensemble: Model, seed: np.random.SeedSequence) -> MetropolisSampler:
     """Z is the same whatever the moves. Without a weight, nothing needs a shuffled start."""
     assert isinstance(ensemble, Ensemble)
-    if ensemble.law.moves or ensemble.law.matter_moves:
-        ensemble = with_law(ensemble, moves=None, matter_moves=None)
+    if ensemble.law.moves or ensemble.law.spin_moves:
+        ensemble = with_law(ensemble, moves=None, spin_moves=None)
     return ensemble.metropolis_sampler if ensemble.weight else planned(ensemble.law)
 
 
@@ -246,9 +246,9 @@ class Scales:
         known, path = log_unweighted(law), path_from_disorder(self.sampler, runner)
         if not path.is_sound:
             return None
-        log, variance = integrated(path.stones, error, self.budget, runner, 0)
+        log, variance = integrated(path.intermediates, error, self.budget, runner, 0)
         how = (
-            f"ln Z was found by {len(path.stones)} stepping stones{cited('stepping_stones')} from "
+            f"ln Z was found by {len(path.intermediates)} stepping stones{cited('stepping_stones')} from "
             "an ensemble where it has a closed form."
         )
         return derived(self._made(how), known + log, math.sqrt(variance))

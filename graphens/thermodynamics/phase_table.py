@@ -227,7 +227,9 @@ def phases(
         graph = None if state is None else Batch.of_states(ensemble.template, state)[0]
         # Clusters and global flips take random spins to order, so the start says nothing of it.
         name = (
-            "the only phase" if len(found) == 1 and ensemble.law.setting.matter else found[k].name
+            "the only phase"
+            if len(found) == 1 and ensemble.law.setting.variables
+            else found[k].name
         )
         table.append(Phase(name, logs[k], float(shares[k]), graph, runs.get(k), provenance=made))
     made = table[0].provenance

@@ -49,7 +49,7 @@ class Lines:
         self._runs: dict[int, tuple[Sampler, np.random.SeedSequence, Array | None]] = {}
 
     def plan(self, run: int) -> Plan:
-        """Tilts share their statistics. Other weights would each be priced on every draw."""
+        """Tilts share their statistics. Other weights would each be evaluated on every draw."""
         terms = self._terms[run // self.length % len(self._terms)][0]
         return replace(self._plan, terms=terms.observables() if terms and terms.are_tilts else ())
 

@@ -21,7 +21,7 @@ from graphens.hints import ExecutorLike
 from graphens.io.source import Path
 from graphens.jobs.workers import Runner
 from graphens.laws.law import Law
-from graphens.laws.matter import are_valid
+from graphens.laws.state_variables import are_valid
 from graphens.observables.lookup import Observables, look_up_all
 from graphens.results.provenance import Provenance, condensed
 from graphens.rng.seeds import Seed, child

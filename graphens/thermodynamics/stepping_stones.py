@@ -21,22 +21,22 @@ from graphens.samplers.running.streams import ChainStream, trace
 from graphens.samplers.tuning.pilot import Mixing, measure_mixing
 from graphens.weights.weight import Weight
 
-_PILOT_DRAWS = 400  # on each stone, which give the spread of ln W to about a tenth
-# The spread of the log of the ratio of weights between neighbouring stones. The total work hardly
+_PILOT_DRAWS = 400  # at each intermediate, which give the spread of ln W to about a tenth
+# The spread of the log of the ratio of weights between intermediates. The total work hardly
 # depends on it while it is below 1, and beyond that rare heavy draws dominate the mean.
 SPREAD = 0.5
 # A penalty has risen far enough once this share of graphs is free of it. The relative variance of
-# that share is then 1.5, like that of a few more stones.
+# that share is then 1.5, like that of a few more intermediates.
 _CLEAN_ENOUGH = 0.4
 _SIFTED = 50  # allowed graphs, which give their share to a seventh: enough to plan the draws
-_MAX_STONES = 2000  # each costs a pilot run
-# A stone's draws are averaged in bins, which are enough to show their autocorrelation.
+_MAX_INTERMEDIATES = 2000  # each costs a pilot run
+# An intermediate's draws are averaged in bins, which are enough to show their autocorrelation.
 _BINS, _MIN_DRAWS = 256, 1024
 _DRAW_COST = 20  # in steps: about what evaluating a small graph costs
 
 
 @dataclass(frozen=True)
-class Stone:
+class Intermediate:
     """An ensemble, and a weight whose average over it is the ratio of the next Z to its own."""
 
     dynamics: Dynamics
@@ -63,11 +63,11 @@ def _look(
 
 
 def _sift(
-    stone: Stone, is_allowed: Weight, seed: np.random.SeedSequence, control: Control
+    intermediate: Intermediate, is_allowed: Weight, seed: np.random.SeedSequence, control: Control
 ) -> tuple[Array, Microstate | None]:
     """The log of `is_allowed` on draws, until enough are allowed; and the last of those."""
-    chain = Metropolis(stone.dynamics, stone.state, new_rng(seed))
-    stream = control.keep("stream", ChainStream(chain, 20 * _PILOT_DRAWS, 0, stone.thin))
+    chain = Metropolis(intermediate.dynamics, intermediate.state, new_rng(seed))
+    stream = control.keep("stream", ChainStream(chain, 20 * _PILOT_DRAWS, 0, intermediate.thin))
     at = control.keep("found", Variables(logs=np.zeros(0), edges=None))
     for batch in stream.batches(control):
         for state, log in zip(batch.configurations(), is_allowed.batch_log_weights(batch)):
@@ -90,42 +90,42 @@ def even_step(logs: Array) -> float:
     return float(SPREAD / max(logs.std(), 1e-9))
 
 
-def _stone_spread(logs: Array) -> float:
+def _spread_of_ratio(logs: Array) -> float:
     ratios = np.exp(logs - logs.max())
     return max(float(ratios.std() / ratios.mean()), 0.02)
 
 
 class Path:
-    """Places stones one after another, each by a short run on the one before."""
+    """Places intermediate distributions one after another, each by a short run on the one before."""
 
     def __init__(self, state: Microstate, seed: np.random.SeedSequence, runner: Runner) -> None:
-        self.stones: list[Stone] = []
+        self.intermediates: list[Intermediate] = []
         self.state, self._seed, self._runner = state, seed, runner
         self.is_sound = True  # until a chain fails to mix, or jumps to another phase
 
     def climb(
         self,
         weight: Weight,
-        visit: Callable[[float], tuple[Stone, Array]],
+        visit: Callable[[float], tuple[Intermediate, Array]],
         step_from: Callable[[float, Array], float],
         power: float = 0.0,
         end: float = math.inf,
-    ) -> tuple[Stone, Array, float]:
-        """Place stones at rising powers of `weight`, until `end` or until the step is 0.
+    ) -> tuple[Intermediate, Array, float]:
+        """Place intermediates at rising powers of `weight`, until `end` or until the step is 0.
 
         `visit` runs a chain at a power, and gives ln `weight` of its draws. Returns the last visit
         and the power that was reached.
         """
         last = None
         while True:
-            stone, logs = visit(power)
+            intermediate, logs = visit(power)
             self.is_sound &= last is None or is_continuous(*last, logs)
             step = min(step_from(power, logs), end - power)
             if not (step and self.is_sound):
-                return stone, logs, power
-            self._add(stone, Power(weight, step), logs * step)
+                return intermediate, logs, power
+            self._add(intermediate, Power(weight, step), logs * step)
             if step == end - power:
-                return stone, logs, end
+                return intermediate, logs, end
             power, last = power + step, (logs, step)
 
     def raise_power(self, dynamics: Dynamics, weight: Weight) -> None:
@@ -144,45 +144,49 @@ class Path:
         def step_from(power: float, logs: Array) -> float:
             return 0.0 if np.mean(logs == 0) >= _CLEAN_ENOUGH else min(even_step(logs), 1.0)
 
-        stone = self.climb(penalty, partial(self._visit, dynamics, penalty), step_from)[0]
+        intermediate = self.climb(penalty, partial(self._visit, dynamics, penalty), step_from)[0]
         if not self.is_sound:
             return
-        sifting = partial(_sift, stone, is_allowed, child(self._seed, _MAX_STONES))
+        sifting = partial(_sift, intermediate, is_allowed, child(self._seed, _MAX_INTERMEDIATES))
         ((logs, allowed),) = self._runner.run({"sifting": sifting})
         if allowed is None:
             raise ValueError(
                 "the weight is 0 on all graphs of a long unweighted run, so there is no path to "
                 "this ensemble; give the forbidden graphs a small weight instead"
             )
-        self._add(stone, is_allowed, logs)
+        self._add(intermediate, is_allowed, logs)
         self.state = allowed
 
-    def _visit(self, dynamics: Dynamics, weight: Weight, power: float) -> tuple[Stone, Array]:
-        if len(self.stones) == _MAX_STONES:
+    def _visit(
+        self, dynamics: Dynamics, weight: Weight, power: float
+    ) -> tuple[Intermediate, Array]:
+        if len(self.intermediates) == _MAX_INTERMEDIATES:
             raise ValueError(
-                f"the path needs more than {_MAX_STONES} steps; use a smaller ensemble"
+                f"the path needs more than {_MAX_INTERMEDIATES} steps; use a smaller ensemble"
             )
         dynamics = replace(
             dynamics, factors=(*dynamics.factors, Power(weight, max(power, ONLY_ZEROS)))
         )
-        seed, key = child(self._seed, len(self.stones)), f"survey {len(self.stones)}"
+        seed, key = child(self._seed, len(self.intermediates)), f"survey {len(self.intermediates)}"
         job = partial(_look, dynamics, self.state, weight, seed)
         ((mixing, logs, self.state),) = self._runner.run({key: job})
         mixing = Mixing(*mixing)
         self.is_sound &= mixing.mixed or not mixing.moved
-        return Stone(dynamics, weight, self.state, math.ceil(mixing.time), 0.0), logs
+        return Intermediate(dynamics, weight, self.state, math.ceil(mixing.time), 0.0), logs
 
-    def _add(self, stone: Stone, ratio: Weight, logs: Array) -> None:
-        self.stones.append(replace(stone, ratio=ratio, spread=_stone_spread(logs)))
+    def _add(self, intermediate: Intermediate, ratio: Weight, logs: Array) -> None:
+        self.intermediates.append(replace(intermediate, ratio=ratio, spread=_spread_of_ratio(logs)))
 
 
 def _log_ratio(
-    stone: Stone, draws: int, seed: np.random.SeedSequence, control: Control
+    intermediate: Intermediate, draws: int, seed: np.random.SeedSequence, control: Control
 ) -> tuple[float, float]:
     """And its variance."""
-    chain = control.keep("chain", Metropolis(stone.dynamics, stone.state, new_rng(seed)))
-    schedule = -(-draws // _BINS) * _BINS, 0, stone.thin
-    logs = trace(chain, stone.ratio.batch_log_weights, schedule, control)
+    chain = control.keep(
+        "chain", Metropolis(intermediate.dynamics, intermediate.state, new_rng(seed))
+    )
+    schedule = -(-draws // _BINS) * _BINS, 0, intermediate.thin
+    logs = trace(chain, intermediate.ratio.batch_log_weights, schedule, control)
     if logs.max() == -np.inf:
         raise ValueError("too few graphs on the path have any weight; raise max_steps")
     bins = np.exp(logs - logs.max()).reshape(1, _BINS, -1).mean(axis=2, keepdims=True)
@@ -192,18 +196,20 @@ def _log_ratio(
 
 
 def integrated(
-    stones: list[Stone], error: float, budget: int, runner: Runner, path: int
+    intermediates: list[Intermediate], error: float, budget: int, runner: Runner, path: int
 ) -> tuple[float, float]:
     """The log of the product of their ratios, and its variance. `path` tells paths apart."""
-    if not stones:
+    if not intermediates:
         return 0.0, 0.0
     # The least work for a given error puts draws in proportion to spread / sqrt(cost).
-    spreads, costs = np.array([[s.spread, s.thin + _DRAW_COST] for s in stones]).T
+    spreads, costs = np.array([[s.spread, s.thin + _DRAW_COST] for s in intermediates]).T
     length, seed = spreads @ np.sqrt(costs), child(runner.seed, 3 + path)
     draws = spreads / np.sqrt(costs) * min(2 * length / error**2, budget / length)
     jobs = {
-        f"stone {path}.{k}": partial(_log_ratio, stone, max(int(x), _MIN_DRAWS), child(seed, k))
-        for k, (stone, x) in enumerate(zip(stones, draws))
+        f"stone {path}.{k}": partial(
+            _log_ratio, intermediate, max(int(x), _MIN_DRAWS), child(seed, k)
+        )
+        for k, (intermediate, x) in enumerate(zip(intermediates, draws))
     }
     log, variance = np.sum(runner.run(jobs), axis=0).tolist()
     return log, variance

@@ -33,7 +33,7 @@ from graphens.samplers.phases.choice import choose_phase, search_from
 from graphens.samplers.phases.search import Phase, PhaseSearch
 from graphens.samplers.tuning.pilot import Mixing
 from graphens.samplers.tuning.schedule import run_pilot
-from graphens.thermodynamics.ladder import swap_chances
+from graphens.thermodynamics.ladder import swap_probabilities
 from graphens.thermodynamics.ladder_job import ladder_job
 from graphens.thermodynamics.reweighting import Line, checked_targets, reweighted, warn_of_gaps
 from graphens.thermodynamics.scanning import across
@@ -53,7 +53,7 @@ class Tempering(Result, Savable, Sequence[Run]):
     parameters : ndarray
         The label of each rung.
     swap_rates : ndarray
-        The chance of a swap between each two neighbours.
+        The probability of a swap between each two neighbours.
     round_trips : int
         How often a graph went from the first rung to the last and back.
 
@@ -308,7 +308,7 @@ def temper(
         run = summarized(rung, sampler, plan, results, runner.seed, where)[1]
         runs.append(replace(run, route="tempering"))
     gaps = np.array([ladder["gaps"] for ladder in ladders])
-    rates = swap_chances(gaps).mean(axis=(0, 1))
+    rates = swap_probabilities(gaps).mean(axis=(0, 1))
     if trips < 2 * plan.chains:
         warn(
             f"only {trips} graphs went up and down the whole ladder, and the lowest swap rate is "

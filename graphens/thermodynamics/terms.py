@@ -21,10 +21,10 @@ from graphens.weights.weight import Weight
 def constraint(law: Law) -> list[Any]:
     """Laws that agree in this differ only in mu or the weight."""
     setting = law.setting
-    arrays = (*(setting.degrees or ()), law.pinned, law.template.edges, *law.first_matter)
+    arrays = (*(setting.degrees or ()), law.pinned, law.template.edges, *law.first_variables)
     arrays += (weights_as_bonds(law.template),)
     sizes = setting.min_edges, setting.max_edges
-    shared = setting.space, setting.matter, law.replicas, repr(law.disorder)
+    shared = setting.space, setting.variables, law.replicas, repr(law.disorder)
     return [*shared, *sizes, *(array.tobytes() for array in arrays)]
 
 

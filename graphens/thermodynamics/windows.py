@@ -18,14 +18,14 @@ _CELL, _MOST_CELLS = 128, 64  # a window is two cells of values
 
 
 def cut(rough: Table, depth: float) -> list[Table]:
-    """Each has a witness. The outer two are open, as more values may yet be found."""
+    """Each has a stored state. The outer two are open, as more values may yet be found."""
     wanted = rough.inner[rough.logs[rough.inner - rough.first] > -depth]
     count = max(min(len(wanted) // _CELL, _MOST_CELLS), 1)
-    witnessed = np.array([number for number, _ in rough.witnesses])
+    stored_bins = np.array([number for number, _ in rough.stored_states])
     walls = [-math.inf]
     for cell in np.array_split(wanted, count)[1:]:
-        if (witnessed >= cell[0]).any() and (
-            (walls[-1] <= witnessed) & (witnessed < cell[0])
+        if (stored_bins >= cell[0]).any() and (
+            (walls[-1] <= stored_bins) & (stored_bins < cell[0])
         ).any():
             walls.append(int(cell[0]))
     walls.append(math.inf)
@@ -37,8 +37,8 @@ def _part(table: Table, low: float, high: float) -> Table:
     first = int(max(low, table.first))
     logs = table.logs[first - table.first : int(min(high + 1 - table.first, len(table.logs)))]
     inner = table.inner[(low <= table.inner) & (table.inner <= high)]
-    witnesses = [x for x in table.witnesses if low <= x[0] <= high]
-    return Table(first, logs, inner, witnesses, window=(low, high))
+    stored_states = [x for x in table.stored_states if low <= x[0] <= high]
+    return Table(first, logs, inner, stored_states, window=(low, high))
 
 
 def _laid_out(tables: Sequence[Table], rows: Sequence[Array]) -> Array:
@@ -66,9 +66,11 @@ def joined(tables: list[Table]) -> list[Table]:
     return [t._replace(logs=logs[own]) for t, own in zip(tables, _covers(tables))]
 
 
-def started_among(table: Table, witnesses: list[Any]) -> Table:
+def started_among(table: Table, stored_states: list[Any]) -> Table:
     """At one of these, if it holds any."""
-    return table._replace(witnesses=table.witnesses + [x for x in witnesses if table.holds(x[0])])
+    return table._replace(
+        stored_states=table.stored_states + [x for x in stored_states if table.holds(x[0])]
+    )
 
 
 def is_flat(table: Table, histograms: Sequence[Array]) -> bool:

@@ -1,4 +1,4 @@
-"""Weights: each prices an edit. Pass one as `weight=`, and combine them with `*`."""
+"""Weights of graphs. Pass one as `weight=`, and combine them with `*`."""
 
 from graphens.weights.connected import Connected
 from graphens.weights.correlation import DegreeCorrelation

@@ -85,6 +85,6 @@ class WeightBase(Generic[W], Plugin):
         """Sums whose rounding a resumed chain must take over. They are not copied."""
         return []
 
-    def supply_prices(self, edges: Array) -> bool:
+    def supply_missing(self, edges: Array) -> bool:
         """After the compiled weight answered NaN: work out what it lacked, if that was why."""
         return False

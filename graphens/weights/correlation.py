@@ -15,13 +15,13 @@ from graphens.engine.traits import Traits
 from graphens.graph.batch import Batch
 from graphens.space import FixedDegrees
 from graphens.weights.base import Forbids
+from graphens.weights.changes.degree_change import TabulatedWeight
+from graphens.weights.changes.log_table import LogFactors, LogTable, log_of_call
 from graphens.weights.degree_factor import reach
 from graphens.weights.pairs import ClassTable
-from graphens.weights.pricing.degree_change import TabulatedWeight
-from graphens.weights.pricing.price_table import Prices, PriceTable, log_of_call
 from graphens.weights.weight import Weight
 
-_SURVEYED = 24
+_TABULATED = 24
 
 
 class DegreeCorrelation(Weight):
@@ -44,7 +44,7 @@ class DegreeCorrelation(Weight):
 
         W = \prod_{(u, v) \in E} f(q_u, q_v).
 
-    With fixed degrees an edge costs O(1) to price; otherwise a step costs the degrees it touches.
+    With fixed degrees an edge costs O(1) to evaluate; otherwise a step costs the degrees it touches.
 
     Examples
     --------
@@ -63,7 +63,7 @@ class DegreeCorrelation(Weight):
             raise TypeError(f"f must be a function of two degrees, not {f!r}")
         self._f = f
         self._known: dict[tuple[int, int], float] = {}
-        self._tables = {True: PriceTable(self._log), False: PriceTable(self._symmetric_log)}
+        self._tables = {True: LogTable(self._log), False: LogTable(self._symmetric_log)}
 
     def _log(self, a: int, b: int) -> float:
         if (a, b) not in self._known:
@@ -94,8 +94,8 @@ class DegreeCorrelation(Weight):
         else:
             sides = ("out", "in") if setting.space.oriented else ("total", "total")
             rows, columns = (reach(setting, side) for side in sides)
-            rows, columns = (range(max(r.start, 1), r.stop)[:_SURVEYED] for r in (rows, columns))
-            logs = self._tables[setting.space.oriented].survey(rows, columns)
+            rows, columns = (range(max(r.start, 1), r.stop)[:_TABULATED] for r in (rows, columns))
+            logs = self._tables[setting.space.oriented].tabulate(rows, columns)
         return Forbids.EDGES if (logs == -np.inf).any() else Forbids.NOTHING
 
     def batch_log_weights(self, batch: Batch) -> Array:
@@ -113,14 +113,16 @@ class DegreeCorrelation(Weight):
     def for_chain(self, setting: Setting) -> Weight:
         if setting.degrees:
             return self._by_class(setting, setting.degrees).for_chain(setting)
-        return _CorrelationPrices(Prices(self._tables[setting.space.oriented].softened(setting)))
+        return _CorrelationChange(
+            LogFactors(self._tables[setting.space.oriented].softened(setting))
+        )
 
     def in_words(self) -> str:
         return "a factor for each edge that is a given function of the degrees at its two ends"
 
 
-class _CorrelationPrices(TabulatedWeight):
-    """A new degree reprices all edges at its node, so those are summed before and after."""
+class _CorrelationChange(TabulatedWeight):
+    """A new degree changes the factors of all edges at its node, so they are summed anew."""
 
     def before_edit(self, graph: State, edit: Edit) -> float:
         return -self.around(graph, edit)
@@ -143,4 +145,8 @@ class _CorrelationPrices(TabulatedWeight):
 
     def pair_log(self, graph: State, u: int, v: int) -> float:
         copies = graph.multiplicity(u, v)
-        return copies * self.prices.log(graph.out_degree(u), graph.in_degree(v)) if copies else 0.0
+        return (
+            copies * self.log_factors.log(graph.out_degree(u), graph.in_degree(v))
+            if copies
+            else 0.0
+        )

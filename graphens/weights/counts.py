@@ -58,7 +58,7 @@ class Triangles(Tilt):
 
         W = e^{\theta T}.
 
-    An edge costs the smaller of its two degrees to price, or n/64 in a small or dense graph.
+    An edge costs the smaller of its two degrees to evaluate, or n/64 in a small or dense graph.
 
     References
     ----------
@@ -95,7 +95,7 @@ class TwoStars(Tilt):
 
         W = \exp\Big(\theta \sum_u q_u (q_u - 1) / 2\Big).
 
-    An edge costs O(1) to price.
+    An edge costs O(1) to evaluate.
 
     References
     ----------
@@ -132,7 +132,7 @@ class Reciprocity(Tilt):
 
         W = e^{\theta M}.
 
-    An arc costs O(1) to price.
+    An arc costs O(1) to evaluate.
 
     References
     ----------

@@ -7,19 +7,19 @@ from graphens.engine.setting import Setting
 from graphens.engine.traits import Traits
 from graphens.graph.batch import Batch
 from graphens.weights.base import Forbids
-from graphens.weights.degree_function import DegreeFunction
-from graphens.weights.pricing.degree_change import (
-    JointDegreePrices,
-    SidedDegreePrices,
-    TotalDegreePrices,
+from graphens.weights.changes.degree_change import (
+    JointDegreeChange,
+    SidedDegreeChange,
+    TotalDegreeChange,
 )
-from graphens.weights.pricing.price_table import Prices, PriceTable
+from graphens.weights.changes.log_table import LogFactors, LogTable
+from graphens.weights.degree_function import DegreeFunction
 from graphens.weights.weight import Weight
 
 # For each direction, whether it counts a node's first ends and its second ends.
 COUNTED = {"total": (1, 1), "out": (1, 0), "in": (0, 1), "rows": (1, 0), "columns": (0, 1)}
-# How many degrees are priced and checked before a chain starts.
-_SURVEYED, _SURVEYED_PAIRS = 1024, 24
+# How many degrees are evaluated and checked before a chain starts.
+_TABULATED, _TABULATED_PAIRS = 1024, 24
 # A zero after a value this small is a float's underflow, and no constraint.
 _UNDERFLOW = -600
 
@@ -38,7 +38,7 @@ def reach(setting: Setting, direction: str) -> range:
 
 
 def _forbids(logs: Array) -> Forbids:
-    """From a surveyed block of a table."""
+    """From a tabulated block of a table."""
     zero = logs == -np.inf
     if not zero.any():
         return Forbids.NOTHING
@@ -57,7 +57,7 @@ class OneDegree(Weight):
     def __init__(self, function: DegreeFunction, direction: str | None) -> None:
         self.function, self.told = function, direction
         self.direction = direction or "total"
-        self._table = PriceTable(function.log_of_one)
+        self._table = LogTable(function.log_of_one)
 
     def _check_kind(self, directed: bool, bipartite: int | None) -> None:
         if directed and self.told is None:
@@ -76,12 +76,12 @@ class OneDegree(Weight):
         if fixed:
             own = {"out": fixed.outgoing, "in": fixed.incoming}.get(self.direction, fixed.total)
             own = own[self._nodes(space.bipartite)]
-            if (zero := self._table.prices(0, own) == -np.inf).any():
+            if (zero := self._table.log_factors(0, own) == -np.inf).any():
                 raise ValueError(f"p is 0 at q={own[zero][0]}, one of the fixed degrees")
             return Forbids.NOTHING
         degrees = reach(setting, self.direction)
         first = max(self.function.q_min - degrees.start - 1, 0)
-        logs = self._table.survey([0], degrees[first : first + _SURVEYED])
+        logs = self._table.tabulate([0], degrees[first : first + _TABULATED])
         positive = np.flatnonzero(logs[0] > -np.inf)
         if len(positive) and logs[0, positive[-1]] < _UNDERFLOW:
             logs = logs[:, : positive[-1] + 1]
@@ -101,7 +101,7 @@ class OneDegree(Weight):
         sides = [side for side in (0, 1) if COUNTED[self.direction][side]]
         degrees = batch.ends_at_nodes[sides].sum(axis=0)
         return batch.total_over_nodes(
-            self._table.prices(0, degrees[:, self._nodes(graph.bipartite)])
+            self._table.log_factors(0, degrees[:, self._nodes(graph.bipartite)])
         )
 
     def allows_degrees(
@@ -121,10 +121,12 @@ class OneDegree(Weight):
     def for_chain(self, setting: Setting) -> Weight | None:
         if setting.degrees:
             return None
-        prices = Prices(self._table.softened(setting), reach(setting, self.direction).stop - 1)
+        log_factors = LogFactors(
+            self._table.softened(setting), reach(setting, self.direction).stop - 1
+        )
         if self.direction == "total":
-            return TotalDegreePrices(prices)
-        return SidedDegreePrices(prices, bool(COUNTED[self.direction][0]))
+            return TotalDegreeChange(log_factors)
+        return SidedDegreeChange(log_factors, bool(COUNTED[self.direction][0]))
 
 
 class TwoDegrees(Weight):
@@ -133,7 +135,7 @@ class TwoDegrees(Weight):
 
     def __init__(self, function: DegreeFunction) -> None:
         self.function = function
-        self._table = PriceTable(function.log_of_two)
+        self._table = LogTable(function.log_of_two)
 
     def _check_kind(self, directed: bool) -> None:
         if not directed:
@@ -142,7 +144,7 @@ class TwoDegrees(Weight):
     def check_setting(self, setting: Setting) -> Forbids:
         self._check_kind(setting.space.directed)
         if fixed := setting.degrees:
-            if (zero := self._table.prices(fixed.incoming, fixed.outgoing) == -np.inf).any():
+            if (zero := self._table.log_factors(fixed.incoming, fixed.outgoing) == -np.inf).any():
                 q_in, q_out = fixed.incoming[zero][0], fixed.outgoing[zero][0]
                 raise ValueError(f"p is 0 at q_in={q_in}, q_out={q_out}, which are fixed degrees")
             return Forbids.NOTHING
@@ -150,9 +152,9 @@ class TwoDegrees(Weight):
         first = max(self.function.q_min - degrees.start - 1, 0)
         # Without loops no edge counts twice, so the two degrees add up to m at most.
         last = degrees.stop if setting.space.loops else setting.max_edges // 2 + 1
-        block = range(degrees.start, min(last, degrees.stop))[first : first + _SURVEYED_PAIRS]
+        block = range(degrees.start, min(last, degrees.stop))[first : first + _TABULATED_PAIRS]
         capped = self.function.largest() < degrees.stop - 1
-        found = _forbids(self._table.survey(block, block))
+        found = _forbids(self._table.tabulate(block, block))
         return found | (Forbids.DEGREES if capped else Forbids.NOTHING)
 
     def most_edges_in(self, setting: Setting) -> int:
@@ -160,7 +162,7 @@ class TwoDegrees(Weight):
 
     def batch_log_weights(self, batch: Batch) -> Array:
         self._check_kind(batch.template.directed)
-        return batch.total_over_nodes(self._table.prices(*batch.ends_at_nodes[::-1]))
+        return batch.total_over_nodes(self._table.log_factors(*batch.ends_at_nodes[::-1]))
 
     def allows_degrees(
         self, setting: Setting, side: int, outgoing: Array, incoming: Array
@@ -170,4 +172,4 @@ class TwoDegrees(Weight):
     def for_chain(self, setting: Setting) -> Weight | None:
         if setting.degrees:
             return None
-        return JointDegreePrices(Prices(self._table.softened(setting)))
+        return JointDegreeChange(LogFactors(self._table.softened(setting)))

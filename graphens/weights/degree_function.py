@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphens.arguments import Array, numeric_array
-from graphens.weights.pricing.price_table import TooLarge, log_of_call
+from graphens.weights.changes.log_table import TooLarge, log_of_call
 
 _FIRST_CHUNK, _CHUNK = 256, 2**16
 _LOG_TINY = -700  # a float below this is about to underflow
@@ -49,7 +49,7 @@ class DegreeFunction:
             raise ValueError("ratio takes one degree; for (in, out) give p or log_p")
 
     def log_of_one(self, _: int, q: int) -> float:
-        """ln p(q), with the signature of a `PriceTable`, in whose first row it lies."""
+        """ln p(q), with the signature of a `LogTable`, in whose first row it lies."""
         if not self.q_min <= q <= self.q_max:
             return -math.inf
         if self.form != "ratio":

@@ -26,7 +26,7 @@ from graphens.graph.per_node import Names, NodeValues, some
 from graphens.hints import MatrixLike, PerNode
 from graphens.space import Space
 from graphens.weights.base import Forbids
-from graphens.weights.pricing.price_table import log_of_call
+from graphens.weights.changes.log_table import log_of_call
 from graphens.weights.weight import Weight
 
 # A ring of 16 edges can visit this many blocks.
@@ -117,7 +117,7 @@ class Blocks(Weight):
 
         W = \prod_{(u, v) \in E} \omega_{b_u b_v}.
 
-    An edge costs O(1) to price.
+    An edge costs O(1) to evaluate.
 
     Examples
     --------
@@ -226,7 +226,7 @@ class Pairs(Weight):
 
         W = \prod_{(u, v) \in E} w_{uv}.
 
-    An edge costs O(1) to price from a matrix, and O(log k) from a dict of k pairs.
+    An edge costs O(1) to evaluate from a matrix, and O(log k) from a dict of k pairs.
 
     Examples
     --------

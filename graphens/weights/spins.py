@@ -158,7 +158,7 @@ class Potts(Tilt):
 
 
 class _Recounted(Tilt):
-    """A user's weight, priced by its `log_weight`."""
+    """A user's weight, evaluated by its `log_weight`."""
 
     def __init__(self, weight: Weight) -> None:
         super().__init__(weight.log_weight, 1.0)
@@ -180,17 +180,17 @@ class _Recounted(Tilt):
         return Weight.in_words(self._weight)
 
 
-def for_matter(weight: Weight, setting: Setting) -> Weight:
+def for_spins(weight: Weight, setting: Setting) -> Weight:
     """A user's weight may depend on anything, so what it has no change for is recounted."""
     if isinstance(weight, Product):
-        return Product(for_matter(weight.left, setting), for_matter(weight.right, setting))
-    matter, writes = setting.matter, written_hooks(weight)
-    assert matter
-    if isinstance(weight, Interaction) and matter.values:
-        return weight.for_values(matter.values)
+        return Product(for_spins(weight.left, setting), for_spins(weight.right, setting))
+    variables, writes = setting.variables, written_hooks(weight)
+    assert variables
+    if isinstance(weight, Interaction) and variables.values:
+        return weight.for_values(variables.values)
     is_complete = (
-        (writes.edges or matter.is_fixed)
-        and (writes.spins or not matter.values)
-        and ((writes.signs and not setting.space.multi) or not matter.flips_signs)
+        (writes.edges or variables.is_fixed)
+        and (writes.spins or not variables.values)
+        and ((writes.signs and not setting.space.multi) or not variables.flips_signs)
     )
     return _Recounted(weight) if is_users(weight) and not is_complete else weight

@@ -11,7 +11,7 @@ import numpy as np
 
 from graphens.arguments import Array, real_number
 from graphens.engine.edit import Edit
-from graphens.engine.setting import Matter, Setting
+from graphens.engine.setting import Setting, StateVariables
 from graphens.engine.state import State
 from graphens.engine.traits import Traits, is_users, traits_of
 from graphens.formatting import rounded
@@ -23,13 +23,13 @@ from graphens.observables.modularity import Modularity
 from graphens.observables.statistic import Statistic
 from graphens.observables.words import statistic_in_words
 from graphens.weights.base import Forbids
+from graphens.weights.changes.by_components import COUNT, LARGEST, ByComponents
+from graphens.weights.changes.by_modularity import ByModularity
+from graphens.weights.changes.by_value import ByValue
+from graphens.weights.changes.of_spins import SpinChanges
+from graphens.weights.changes.remembered import Remembered
 from graphens.weights.degree import Degree
 from graphens.weights.pairs import EdgeProduct
-from graphens.weights.pricing.by_components import COUNT, LARGEST, ByComponents
-from graphens.weights.pricing.by_modularity import ByModularity
-from graphens.weights.pricing.by_value import ByValue
-from graphens.weights.pricing.on_matter import OnMatter
-from graphens.weights.pricing.remembered import Remembered
 from graphens.weights.weight import Weight
 
 _LARGEST = 1e100  # of a coupling: the square of ln W must not overflow
@@ -90,7 +90,7 @@ class Tilt(Weight):
         statistic = self.statistic
         if not (isinstance(statistic, Statistic) and is_users(statistic)):
             return False
-        return statistic.has_change or any(statistic.reads_matter)
+        return statistic.has_change or any(statistic.reads_variables)
 
     def as_tilts(self) -> list[tuple[Any, float]]:
         return [(self, 1.0)] if is_users(self) else [(self.statistic, self.theta)]
@@ -133,9 +133,9 @@ class Tilt(Weight):
     def check_setting(self, setting: Setting) -> Forbids:
         if isinstance(self.statistic, Statistic):
             self.statistic.check_graph_kind(setting.space.directed, setting.space.bipartite)
-            matter, reads = setting.matter or Matter(), self.statistic.reads_matter
+            variables, reads = setting.variables or StateVariables(), self.statistic.reads_variables
             for kind, is_read, has in zip(
-                ("Spins", "Signs"), reads, (matter.values, matter.has_signs)
+                ("Spins", "Signs"), reads, (variables.values, variables.has_signs)
             ):
                 if is_read and not has and not is_users(self.statistic):
                     raise ValueError(
@@ -158,12 +158,12 @@ class Tilt(Weight):
             return ByComponents(setting.space.n, slot, self.theta)
         if isinstance(statistic, Modularity) and not is_users(statistic):
             return ByModularity(statistic, self.theta)
-        if not statistic.prices_every_edit(setting):
+        if not statistic.has_every_change(setting):
             return ByValue(statistic, self.theta, self.batch_values, setting)
         by_edge = _ByPair if statistic.reads_no_edges else _ByChange
         edges = _NoEdges() if setting.is_fixed else by_edge(statistic, self.theta)
-        is_read = setting.matter and any(statistic.reads_matter)
-        return OnMatter(statistic, self.theta, edges) if is_read else edges
+        is_read = setting.variables and any(statistic.reads_variables)
+        return SpinChanges(statistic, self.theta, edges) if is_read else edges
 
     def in_words(self) -> str:
         return f"a coefficient of {rounded(self.theta)} for {statistic_in_words(self.statistic)}"

@@ -11,7 +11,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.engine.edit import Edit
 from graphens.engine.setting import Setting
-from graphens.engine.state import PRICED, TRIAL, State
+from graphens.engine.state import TRIAL, WEIGHTED, State
 from graphens.engine.traits import traits_of
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
@@ -59,7 +59,7 @@ class Weight(WeightBase["Weight"]):
     random_words = 1
 
     def change(self, graph: State, u: int, v: int) -> float:
-        """Price the addition of one edge. A removal is priced as the reverse.
+        """Give the change in ln W when one edge is added. A removal counts as the reverse.
 
         Parameters
         ----------
@@ -73,7 +73,7 @@ class Weight(WeightBase["Weight"]):
         return 0.0
 
     def before_edit(self, graph: State, edit: Edit) -> float:
-        """Price a whole edit, from the graph as it is. Alone, this is the fastest way.
+        """Give an edit's change in ln W, from the graph as it is. Alone, this is fastest.
 
         Parameters
         ----------
@@ -90,7 +90,7 @@ class Weight(WeightBase["Weight"]):
         return 0.0
 
     def after_edit(self, graph: State, edit: Edit) -> float:
-        """Price a whole edit, from the graph as it would be.
+        """Give an edit's change in ln W, from the graph as it would be.
 
         Parameters
         ----------
@@ -106,7 +106,7 @@ class Weight(WeightBase["Weight"]):
         return 0.0
 
     def spin_change(self, graph: State, u: int, s: int) -> float:
-        """Price a new spin on one node.
+        """Give the change in ln W for a new spin on one node.
 
         Parameters
         ----------
@@ -124,7 +124,7 @@ class Weight(WeightBase["Weight"]):
         return 0.0
 
     def sign_change(self, graph: State, u: int, v: int) -> float:
-        """Price a flip of the sign of one edge.
+        """Give the change in ln W when the sign of one edge flips.
 
         Parameters
         ----------
@@ -162,7 +162,7 @@ class Weight(WeightBase["Weight"]):
         """Refuse an ensemble that this weight does not fit, and say what it rules out there."""
         cls = type(self)
         writes = written_hooks(self)
-        if not (writes.edges or (setting.matter and (writes.spins or writes.signs))):
+        if not (writes.edges or (setting.variables and (writes.spins or writes.signs))):
             raise TypeError(f"{cls.__name__} needs a method change(self, graph, u, v)")
         if (
             cls.log_weight is Weight.log_weight
@@ -177,7 +177,7 @@ class Weight(WeightBase["Weight"]):
     @classmethod
     def extra_needs(cls) -> int:
         on_trial = cls.change is not Weight.change or cls.after_edit is not Weight.after_edit
-        return TRIAL * on_trial | PRICED
+        return TRIAL * on_trial | WEIGHTED
 
 
 class WrittenHooks(NamedTuple):
@@ -255,8 +255,8 @@ class Product(Weight):
         parts = self.left.joined_to(order), self.right.joined_to(order)
         return self if parts == (self.left, self.right) else Product(*parts)
 
-    def supply_prices(self, edges: Array) -> bool:
-        return self.left.supply_prices(edges) | self.right.supply_prices(edges)
+    def supply_missing(self, edges: Array) -> bool:
+        return self.left.supply_missing(edges) | self.right.supply_missing(edges)
 
     @classmethod
     def extra_needs(cls) -> int:

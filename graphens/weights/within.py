@@ -11,7 +11,7 @@ import numpy as np
 from graphens.arguments import Array, real_number
 from graphens.compiler.intrinsics import unlikely
 from graphens.engine.setting import Setting
-from graphens.engine.state import PRICED, State
+from graphens.engine.state import WEIGHTED, State
 from graphens.engine.traits import Traits
 from graphens.formatting import rounded
 from graphens.graph.batch import Batch
@@ -19,7 +19,7 @@ from graphens.graph.node_order import NodeOrder
 from graphens.observables.lookup import ObservableLike
 from graphens.observables.words import statistic_in_words
 from graphens.weights.base import Forbids
-from graphens.weights.pricing.running import NOW, PROPOSED, Running
+from graphens.weights.changes.running import NOW, PROPOSED, Running
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Weight
 
@@ -110,8 +110,8 @@ class _Bounded(Running):
         self.low, self.high = widened(within.low, within.high)
         self.penalty = setting.penalty
 
-    def price(self, graph: State) -> float:
-        nearer = self.violation(self.tally[NOW]) - self.violation(self.tally[PROPOSED])
+    def log_change(self, graph: State) -> float:
+        nearer = self.violation(self.running[NOW]) - self.violation(self.running[PROPOSED])
         return self.penalty * nearer if nearer else 0.0
 
     def violation(self, value: float) -> float:
@@ -122,33 +122,36 @@ class _Bounded(Running):
 class Watch(_Bounded):
     """It weighs nothing, and notes the first step after which the statistic is within bounds."""
 
-    random_words, waived_needs = 0, PRICED
+    random_words, waived_needs = 0, WEIGHTED
 
     def __init__(self, within: Within, setting: Setting) -> None:
         super().__init__(within, setting)
-        self.tally = np.zeros(_IS_UNDEFINED + 1)
+        self.running = np.zeros(_IS_UNDEFINED + 1)
 
     @property
     def passage(self) -> float:
-        return float(self.tally[_PASSAGE])
+        return float(self.running[_PASSAGE])
 
     def settle(self, graph: State) -> float:
-        return math.nan if math.isnan(self.tally[PROPOSED]) else 0.0
+        return math.nan if math.isnan(self.running[PROPOSED]) else 0.0
 
     def after_accept(self, graph: State) -> None:
         self.meter.after_accept(graph)
-        value = self.tally[PROPOSED]
+        value = self.running[PROPOSED]
         # From an undefined value, the meter gives the new value itself, or 0. See `ByValue`.
-        is_undefined = value == -math.inf or (self.tally[_IS_UNDEFINED] > 0 and value == 0)
-        self.tally[NOW], self.tally[_IS_UNDEFINED] = 0.0 if is_undefined else value, is_undefined
+        is_undefined = value == -math.inf or (self.running[_IS_UNDEFINED] > 0 and value == 0)
+        self.running[NOW], self.running[_IS_UNDEFINED] = (
+            0.0 if is_undefined else value,
+            is_undefined,
+        )
         if unlikely(self.low <= value <= self.high and not is_undefined):
-            self.tally[_PASSAGE] = min(self.tally[_PASSAGE], self.tally[_CLOCK] + 1)
+            self.running[_PASSAGE] = min(self.running[_PASSAGE], self.running[_CLOCK] + 1)
 
     def after_step(self) -> None:
-        self.tally[_CLOCK] += 1
+        self.running[_CLOCK] += 1
 
     def start_from(self, graph: Batch) -> None:
         super().start_from(graph)
         is_undefined = not math.isfinite(value := self._source.batch_log_weights(graph)[0])
         is_inside = self.low <= value <= self.high and not is_undefined
-        self.tally[_CLOCK:] = 0, 0 if is_inside else math.inf, is_undefined
+        self.running[_CLOCK:] = 0, 0 if is_inside else math.inf, is_undefined

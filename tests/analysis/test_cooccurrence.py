@@ -87,7 +87,7 @@ def test_the_tally_of_one_graph(edges, side):
     starts, sums = np.searchsorted(u, np.arange(len(own) + 1)), np.zeros((len(u), 3), np.int64)
     listed = v.astype(np.int32), counts.astype(np.int32)
     pairs = shared_tally.Pairs(side, len(other), places, starts, *listed)
-    found = shared_tally._tally(pairs, graph.edges.copy(), np.array([0, graph.m]), sums)
+    found = shared_tally._accumulator(pairs, graph.edges.copy(), np.array([0, graph.m]), sums)
     expected = own[u] * own[v] * (other @ (other - 1)) / max(table.sum(), 1) ** 2
     scores = [s * np.log(s / e) - s + e if s > e else 0 for s, e in zip(counts, expected)]
     assert sums.tolist() == [[count, 1, 1] for count in counts]

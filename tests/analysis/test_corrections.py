@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from scipy import stats
 
 import graphens as ge
-from graphens.analysis import corrections, tally
+from graphens.analysis import accumulator, corrections
 from tests import laws
 
 STAR = ge.Graph(12, [(0, leaf) for leaf in range(1, 12)])
@@ -72,7 +72,7 @@ def test_one_number_needs_no_correction():
 
 
 def test_what_cannot_be_corrected(monkeypatch):
-    monkeypatch.setattr(tally, "_MAX_TESTED_VALUES", 100)
+    monkeypatch.setattr(accumulator, "_MAX_TESTED_VALUES", 100)
     test = ge.null_test(STAR, "degrees", ge.Canonical, draws=50, seed=1)
     with pytest.warns(UserWarning, match="200 draws are too few .* at least 239 draws"):
         test.adjusted("holm")

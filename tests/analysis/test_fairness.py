@@ -247,7 +247,7 @@ def test_declared_views_are_those_that_a_trial_finds():
         graphs.append(ge.Graph(12, rng.integers(12, size=(m, 2)), directed=True, edge_data=data))
     others = [Gwesp(0.5), Gwesp(0.5, "otp"), Triad("030T"), Match(np.arange(12) % 2)]
     for statistic in [*BUILT_IN.values(), *others]:
-        if any(statistic.reads_matter) or statistic.__name__ in ("c_score", "nestedness"):
+        if any(statistic.reads_variables) or statistic.__name__ in ("c_score", "nestedness"):
             continue
         declared, found = (
             statistic.description.view,

@@ -6,18 +6,18 @@ import pytest
 from arviz_stats.base import array_stats
 
 import graphens as ge
-from graphens.analysis import tally
+from graphens.analysis import accumulator
 from graphens.analysis.estimate import estimate
 from graphens.formatting import with_error
 from tests import laws
 
 
 def estimate_of(series, fill=math.nan):
-    tallies = [tally.Tally(series.shape[1], fill) for _ in series]
-    for one, chain in zip(tallies, series):
+    accumulators = [accumulator.Accumulator(series.shape[1], fill) for _ in series]
+    for one, chain in zip(accumulators, series):
         for part in np.array_split(chain, 7):
             one.add(part)
-    return estimate(tallies, independent=False)
+    return estimate(accumulators, independent=False)
 
 
 def autoregressive(shape, rho, seed=0):
@@ -40,7 +40,7 @@ def test_diagnostics_agree_with_arviz_and_with_theory(rho):
 def test_binning_a_wide_vector_keeps_its_mean_and_errors(monkeypatch):
     series = autoregressive((4, 4001, 30), 0.7)
     whole = estimate_of(series)
-    monkeypatch.setattr(tally, "_MAX_VALUES", 4000)
+    monkeypatch.setattr(accumulator, "_MAX_VALUES", 4000)
     binned = estimate_of(series)
     assert binned.trace.size <= 4 * 4100 < whole.trace.size
     assert binned.mean == pytest.approx(series.mean(axis=(0, 1)))

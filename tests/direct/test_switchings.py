@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import graphens as ge
 from graphens.direct.given_degrees.matching import stubs_of
-from graphens.direct.given_degrees.switchings import Mending, Switchings
+from graphens.direct.given_degrees.switchings import Repair, Switchings
 from graphens.samplers.planning import routes
 from graphens.samplers.stages import prepared
 from graphens.samplers.starts.first_graph import repaired_matching
@@ -32,8 +32,8 @@ def forced(ensemble):
     return Switchings(ensemble.law.space, ensemble.law.setting.degrees)
 
 
-def mending_of(exact, edges):
-    return Mending(exact._space, exact._degrees, exact.bounds, edges)
+def repair_of(exact, edges):
+    return Repair(exact._space, exact._degrees, exact.bounds, edges)
 
 
 def matchings(exact, rng):
@@ -82,7 +82,7 @@ def test_matchings_with_faults_end_in_the_right_law(kind):
     ensemble, rng, cores = with_leaves(kind, out, into, leaves), np.random.default_rng(1), []
     exact = forced(ensemble)
     for edges in itertools.islice(matchings(exact, rng), 20_000):
-        if (mending := mending_of(exact, edges)).barred and mending.succeeds(rng):
+        if (repair := repair_of(exact, edges)).barred and repair.succeeds(rng):
             cores.append(core_of(edges, ensemble, len(out)))
     assert len(cores) > 500
     assert laws.p_value(cores, law_of_core(kind, out, into, leaves)) > laws.LEVEL
@@ -107,11 +107,11 @@ class Noted:
         return not self >= limit
 
 
-def summed_chance(exact, mending, u, v):
+def summed_chance(exact, repair, u, v):
     """Of the graph after a switching at (u, v): over all graphs before it, and all their picks."""
     space, degrees = exact._space, exact._degrees
-    rows = [r for r in range(len(mending.edges)) if r not in mending._empty]
-    ends = [(r, *mending.edges[r].tolist()) for r in rows]
+    rows = [r for r in range(len(repair.edges)) if r not in repair._empty]
+    ends = [(r, *repair.edges[r].tolist()) for r in rows]
     ends += [(r, y, x) for r, x, y in ends if not space.oriented]
     sides = degrees.outgoing, degrees.incoming
     light = [[t for t in ends if sides[s][t[1 + s]] <= exact.bounds.light[s]] for s in (0, 1)]
@@ -119,15 +119,15 @@ def summed_chance(exact, mending, u, v):
     for (r0, _, a), (r3, b, _), (r1, c, d), (r2, f, e) in itertools.product(*near, *light):
         if len({r0, r1, r2, r3}) < 4:
             continue
-        edges = mending.edges.copy()
+        edges = repair.edges.copy()
         edges[[r0, r1, r2, r3]] = (c, a), (b, e), (f, d), (u, v)
-        before = mending_of(exact, edges)
-        if sorted(before.barred) != sorted(mending.barred) or any(
-            len(before.barred[p]) != len(mending.barred[p]) + (p == (u, v)) for p in before.barred
+        before = repair_of(exact, edges)
+        if sorted(before.barred) != sorted(repair.barred) or any(
+            len(before.barred[p]) != len(repair.barred[p]) + (p == (u, v)) for p in before.barred
         ):
             continue
         picks = math.prod(before._light) * (len(rows) - 1) * (2 - space.oriented)
-        promised, noted = before.chance_of_each(u, v), [[], [], []]
+        promised, noted = before.probability_of_each(u, v), [[], [], []]
         if before.switch(u, v, [(r0, c, a), (r1, b, e), (r2, f, d)], list(map(Noted, noted))):
             assert all(bound <= chance <= 1 for bound, chance in noted)
             total += math.prod(chance for _, chance in noted) / picks / promised
@@ -149,11 +149,11 @@ def test_a_switching_gives_each_graph_with_exactly_the_promised_chance(kind, out
     exact = forced(ensemble_of(kind, out, out))
     pair = 0, exact._space.first_target + (not is_loop)
     for edges in matchings(exact, np.random.default_rng(2)):
-        if pair in (mending := mending_of(exact, edges)).barred:
-            stubs = exact._degrees.outgoing[0] - mending._missing[0, 0]
+        if pair in (repair := repair_of(exact, edges)).barred:
+            stubs = exact._degrees.outgoing[0] - repair._missing[0, 0]
             if stubs > (is_loop and kind == "undirected"):
                 break
-    assert summed_chance(exact, mending, *pair) == pytest.approx(1, abs=1e-9)
+    assert summed_chance(exact, repair, *pair) == pytest.approx(1, abs=1e-9)
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)

@@ -18,7 +18,7 @@ class Scatter(ge.moves.Move):
 
 
 def ends_around(state, u):
-    lists = state.matter.incidence
+    lists = state.variables.incidence
     place = lists.first(u)
     while place != lists.stop(u):
         yield lists.end(place)

@@ -109,7 +109,7 @@ def lattice(other):
 
 
 # These came with version 2.
-WITH_MATTER = {
+WITH_SPINS = {
     "spins": lambda other: ge.Spins(lattice(other), W.Ising(0.4)),
     "annealed": lambda other: ge.Spins(ge.GrandCanonical(30, 2.7), W.Ising(0.6 + other)),
     "quenched": lambda other: ge.Signs(

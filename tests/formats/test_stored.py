@@ -112,11 +112,11 @@ def positions(result):
     ("version", "kind"),
     [
         *itertools.product(["version_1/second_release", "version_2"], [*cases.CASES, "sweep"]),
-        *itertools.product(["version_2"], cases.WITH_MATTER),
+        *itertools.product(["version_2"], cases.WITH_SPINS),
     ],
 )
 def test_states_of_every_sampler(version, kind, tmp_path):
-    build = (cases.CASES | cases.WITH_MATTER).get(kind, bool)
+    build = (cases.CASES | cases.WITH_SPINS).get(kind, bool)
     folder, model = VERSION_1.parent / version / kind, build(0)
     call = cases.swept if kind == "sweep" else partial(cases.measured, model)
     whole = positions(ge.load(folder / "run.npz"))

@@ -154,7 +154,7 @@ def test_static_power_law():
 
 
 W = [1, 2, 2]  # igraph's Python package cuts the fractions off Chung-Lu weights
-RIVALS = {
+TRIAL_STATES = {
     "gnp": (lambda: Gnp(3, 0.3, loops=True), lambda g: g.Erdos_Renyi(3, p=0.3, loops=True)),
     "gnm": (lambda: Gnm(3, 2, loops=True), lambda g: g.Erdos_Renyi(3, m=2, loops=True)),
     "chung_lu": (lambda: ChungLu(W, loops=True), lambda g: g.Chung_Lu(W)),
@@ -186,9 +186,9 @@ def igraph():
     module.set_random_number_generator(random)
 
 
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize("name", TRIAL_STATES)
 def test_same_law_as_igraph(name, igraph):
-    ours, theirs = RIVALS[name]
+    ours, theirs = TRIAL_STATES[name]
     peers = (laws.key(ge.as_graph(theirs(igraph))) for _ in range(3000))
     assert_same_law(map(laws.key, ours().samples(3000, seed=1)), peers)
 

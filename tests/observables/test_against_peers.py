@@ -22,7 +22,7 @@ BUILT_IN = {
     for name, statistic in ALL.items()
     if name not in SPECIAL and not statistic.__module__.endswith((".weighted", ".paths"))
 }
-BUILT_IN = {name: x for name, x in BUILT_IN.items() if not any(x.reads_matter)}
+BUILT_IN = {name: x for name, x in BUILT_IN.items() if not any(x.reads_variables)}
 
 
 def skeleton(graph):

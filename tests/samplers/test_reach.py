@@ -102,7 +102,7 @@ def test_even_graphs_beyond_enumeration_follow_the_ising_model():
 def test_detours_that_are_taken_back_keep_the_law():
     ensemble = ge.GrandCanonical(4, 0.3, weight=is_even)
     chain = ensemble.chain(seed=1)
-    chain._kernel.crossing.tally[ge.engine.detour.LIMIT] = 6
+    chain._kernel.crossing.running[ge.engine.detour.LIMIT] = 6
     graphs = itertools.chain.from_iterable(chain._kernel.record(1, 60) for _ in range(600))
     law = {
         graph: math.exp(-0.3 * m)

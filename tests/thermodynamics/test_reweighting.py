@@ -133,7 +133,6 @@ def test_too_little_overlap_is_a_warning():
     [
         (lambda x: ge.Canonical(6, round(x)), "changes the constraint"),
         (lambda x: ge.BarabasiAlbert(9, round(x)), "no weight that could be changed"),
-        (lambda x: ge.Spins(ge.Gnm(4, 3), W.Ising(x / 9), quenched=True), "quenched"),
         (lambda x: ge.GrandCanonical(4, 0, weight=W.Within("edges", high=x)), "forbid different"),
     ],
 )

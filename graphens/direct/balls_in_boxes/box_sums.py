@@ -34,11 +34,11 @@ def log_sums(boxes: Boxes, totals: Array) -> Array:
 
 def _log_stratum_sums(boxes: Boxes, stratum: Stratum, totals: Array) -> Array:
     n, logs, tilt = boxes.n, boxes.lattice.logs, stratum.tilt
-    chances, log_sum = tilted(logs, 0, stratum.limit, tilt)
+    probabilities, log_sum = tilted(logs, 0, stratum.limit, tilt)
     fullest, log_fullest = tilted(logs, stratum.start, stratum.stop, tilt)
     low, high = _likely_sums(boxes, stratum, log_sum)
     size = _fast_size(high - low + 1)
-    one, top = _transform(chances, 0, size), _transform(fullest, stratum.start, size)
+    one, top = _transform(probabilities, 0, size), _transform(fullest, stratum.start, size)
     log_share = log_fullest - log_sum
     share = math.exp(log_share)
     alone = stratum.limit <= stratum.start or math.log(n) + log_share < NEGLIGIBLE
@@ -71,8 +71,10 @@ def _fast_size(least: int) -> int:
     return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15))
 
 
-def _transform(chances: Array, start: int, size: int) -> Array:
-    return np.fft.rfft(np.bincount((start + np.arange(len(chances))) % size, chances, size))
+def _transform(probabilities: Array, start: int, size: int) -> Array:
+    return np.fft.rfft(
+        np.bincount((start + np.arange(len(probabilities))) % size, probabilities, size)
+    )
 
 
 def _inverse(frequencies: Array, spectrum: Array, size: int, totals: Array) -> Array:

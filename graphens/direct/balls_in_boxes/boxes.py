@@ -1,7 +1,7 @@
 """Balls in boxes: n independent whole numbers with given weights, given their sum.
 
 A try picks a stratum by its bound, draws how many boxes hold each number, and is kept with the
-chance that makes the law exact. So a try costs far less than n, and a hub is no rare event.
+probability that makes the law exact. So a try costs far less than n, and a hub is no rare event.
 """
 
 import math

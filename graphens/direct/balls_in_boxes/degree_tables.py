@@ -15,7 +15,7 @@ from graphens.weights.degree_factor import COUNTED, OneDegree, reach
 from graphens.weights.degree_function import DegreeFunction, Table
 from graphens.weights.weight import Weight
 
-# The log of a chance too small for a float to hold beside 1, with room for a loose bound.
+# The log of a probability too small for a float to hold beside 1, with room for a loose bound.
 _UNSEEN = -50.0
 _LISTED = 4  # degrees, in an error
 _MIN_TREND = 128  # so many degrees show how a weight goes on
@@ -63,8 +63,8 @@ class Side:
         outline = Outline(self.logs)
         tilt = outline.least_bound(self.n, last + 1, total)[0]
         decay = -(slopes[-1] + 3 * max(later, 0) + tilt)
-        log_chance = self.logs[last] + tilt * last - outline.log_sum(last + 1, tilt)
-        return bool(decay > 0 and log_chance + math.log(self.n / decay) < _UNSEEN)
+        log_probability = self.logs[last] + tilt * last - outline.log_sum(last + 1, tilt)
+        return bool(decay > 0 and log_probability + math.log(self.n / decay) < _UNSEEN)
 
 
 def sides_of(setting: Setting, factors: Sequence[Weight]) -> list[Side] | None:

@@ -26,7 +26,7 @@ from graphens.weights.weight import Weight
 _FIRST_HORIZON = 2**16
 _MAX_WINDOWS = 500
 _MAX_TRIES = 1e6  # for one draw, on average
-_MAX_DOUBT = -20.0  # the log of the share of Z that may lie in terms lost to rounding
+_MAX_ROUNDING = -20.0  # the log of the share of Z that may lie in terms lost to rounding
 # By how much the log of a window's bound may exceed the greatest term's: by one tilt, by strata.
 _SLACK, _STRATA_SLACK = 0.5, 6.0
 
@@ -37,7 +37,7 @@ class _Window:
     boxes: list[Boxes]
     log_terms: Array  # of Z
     log_rates: Array  # for each side, of the share of tries that are kept
-    log_doubt: float = -math.inf  # the most that rounding can have hidden
+    log_rounding: float = -math.inf  # the most that rounding can have hidden
 
 
 class FreeDegrees(Summed):
@@ -50,12 +50,12 @@ class FreeDegrees(Summed):
         self._rates = np.exp(np.concatenate([window.log_rates for window in windows]))
         logs = np.concatenate([window.log_terms for window in windows])
         self._log_sum = float(np.logaddexp.reduce(logs))
-        self._chances = np.exp(logs - logs.max())
-        self._chances /= self._chances.sum()
-        self.typical_edges = self._chances @ self._sizes
+        self._probabilities = np.exp(logs - logs.max())
+        self._probabilities /= self._probabilities.sum()
+        self.typical_edges = self._probabilities @ self._sizes
 
     def draw(self, rng: np.random.Generator, count: int) -> Batch:
-        picks = rng.choice(len(self._sizes), count, p=self._chances)
+        picks = rng.choice(len(self._sizes), count, p=self._probabilities)
         offsets = np.concatenate([[0], np.cumsum(self._sizes[picks])])
         edges = np.empty((offsets[-1], 2), np.int32)
         for k in np.unique(picks).tolist():
@@ -94,8 +94,8 @@ def free_pseudographs(
     if not windows:
         return None
     sampler = FreeDegrees(space, sides, windows)
-    tries = sampler._chances @ (1 / sampler._rates).sum(axis=1)
-    largest = int(sampler._sizes[sampler._chances > math.exp(NEGLIGIBLE)].max())
+    tries = sampler._probabilities @ (1 / sampler._rates).sum(axis=1)
+    largest = int(sampler._sizes[sampler._probabilities > math.exp(NEGLIGIBLE)].max())
     is_sound = all(side.is_overflow_remote(largest) for side in overflows)
     return sampler if is_sound and tries < _MAX_TRIES else None
 
@@ -131,7 +131,7 @@ class _Terms:
         windows: list[_Window] = []
         queue = [(-math.inf, self.first, self.last)] * (self.first <= self.last)
         made = 0
-        peak = log_z = doubt = -math.inf
+        peak = log_z = rounding = -math.inf
         while queue and -queue[0][0] > log_z + NEGLIGIBLE:
             _, low, high = heapq.heappop(queue)
             middle, highest = self._bounds(low, high)
@@ -139,7 +139,7 @@ class _Terms:
             if highest <= peak + _SLACK and (window := self._window(low, high, peak)):
                 windows += [window] * bool(len(window.sizes))
                 log_z = np.logaddexp.reduce(window.log_terms, initial=log_z)
-                doubt = max(doubt, window.log_doubt)
+                rounding = max(rounding, window.log_rounding)
                 if (made := made + 1) > _MAX_WINDOWS:
                     return None
                 continue
@@ -148,7 +148,7 @@ class _Terms:
                 middle, highest = self._bounds(start, end)
                 peak = max(peak, middle)
                 heapq.heappush(queue, (-highest - math.log(end - start + 1), start, end))
-        return windows if doubt < log_z + _MAX_DOUBT else None
+        return windows if rounding < log_z + _MAX_ROUNDING else None
 
     def _log_factors(self, sizes: Array) -> Array:
         return np.array([log_pairings(self.space, self.sides, m) for m in sizes]) - self.mu * sizes
@@ -183,5 +183,5 @@ class _Terms:
         terms = factors + sums.sum(axis=1)
         kept = terms > -np.inf
         hidden = (factors + np.maximum(sums, bounds + NOISE).sum(axis=1))[~kept]
-        doubt = np.logaddexp.reduce(hidden, initial=-np.inf)
-        return _Window(sizes[kept], boxes, terms[kept], sums[kept] - bounds[kept], doubt)
+        rounding = np.logaddexp.reduce(hidden, initial=-np.inf)
+        return _Window(sizes[kept], boxes, terms[kept], sums[kept] - bounds[kept], rounding)

@@ -9,29 +9,29 @@ from graphens.compiler.jit import kernel
 from graphens.direct.balls_in_boxes.strata import Stratum
 
 _PAIRING_PAYS = 0.25  # if no more than this share of tries remains to be made
-_SIGMAS = 40  # further from its mean than this, and a margin, a binomial's chance underflows
+_SIGMAS = 40  # further from its mean than this, and a margin, a binomial probability underflows
 
 
 def tilted(logs: Array, start: int, stop: int, tilt: float) -> tuple[Array, float]:
-    """The tilted weights of a range as chances, and the log of their sum."""
+    """The tilted weights of a range as probabilities, and the log of their sum."""
     logs = logs[start:stop]
-    chances = np.arange(start, start + len(logs), dtype=float)
-    chances *= tilt
-    chances += logs
-    peak = chances.max()
-    chances -= peak
-    whole = np.exp(chances, out=chances).sum()
-    chances /= whole
-    return chances, float(peak + math.log(whole))
+    probabilities = np.arange(start, start + len(logs), dtype=float)
+    probabilities *= tilt
+    probabilities += logs
+    peak = probabilities.max()
+    probabilities -= peak
+    whole = np.exp(probabilities, out=probabilities).sum()
+    probabilities /= whole
+    return probabilities, float(peak + math.log(whole))
 
 
 @kernel
-def _log_binomial(hits: Array, trials: Array, chance: float) -> Array:
+def _log_binomial(hits: Array, trials: Array, probability: float) -> Array:
     logs = np.empty(len(hits))
     for i in range(len(hits)):
         j, k = hits[i], trials[i]
         logs[i] = math.lgamma(k + 1.0) - math.lgamma(j + 1.0) - math.lgamma(k - j + 1.0)
-        logs[i] += j * math.log(chance) + (k - j) * math.log1p(-chance)
+        logs[i] += j * math.log(probability) + (k - j) * math.log1p(-probability)
     return logs
 
 
@@ -39,12 +39,12 @@ class _Pair:
     """The two commonest contents. Given all other boxes, the total fixes how many hold each.
 
     That split is a binomial's, and even its likeliest value is rare. So the boxes of the pair are
-    counted with that chance built in, and only the share `survival` of tries has to be made.
+    counted with that probability built in, and only the share `survival` of tries has to be made.
     """
 
-    def __init__(self, free: int, contents: Array, chances: Array) -> None:
-        self.contents, both = contents, min(chances.sum(), 1 - 2**-53)
-        self.split = chances[1] / chances.sum()
+    def __init__(self, free: int, contents: Array, probabilities: Array) -> None:
+        self.contents, both = contents, min(probabilities.sum(), 1 - 2**-53)
+        self.split = probabilities[1] / probabilities.sum()
         mean, spread = free * both, _SIGMAS * math.sqrt(free * both * (1 - both)) + 500
         self.sizes = np.arange(max(int(mean - spread), 0), min(int(mean + spread), free) + 1)
         modes = np.minimum((self.sizes + 1) * self.split, self.sizes).astype(np.int64)
@@ -54,7 +54,7 @@ class _Pair:
         self.survival = float(self.sums[-1])
 
     def dealt(self, picks: Array, left: Array) -> tuple[Array, Array]:
-        """How many boxes hold each content if they sum to `left`, and the log chance to keep it."""
+        """How many boxes hold each content if they sum to `left`, and ln of the probability to keep it."""
         sizes, (first, second) = self.sizes[picks], self.contents
         seconds, rest = np.divmod(left - sizes * first, second - first)
         fits = (rest == 0) & (seconds >= 0) & (seconds <= sizes)
@@ -72,14 +72,14 @@ class Tries:
 
     def __init__(self, logs: Array, n: int, stratum: Stratum) -> None:
         self.logs, self.stratum, self.free = logs, stratum, n - stratum.hub
-        chances, log_sum = tilted(logs, 0, stratum.limit, stratum.tilt)
-        # Of the chance to keep a try that fits, all but the hub's own tilted weight.
-        self.log_chance = self.free * log_sum + stratum.hub * math.log(n) - stratum.log_scale
-        common = np.flatnonzero(chances * n >= 0.5)
-        self.common = common[np.argsort(chances[common], kind="stable")]
-        shares = chances[self.common]
-        chances[common] = 0
-        self.rare_sums = np.cumsum(chances[::-1])  # from the far end, where they are least
+        probabilities, log_sum = tilted(logs, 0, stratum.limit, stratum.tilt)
+        # Of the probability to keep a try that fits, all but the hub's own tilted weight.
+        self.log_probability = self.free * log_sum + stratum.hub * math.log(n) - stratum.log_scale
+        common = np.flatnonzero(probabilities * n >= 0.5)
+        self.common = common[np.argsort(probabilities[common], kind="stable")]
+        shares = probabilities[self.common]
+        probabilities[common] = 0
+        self.rare_sums = np.cumsum(probabilities[::-1])  # from the far end, where they are least
         self.cost = 4 + len(shares) + self.free * self.rare_sums[-1]
         self.pair: _Pair | None = None
         self.survival = 1.0
@@ -88,12 +88,16 @@ class Tries:
         self.shares = np.append(self.rare_sums[-1], shares[:-2] if self.pair else shares)
         self.shares /= self.shares.sum()
 
-    def _pair_up(self, chances: Array) -> None:
-        stratum, pair, log_hub = self.stratum, _Pair(self.free, self.common[-2:], chances), 0.0
+    def _pair_up(self, probabilities: Array) -> None:
+        stratum, pair, log_hub = (
+            self.stratum,
+            _Pair(self.free, self.common[-2:], probabilities),
+            0.0,
+        )
         if stratum.hub:  # it is then drawn like the others, as the pair takes what is left
             hubs, log_hub = tilted(self.logs, stratum.start, stratum.stop, stratum.tilt)
             self.hub_sums = np.cumsum(hubs)
-        survival = pair.survival * math.exp(self.log_chance + log_hub)
+        survival = pair.survival * math.exp(self.log_probability + log_hub)
         if survival < _PAIRING_PAYS:
             self.pair, self.survival = pair, survival
 
@@ -117,9 +121,9 @@ class Tries:
         elif stratum.hub:
             hubs = left.clip(stratum.start, stratum.stop - 1)
             logs = np.where(hubs == left, self.logs[hubs] + stratum.tilt * hubs, -np.inf)
-            logs += self.log_chance
+            logs += self.log_probability
         else:
-            hubs, logs = left, np.where(left == 0, self.log_chance, -np.inf)
+            hubs, logs = left, np.where(left == 0, self.log_probability, -np.inf)
         margins = logs + rng.standard_exponential(tries)  # a try is kept while this is above 0
         if margins.max() <= 0:
             return nothing

@@ -102,11 +102,11 @@ class Switchings(StubMatching):
         stubs, squares, pairs, cubes, tops = np.array(moments).T
         # A new edge is taken about as often as the product of its degrees, over the stubs.
         taken = (cubes / pairs + bounds.light) @ (squares / stubs + 1)[::-1] / stubs[0]
-        chance = bounds.ways(bounds.stubs, *tops / pairs) / math.prod(bounds.stubs) - taken
-        if chance < 0.5:
+        probability = bounds.ways(bounds.stubs, *tops / pairs) / math.prod(bounds.stubs) - taken
+        if probability < 0.5:
             return math.inf
         switchings = 2 * self.faults()
-        attempts = math.exp(min(switchings * (1 - chance), 100))
+        attempts = math.exp(min(switchings * (1 - probability), 100))
         return attempts * (1 + (switchings + 4) * _EDGES_PER_SWITCHING / self.typical_edges)
 
     def cost_of_rejection(self) -> float:
@@ -120,11 +120,11 @@ class Switchings(StubMatching):
         while done < count:
             match_stubs(ends, unused, self._space.oriented, True, True, rng, graphs[done:][:1], 1)
             edges = graphs[done].reshape(-1, 2)
-            done += Mending(self._space, self._degrees, self.bounds, edges).succeeds(rng)
+            done += Repair(self._space, self._degrees, self.bounds, edges).succeeds(rng)
         return Batch(self.template, graphs.reshape(-1, 2), np.arange(count + 1) * (len(ends) // 2))
 
 
-class Mending:
+class Repair:
     """One matching on its way to a graph. It changes `edges` in place."""
 
     def __init__(self, space: Space, degrees: FixedDegrees, bounds: Bounds, edges: Array) -> None:
@@ -173,10 +173,10 @@ class Mending:
     def succeeds(self, rng: np.random.Generator) -> bool:
         for (u, v), rows in list(self.barred.items()):
             while rows:
-                if not (chance := self.chance_of_each(u, v)):
+                if not (probability := self.probability_of_each(u, v)):
                     return False
                 may_stay = len(rows) == 1 and (self._loops or u != v)
-                if may_stay and rng.random() * (1 + chance) < chance:
+                if may_stay and rng.random() * (1 + probability) < probability:
                     self._empty.remove(rows.pop())  # an empty row still holds its pair
                     self._give((u, v), 1)
                     break
@@ -195,8 +195,8 @@ class Mending:
         means = (float(bounds.top(s, k + is_loop)) / (k + is_loop) for s, k in ((1, a), (0, b)))
         return bounds.ways(self._light, *means), (a + is_loop) * b
 
-    def chance_of_each(self, u: int, v: int) -> float:
-        """The chance with which a switching gives each graph, over that of each graph before it."""
+    def probability_of_each(self, u: int, v: int) -> float:
+        """The probability with which a switching gives each graph, over that of each graph before it."""
         if not self._bounds.hold(self._light):
             return 0.0
         ends = (len(self.edges) - len(self._empty)) * (1 if self._oriented else 2)
@@ -225,7 +225,7 @@ class Mending:
         for place, pair in zip((first, second, third, row), new):
             self.edges[place], self._changed[self._key(*pair)] = pair, True
 
-        # Each choice is forgotten in turn. That leaves the others with a chance in proportion to a
+        # Each choice is forgotten in turn. That leaves the others with a probability in proportion to a
         # lower bound on its ways. Most numbers accept even under the upper bound, without a count.
         (x, y, z), (out, into), bounds = drawn, self._degrees, self._bounds
         room, ways = stubs[1] - bounds.lost(1, out[b]), bounds.ways(stubs, into[a], out[b])

@@ -25,7 +25,7 @@ _AHEAD = 16
 
 
 class _Rules(NamedTuple):
-    chances: tuple[float, float]  # like the next two: for the first end, and for the second
+    probabilities: tuple[float, float]  # like the next two: for the first end, and for the second
     lowest: tuple[int, int]
     choices: tuple[int, int]
     oriented: bool  # whether the two ends differ in kind
@@ -48,12 +48,12 @@ class _Vacancies(NamedTuple):
 
 
 def rewired(
-    rng: Rng, graph: Graph, space: Space, chances: tuple[float, float], count: int
+    rng: Rng, graph: Graph, space: Space, probabilities: tuple[float, float], count: int
 ) -> Array:
-    """`count` copies of the edges, whose first and second ends have moved with these chances."""
+    """`count` copies of the edges, whose first and second ends have moved with these probabilities."""
     choices = space.n_sources, space.n - space.first_target
     rules = _Rules(
-        chances, (0, space.first_target), choices, space.oriented, space.loops, space.multi
+        probabilities, (0, space.first_target), choices, space.oriented, space.loops, space.multi
     )
     copies = graph.edges[None].repeat(count, axis=0)
     table = new_edge_set(0 if space.multi else graph.m, with_values=False)
@@ -154,7 +154,7 @@ def _move_ends(
     for row in range(len(edges)):
         _prefetch_edge(table.keys, edges, row + _AHEAD, rules.oriented)
         for end in range(2):
-            if uniform(rng) >= rules.chances[end]:
+            if uniform(rng) >= rules.probabilities[end]:
                 continue
             node, anchor = wide(edges[row, end]), wide(edges[row, 1 - end])
             if not rules.multi:

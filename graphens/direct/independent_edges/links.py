@@ -7,18 +7,18 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.compiler.jit import compiled_if_worthwhile, inline, kernel
 
-# One edge at most, with the chance min(x, 1), x / (1 + x), 1 - exp(-x), or 1 only where x >= 1.
+# One edge at most, with the probability min(x, 1), x / (1 + x), 1 - exp(-x), or 1 only where x >= 1.
 CLIPPED, ODDS, SATURATING, CERTAIN = range(4)
-# k edges, with the chance (1 - x) x^k, or exp(-x) x^k / k!.
+# k edges, with the probability (1 - x) x^k, or exp(-x) x^k / k!.
 GEOMETRIC, POISSON = range(4, 6)
 
-MAX_LOG = 700.0  # larger logs of x would overflow, and give the same chances
+MAX_LOG = 700.0  # larger logs of x would overflow, and give the same probabilities
 _ALMOST_ONE = 1 - 1e-14  # x = 1 can come back from its logarithm as little as this
 
 
 @inline
-def chance(link: int, x: float) -> float:
-    """The chance of at least one edge; for POISSON, the mean number."""
+def probability(link: int, x: float) -> float:
+    """The probability of at least one edge; for POISSON, the mean number."""
     if link == ODDS:
         return x / (1 + x)
     if link == SATURATING:
@@ -43,15 +43,17 @@ def log_odds(link: int, log_x: float) -> float:
     return x + math.log(-math.expm1(-x)) if x > 1e-100 else log_x
 
 
-def chances(link: int, logs: Array) -> Array:
-    return compiled_if_worthwhile(_chances, 2 * len(logs))(link, np.asarray(logs, np.float64, "C"))
+def probabilities(link: int, logs: Array) -> Array:
+    return compiled_if_worthwhile(_probabilities, 2 * len(logs))(
+        link, np.asarray(logs, np.float64, "C")
+    )
 
 
 @kernel
-def _chances(link: int, logs: Array) -> Array:
+def _probabilities(link: int, logs: Array) -> Array:
     values = np.empty(len(logs))
     for i in range(len(logs)):
-        values[i] = chance(link, math.exp(min(logs[i], MAX_LOG)))
+        values[i] = probability(link, math.exp(min(logs[i], MAX_LOG)))
     return values
 
 

@@ -45,7 +45,7 @@ class PairOdds(EdgeProduct):
         return batch.total(all_log_odds(self.link, self._law.log_strengths(*batch.edges.T)))
 
     def check_setting(self, setting: Setting) -> Forbids:
-        """Edges come and go freely, so pairs of chance 0 are in no move's way."""
+        """Edges come and go freely, so pairs of probability 0 are in no move's way."""
         return Forbids.NOTHING
 
     def for_chain(self, setting: Setting) -> Weight:

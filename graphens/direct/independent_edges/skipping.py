@@ -8,7 +8,13 @@ import numpy as np
 from graphens.arguments import Array, require_edges
 from graphens.compiler.intrinsics import at, unlikely
 from graphens.compiler.jit import compiled_if_worthwhile, kernel
-from graphens.direct.independent_edges.links import GEOMETRIC, MAX_LOG, POISSON, chance, chances
+from graphens.direct.independent_edges.links import (
+    GEOMETRIC,
+    MAX_LOG,
+    POISSON,
+    probabilities,
+    probability,
+)
 from graphens.direct.independent_edges.patches import (
     COLUMN,
     FIRST,
@@ -45,7 +51,7 @@ class Layout(NamedTuple):
 
 def expected_edges(layout: Layout, link: int, shift: float = 0.0) -> float:
     """The mean number; only roughly where the pairs of a patch differ."""
-    means, sizes = chances(link, layout.logs + shift + np.log(layout.worth)), layout.sizes
+    means, sizes = probabilities(link, layout.logs + shift + np.log(layout.worth)), layout.sizes
     with np.errstate(divide="ignore", over="ignore"):
         if link == GEOMETRIC:  # a mean x can reach 1 although that of no pair does
             means = np.where(layout.worth < 1, np.minimum(means, 0.99), means)
@@ -59,9 +65,9 @@ class PairSampler:
     def __init__(self, layout: Layout, link: int, shift: float = 0.0) -> None:
         """`shift` is added to the log of every strength."""
         logs = np.minimum(layout.logs + shift, MAX_LOG)
-        bounds = chances(link, logs)
+        bounds = probabilities(link, logs)
         used = (bounds > 0) & (layout.sizes > 0)
-        floors = chances(link, logs + np.log(layout.least))[used]
+        floors = probabilities(link, logs + np.log(layout.least))[used]
         logs, bounds = logs[used], bounds[used]
         self.mean = expected_edges(layout, link, shift)
         self.is_certain = not len(floors) or (link < GEOMETRIC and floors.min() == 1)
@@ -127,7 +133,7 @@ def _walk(
                     level = rng.random() * bounds[k]
                     if level >= floors[k]:  # seldom, which spares most reads of the shares
                         share = row_shares[at(u)] * column_shares[at(v)]
-                        kept = level < chance(link, strengths[k] * share)
+                        kept = level < probability(link, strengths[k] * share)
                 ends[at(filled)], ends[at(filled + 1)] = u, v
                 allowed = True
                 if drops_loops:
@@ -137,7 +143,7 @@ def _walk(
                     filled -= 2 * kept
                 if link == POISSON and allowed:
                     gap += rng.standard_exponential() * scale - skipped
-                else:  # a geometric pair that got an edge has the same chance of another
+                else:  # a geometric pair that got an edge has the same probability of another
                     rank += 0 if link == GEOMETRIC and kept and allowed else 1
                     gap = rng.standard_exponential() * scale
             wait = rng.standard_exponential()

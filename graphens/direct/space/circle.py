@@ -1,7 +1,7 @@
-"""Independent edges on a circle, with the chance 1 / (1 + z^beta) at z = distance × r_u × r_v.
+"""Independent edges on a circle, with the probability 1 / (1 + z^beta) at z = distance × r_u × r_v.
 
 Nodes lie in layers of like r, each in the order of the circle. For every two layers, each node of
-the smaller walks away from itself through the other. The chance at the layer's least r bounds that
+the smaller walks away from itself through the other. The probability at the layer's least r bounds that
 of all nodes further on, so the walk skips under it, and thins what it lands on.
 """
 
@@ -27,7 +27,7 @@ from graphens.rng.generator import Rng, new_rng, uniform
 # The leading bits of z, as a float, pick one of 16 bins in each factor of 2.
 _SHIFT = 48
 _BINS = (0x7FF << 52 - _SHIFT) + 1  # the last is infinity
-# The columns of the table: bounds on the chance in a bin, and the mean skip under the upper one.
+# The columns of the table: bounds on the probability in a bin, and the mean skip under the upper one.
 _UPPER, _LOWER, _SKIP = range(3)
 _POSITION, _R = range(2)
 # A walk has its node, the place that it will look at, how many are left from there on, the bin
@@ -52,7 +52,7 @@ class Layout(NamedTuple):
 
 
 def fermi(logs: Array, beta: float) -> Array:
-    """The chance at z = exp(`logs`). At infinite beta it is a step, with 1/2 on its edge."""
+    """The probability at z = exp(`logs`). At infinite beta it is a step, with 1/2 on its edge."""
     with np.errstate(over="ignore"):
         return 1 / (1 + np.exp(min(beta, 1e300) * logs))
 

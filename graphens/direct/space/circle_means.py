@@ -19,7 +19,7 @@ def _quadrature() -> tuple[Array, Array]:
     return x, math.pi / 13 * np.cosh(t) * x * x[::-1]
 
 
-def _mean_chance(logs: Array, beta: float) -> Array:
+def _mean_probability(logs: Array, beta: float) -> Array:
     """At a uniform distance, for r_u r_v = exp(`logs`). The integral is split where z = 1."""
     (x, weights), top = _quadrature(), logs[:, None] - math.log(2)
     split = np.maximum(top, 0)
@@ -43,8 +43,8 @@ class Spectrum:
         self._sums = 2 * low + spacing * np.arange(2 * size - 1)
 
     def _at_grid(self, beta: float, shift: float) -> Array:
-        chances = _mean_chance(self._sums + shift, beta)
-        return np.correlate(chances, self._counts) - chances[::2]
+        probabilities = _mean_probability(self._sums + shift, beta)
+        return np.correlate(probabilities, self._counts) - probabilities[::2]
 
     def degrees(self, beta: float) -> Array:
         """At uniform positions."""
@@ -56,7 +56,7 @@ class Spectrum:
         return max(float(self._at_grid(beta, shift) @ self._counts) / 2, 0)
 
 
-def _chances(positions: Array, r: Array, beta: float, u: Array, v: Array) -> Array:
+def _probabilities(positions: Array, r: Array, beta: float, u: Array, v: Array) -> Array:
     gaps = abs(positions[u] - positions[v])
     with np.errstate(divide="ignore"):
         return fermi(np.log(np.minimum(gaps, 1 - gaps) * r[u] * r[v]), beta) * (u != v)
@@ -67,9 +67,11 @@ def degrees_at(positions: Array, r: Array, beta: float) -> Array:
     nodes, sums = np.arange(len(r)), np.zeros(len(r))
     rows = _PAIRS_AT_ONCE // max(len(r), 1) + 1
     for start in range(0, len(r), rows):
-        chances = _chances(positions, r, beta, nodes[start : start + rows, None], nodes[start:])
-        sums[start : start + rows] += chances.sum(axis=1)
-        sums[start + rows :] += chances[:, rows:].sum(axis=0)
+        probabilities = _probabilities(
+            positions, r, beta, nodes[start : start + rows, None], nodes[start:]
+        )
+        sums[start : start + rows] += probabilities.sum(axis=1)
+        sums[start + rows :] += probabilities[:, rows:].sum(axis=0)
     return sums
 
 
@@ -78,5 +80,5 @@ def rough_edges_at(positions: Array, r: Array, beta: float) -> float:
     n, order = len(r), np.argsort(positions)
     places = np.arange(0, n, n // _PROBED_NODES + 1)[:, None]
     ahead = np.unique(np.geomspace(1, max(n // 2, 1), 64).astype(np.int64))
-    chances = _chances(positions, r, beta, order[places], order[(places + ahead) % n])
-    return float(n * chances.mean(axis=0) @ np.diff(ahead, prepend=0))
+    probabilities = _probabilities(positions, r, beta, order[places], order[(places + ahead) % n])
+    return float(n * probabilities.mean(axis=0) @ np.diff(ahead, prepend=0))

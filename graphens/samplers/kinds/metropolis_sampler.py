@@ -16,7 +16,7 @@ from graphens.graph.configuration import Microstate
 from graphens.laws.coupling import couples_edges
 from graphens.laws.disorder import is_glass
 from graphens.laws.law import Law
-from graphens.laws.matter import arranged_at_random
+from graphens.laws.state_variables import arranged_at_random
 from graphens.moves.in_turn import XMoveInTurn
 from graphens.moves.words import move_in_words
 from graphens.results.provenance import cited
@@ -62,10 +62,10 @@ class MetropolisSampler(ChainSampler):
         if not number:
             return self.chain(seed, index)
         law, start = self.law, self.starts[index % len(self.starts)]
-        seed, matter = child(seed, _REPLICA_SEEDS + number), law.setting.matter
-        if matter and is_glass(law) and not self.is_placed:
+        seed, variables = child(seed, _REPLICA_SEEDS + number), law.setting.variables
+        if variables and is_glass(law) and not self.is_placed:
             rng = np.random.default_rng(child(seed, 0))
-            spins = arranged_at_random(matter, start.spins, start.signs, rng, 1)[0][0]
+            spins = arranged_at_random(variables, start.spins, start.signs, rng, 1)[0][0]
             start = other if law.allows(other := replace(start, spins=spins)) else start
         return self.chain_from(start, new_rng(seed))
 

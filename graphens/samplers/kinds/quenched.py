@@ -44,7 +44,7 @@ class QuenchedSampler(MetropolisSampler):
         return self.law.on_graph(in_order(self.law.disorder.sample(seed=child(seed, 2**30))))
 
     def on(self, law: Law, start: Microstate) -> MetropolisSampler:
-        sweep = max(*map(len, law.first_matter), 1)
+        sweep = max(*map(len, law.first_variables), 1)
         dynamics = replace(self.dynamics, setting=law.setting, template=law.template, sweep=sweep)
         own = {field.name: getattr(self, field.name) for field in fields(MetropolisSampler)}
         start = start if law.allows(start) else find_start(law, dynamics)
@@ -56,11 +56,11 @@ class QuenchedSampler(MetropolisSampler):
         if self.is_placed:
             return self.on(self.law.for_state(start), start)
         law = self.drawn_law(seed if self.graph_seed is None else child(self.graph_seed, index))
-        matter, own = law.setting.matter, law.first_matter
-        assert matter
-        is_free = matter.flips_signs and not matter.keeps_signs
+        variables, own = law.setting.variables, law.first_variables
+        assert variables
+        is_free = variables.flips_signs and not variables.keeps_signs
         signs = np.resize(np.append(start.signs, 1), len(own[1])) if is_free else own[1]
-        spins = own[0] if matter.keeps_spins else start.spins
+        spins = own[0] if variables.keeps_spins else start.spins
         return self.on(law, Microstate(law.template.edges, spins, signs))
 
     def chain(self, seed: np.random.SeedSequence, index: int = 0) -> Metropolis:

@@ -12,8 +12,8 @@ from graphens.graph.configuration import Microstate
 from graphens.graph.labeling import edge_marks, log_labeling
 from graphens.laws import closed_forms
 from graphens.laws.law import Law
-from graphens.laws.matter import arranged_at_random, matter_kinds
 from graphens.laws.state_symmetry import state_symmetry
+from graphens.laws.state_variables import arranged_at_random, variable_kinds
 from graphens.laws.symmetry import log_relabellings, relabelled, shape_of
 from graphens.laws.words import kept_by_moves
 from graphens.samplers.phases.polynomials import OUT_OF_RANGE
@@ -62,9 +62,11 @@ def at_least(values: Array) -> float:
 def lower_by_jensen(law: Law, m: int) -> float:
     """Of the whole ln Z, by Jensen's inequality over uniform graphs with m edges."""
     graphs = closed_forms.uniform_graphs(law, m, _UNIFORM_DRAWS, np.random.default_rng(0))
-    if matter := law.setting.matter:
-        (spins, signs), rng = law.first_matter, np.random.default_rng(0)
-        graphs = graphs.with_matter(*arranged_at_random(matter, spins, signs, rng, len(graphs)))
+    if variables := law.setting.variables:
+        (spins, signs), rng = law.first_variables, np.random.default_rng(0)
+        graphs = graphs.with_variables(
+            *arranged_at_random(variables, spins, signs, rng, len(graphs))
+        )
     try:
         logs = log_tilts(law, graphs)
     except OUT_OF_RANGE:
@@ -112,7 +114,7 @@ def upper_by_defects(law: Law, classes: Array, anchor: Microstate, draws: Batch)
     own = edge_marks(anchor.edges, space.directed)
     shared = np.array([np.isin(edge_marks(g.edges, space.directed), own).sum() for g in draws])
     free = space.n_pairs if space.multi else space.n_pairs - len(anchor.edges)
-    defects = _log_matter_defects(law, [anchor.spins, anchor.signs], draws)
+    defects = _log_spin_defects(law, [anchor.spins, anchor.signs], draws)
     kinds = (len(anchor.edges) - shared, len(anchor.edges)), (draws.sizes - shared, free)
     for counts, places in () if law.setting.is_fixed else kinds:
         k = 1 - at_least(-counts)
@@ -121,10 +123,10 @@ def upper_by_defects(law: Law, classes: Array, anchor: Microstate, draws: Batch)
     return labellings + defects - at_least(-law.batch_log_weights(draws))
 
 
-def _log_matter_defects(law: Law, anchor: list[Array], draws: Batch) -> float:
+def _log_spin_defects(law: Law, anchor: list[Array], draws: Batch) -> float:
     """The entropy of as many other spins and signs as the draws have, after naming the values."""
-    total, matter = 0.0, law.setting.matter
-    for k, (values, _) in enumerate(matter_kinds(matter) if matter else ()):
+    total, variables = 0.0, law.setting.variables
+    for k, (values, _) in enumerate(variable_kinds(variables) if variables else ()):
         if (q := len(values)) and (size := len(anchor[k])):
             rows = (draws.all_signs() if k else draws.all_spins()).reshape(len(draws), size)
             groups = [rows[:, anchor[k] == value] for value in np.unique(anchor[k])]

@@ -119,7 +119,7 @@ def search_from(
 
 def _refuse_too_dense(law: Law) -> None:
     """Rewards for subgraphs only add edges, so a graph that is too large without them stays so."""
-    if law.mu is None or law.max_edges is not None or law.setting.matter or law.space.multi:
+    if law.mu is None or law.max_edges is not None or law.setting.variables or law.space.multi:
         return
     if law.unweighted_edges > WITHIN_REACH:
         weights = PatternWeights(law)

@@ -41,10 +41,10 @@ class Excitations(NamedTuple):
 
 def healing_time(law: Law, m: int) -> int:
     """The steps until the one move comes that undoes a defect: about the number of moves."""
-    if matter := law.setting.matter:
-        flips = law.space.n * max(len(matter.values) - 1, 0)
-        flips += law.template.m if matter.flips_signs else 0
-        if matter.keeps_spins or matter.keeps_signs:
+    if variables := law.setting.variables:
+        flips = law.space.n * max(len(variables.values) - 1, 0)
+        flips += law.template.m if variables.flips_signs else 0
+        if variables.keeps_spins or variables.keeps_signs:
             flips = flips**2 // 2
         return 2 * (flips + healing_time(law.bare, m)) if law.bare else flips
     if law.setting.degrees:
@@ -58,7 +58,7 @@ def single_excitations(law: Law, state: Microstate, power: float = 1.0) -> Excit
     edits = [*_edge_edits(law, state, rng), *_state_edits(law, state, rng)]
     costs = power * (ground - np.array([log_weight_or_nan(law, edit) for edit, _ in edits]))
     counts = np.array([count for _, count in edits])
-    if edits and not (law.own_factors or law.setting.degrees or law.setting.matter):
+    if edits and not (law.own_factors or law.setting.degrees or law.setting.variables):
         # With k loose edges, any of k + 1 may be the one that has come out of the pattern.
         counts = counts / (1 + state.size * counts[costs < _LEAST_COST].sum() / counts.sum())
     kept = np.flatnonzero((costs >= _LEAST_COST) & (costs < np.inf))
@@ -127,16 +127,16 @@ def _state_edits(
     law: Law, state: Microstate, rng: np.random.Generator
 ) -> Iterator[tuple[Microstate, float]]:
     """Flips of one spin or sign; or exchanges of two, where their numbers are kept."""
-    if not (matter := law.setting.matter):
+    if not (variables := law.setting.variables):
         return
     edges, spins, signs = state.edges, state.spins, state.signs
     degrees = np.bincount(edges.ravel(), minlength=law.space.n)
-    if matter.values:
-        for other, count in _flips(spins, matter.values, degrees, matter.keeps_spins, rng):
+    if variables.values:
+        for other, count in _flips(spins, variables.values, degrees, variables.keeps_spins, rng):
             yield Microstate(edges, other, signs), count
-    if matter.flips_signs:
+    if variables.flips_signs:
         kinds = degrees[edges].min(axis=1)
-        for other, count in _flips(signs, (1, -1), kinds, matter.keeps_signs, rng):
+        for other, count in _flips(signs, (1, -1), kinds, variables.keeps_signs, rng):
             yield Microstate(edges, spins, other), count
 
 

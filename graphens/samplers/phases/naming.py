@@ -32,7 +32,7 @@ def name_of(law: Law, state: Microstate, trials: Sequence[Candidate]) -> str | N
     """`trials` has the best first. None if the state is like nothing that has a name."""
     edges, log = state.edges, law.log_weight(state)
     built = [(x.name, x.state, x.log) for x in trials if x.state is not None]
-    if law.setting.degrees or law.setting.matter:  # degrees cannot tell these states apart
+    if law.setting.degrees or law.setting.variables:  # degrees cannot tell these states apart
         gaps = [(abs(log - own), name) for name, _, own in built if _is_close(log, own)]
         return min(gaps)[1] if gaps else None
     if name := _clique_or_hub(law, edges):

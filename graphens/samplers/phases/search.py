@@ -363,7 +363,9 @@ class _Search:
         if phase.state is None or not len(phase.center):
             return phase.name
         if phase.name == DISORDERED:
-            is_own = phase.state is first.state and (law.setting.is_fixed or not law.setting.matter)
+            is_own = phase.state is first.state and (
+                law.setting.is_fixed or not law.setting.variables
+            )
             if not (is_own and is_rigid(law, first.draws[0], first.state)):
                 return DISORDERED
         if name := name_of(law, phase.state, self.trials):

@@ -50,7 +50,7 @@ def trial_states(law: Law, typical: Microstate, most: int, is_thorough: bool) ->
     baseline = Baseline(law, log_z, log_typical, log_weight_or_nan(law, planter.bare))
 
     found = list(_optimised(candidates, baseline))
-    is_polynomial = not weights.other_terms and not (law.setting.pinned or law.setting.matter)
+    is_polynomial = not weights.other_terms and not (law.setting.pinned or law.setting.variables)
     simplest = list(candidates.simplest()) if is_thorough or not is_polynomial else []
     if not is_polynomial:
         found += [*simplest, *candidates.coarse()]
@@ -191,11 +191,13 @@ def _pile(planter: Planter) -> Iterator[Candidate]:
 
 def _aligned_states(law: Law, edges: Array) -> Iterator[Candidate]:
     """The extreme values, and of the others one for each weight."""
-    if not (matter := law.setting.matter):
+    if not (variables := law.setting.variables):
         return
     seen = []
-    spins = [None] if matter.keeps_spins or not matter.values else sorted(matter.values)[::-1]
-    for spin, sign in itertools.product(spins, (1, -1) if matter.flips_signs else (1,)):
+    spins = (
+        [None] if variables.keeps_spins or not variables.values else sorted(variables.values)[::-1]
+    )
+    for spin, sign in itertools.product(spins, (1, -1) if variables.flips_signs else (1,)):
         log = log_weight_or_nan(law, state := law.aligned(edges, spin, sign))
         if log > -math.inf and (log not in seen or spin == spins[-1]):
             seen.append(log)
@@ -203,12 +205,12 @@ def _aligned_states(law: Law, edges: Array) -> Iterator[Candidate]:
 
 
 def _aligned_name(law: Law, spin: int | None, sign: int) -> str:
-    matter, parts = law.setting.matter, []
-    assert matter
-    if state_symmetry(law).has_switching and not matter.values:
+    variables, parts = law.setting.variables, []
+    assert variables
+    if state_symmetry(law).has_switching and not variables.values:
         return "the balanced phase" if sign > 0 else "the antibalanced phase"
-    if matter.values:
+    if variables.values:
         parts.append("spins apart" if spin is None else f"all spins {spin}")
-    if matter.flips_signs:
-        parts.append("signs apart" if matter.keeps_signs else f"all signs {sign:+}")
+    if variables.flips_signs:
+        parts.append("signs apart" if variables.keeps_signs else f"all signs {sign:+}")
     return "the state with " + " and ".join(parts)

@@ -19,10 +19,10 @@ from graphens.laws.words import kept_by_moves
 from graphens.moves import Handover, TriadToggle, TriangleReversal, XMove
 from graphens.moves.clusters import GlobalFlip
 from graphens.moves.dyad_swap import DyadSwap, swaps_turn_triangles
-from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares, is_confined
 from graphens.moves.node_switch import NodeSwitch
 from graphens.moves.regraft import Regraft
+from graphens.moves.spins import moved_by
 from graphens.observables.statistic import Statistic
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.quenched import QuenchedSampler
@@ -35,7 +35,7 @@ from graphens.samplers.planning.irreducibility import (
     made_irreducible,
     obstacles_of,
 )
-from graphens.samplers.planning.spin_moves import with_matter_moves, with_tuned_clusters
+from graphens.samplers.planning.spin_moves import with_spin_moves, with_tuned_clusters
 from graphens.samplers.running.trials import trial_chain
 from graphens.samplers.starts.first_graph import find_start
 from graphens.weights.base import Forbids
@@ -62,7 +62,7 @@ ZeroFinder = Callable[[Dynamics, Microstate], Collection[Weight]]
 
 
 def dynamics_for(law: Law, moves: Shares) -> Dynamics:
-    """A constraint that every move keeps need not be priced."""
+    """A constraint that every move keeps need not be evaluated."""
     kept = set(KEPT).intersection(*(traits_of(move).keeps for move, _ in moves))
     factors = tuple(f for f in law.factors if kept.isdisjoint(traits_of(f).keeps))
     # A weight can move m far from its unweighted mean, unless there is little room for that.
@@ -70,12 +70,12 @@ def dynamics_for(law: Law, moves: Shares) -> Dynamics:
     is_known &= not (law.weight and law.pairs)
     edges = min(law.unweighted_edges, law.setting.max_edges)
     sweep = max(math.ceil(edges) if law.pairs else round(edges), 1) if is_known else None
-    if matter := law.setting.matter:
-        n, m = law.setting.matter_size
-        flips = n + m if matter.flips_signs else n
-        sweep = sweep and max(flips if matter.is_fixed else sweep + flips, 1)
+    if variables := law.setting.variables:
+        n, m = law.setting.variable_counts
+        flips = n + m if variables.flips_signs else n
+        sweep = sweep and max(flips if variables.is_fixed else sweep + flips, 1)
     dynamics = Dynamics(law.setting, law.template, moves, factors, sweep, law.runaway or NEVER)
-    return with_matter_moves(law, dynamics)
+    return with_spin_moves(law, dynamics)
 
 
 def metropolis(law: Law) -> MetropolisSampler:
@@ -99,7 +99,7 @@ def metropolis(law: Law) -> MetropolisSampler:
 
 
 def _is_observed(law: Law, start: Microstate) -> bool:
-    if not law.setting.matter or law.origin is None:
+    if not law.setting.variables or law.origin is None:
         return start.edges is law.origin
     return np.array_equal(start.edges, law.origin)
 
@@ -111,7 +111,7 @@ def planned(law: Law, find_zeros: ZeroFinder = barring) -> MetropolisSampler:
     if law.moves:
         return _with_given_moves(law, plain.moves, start)
     if not (law.weight or law.setting.pinned) or law.is_single_graph:
-        is_free = law.setting.degrees and not (law.factors or law.setting.matter)
+        is_free = law.setting.degrees and not (law.factors or law.setting.variables)
         give_up = 2000 * law.setting.max_edges**2 if is_free else None
         return _sampler(law, plain, start, give_up=give_up)
     if not _keeps_partners(law):
@@ -144,7 +144,7 @@ def _sampler(
     words = "the observed graph" if _is_observed(law, start) else _BUILT
     if law.setting.is_fixed:
         words, may_freeze = "a drawn graph" if law.disorder else "the given graph", False
-    if any(is_users(move) for move, _ in law.matter_moves or ()):
+    if any(is_users(move) for move, _ in law.spin_moves or ()):
         more["is_proved"] = False
     return (QuenchedSampler if law.disorder else MetropolisSampler)(
         rule="given_moves" if law.moves else "metropolis",
@@ -175,8 +175,8 @@ def plain_sampler(law: Law) -> MetropolisSampler:
     """The user's moves or the local ones, with no shortcut that changes time. It has no start."""
     moves = _REGRAFTS if _are_trees(law) else _DYAD_SWAPS if _keeps_partners(law) else None
     dynamics = dynamics_for(law, law.moves or moves or default_moves(law))
-    local = tuple(x for x in dynamics.matter_moves if not isinstance(x[0], GlobalFlip | NodeSwitch))
-    dynamics = replace(dynamics, matter_moves=local, cluster_share=0.0)
+    local = tuple(x for x in dynamics.spin_moves if not isinstance(x[0], GlobalFlip | NodeSwitch))
+    dynamics = replace(dynamics, spin_moves=local, cluster_share=0.0)
     how: dict[str, Any] = {"starts": (), "start": "", "is_proved": False}
     kind = QuenchedSampler if law.disorder else MetropolisSampler
     return kind(
@@ -270,7 +270,7 @@ def _with_given_moves(law: Law, defaults: Shares, start: Microstate) -> Metropol
             "these moves keep what the ensemble leaves free, so the chain cannot reach all "
             "of its graphs; leave out moves= to get moves that can"
         )
-    if law.matter_moves == () and not any("spins" in moved_by(move) for move, _ in law.moves):
+    if law.spin_moves == () and not any("spins" in moved_by(move) for move, _ in law.moves):
         diagnostics.append(
             "none of these moves changes a spin; add SpinFlip(), or leave out moves="
         )

@@ -1,4 +1,4 @@
-"""Tuning the price of forbidden graphs, and finding starts that lie far apart."""
+"""Tuning the penalty on forbidden graphs, and finding starts that lie far apart."""
 
 from dataclasses import replace
 
@@ -28,17 +28,17 @@ class _DetourTrial:
     def __init__(self, dynamics: Dynamics, start: Microstate, number: int | None = None) -> None:
         self.chain = trial_chain(dynamics, start, number)
         assert self.chain.crossing
-        self.crossing, self.tally = self.chain.crossing, self.chain.crossing.tally
+        self.crossing, self.running = self.chain.crossing, self.chain.crossing.running
         self._recording = graph_recording(NEVER, 0, 0)
 
     @property
     def attempts(self) -> float:
-        return self.chain.steps + self.tally[HIDDEN]
+        return self.chain.steps + self.running[HIDDEN]
 
     def run(self, attempts: int, *, until_back: bool = False) -> None:
         end = self.attempts + attempts
         while (left := end - self.attempts) > 0 and (self.crossing.is_away or not until_back):
-            self.tally[[AWAY, LIMIT]] = 1 * self.crossing.is_away, left
+            self.running[[AWAY, LIMIT]] = 1 * self.crossing.is_away, left
             if self.chain.run(1 if until_back else 1024, self._recording) == loop.NEEDS_RESCUE:
                 return
 
@@ -54,14 +54,14 @@ def tuned_detours(dynamics: Dynamics, start: Microstate) -> Detours | None:
     best = None
     assert dynamics.detours
     for penalty in _PENALTIES:
-        trial.tally[[PENALTY, HIDDEN, RETURNS]] = penalty, 0, 0
+        trial.running[[PENALTY, HIDDEN, RETURNS]] = penalty, 0, 0
         counted = trial.chain.steps
         trial.run(steps // 16)
-        if trial.tally[HIDDEN]:
+        if trial.running[HIDDEN]:
             trial.run(steps)
-        if trial.tally[HIDDEN] > _MAX_OVERHEAD * (trial.chain.steps - counted):
+        if trial.running[HIDDEN] > _MAX_OVERHEAD * (trial.chain.steps - counted):
             break
-        if trial.tally[RETURNS] >= _MIN_RETURNS or not trial.tally[HIDDEN] + (penalty > 1):
+        if trial.running[RETURNS] >= _MIN_RETURNS or not trial.running[HIDDEN] + (penalty > 1):
             best = replace(dynamics.detours, penalty=penalty, limit=2 * steps)
     return best
 
@@ -76,10 +76,10 @@ def far_starts(dynamics: Dynamics, start: Microstate) -> list[Microstate]:
     found = []
     for i in range(_OTHER_STARTS):
         trial = _DetourTrial(dynamics, start, 100 + i)
-        trial.tally[PENALTY] = 0
+        trial.running[PENALTY] = 0
         trial.run(min(_SCRAMBLING_SWEEPS * max(trial.chain.sweep, 50), steps))
         for share in (0.25, 0.5, 0.7, 1, 1, 1.2, 1.5, 2, 4):
-            trial.tally[PENALTY] = share * penalty
+            trial.running[PENALTY] = share * penalty
             trial.run(steps, until_back=True)
         if not trial.crossing.is_away:
             found.append(trial.chain.configuration)

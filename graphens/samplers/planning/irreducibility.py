@@ -21,7 +21,7 @@ from graphens.moves import Rotation
 from graphens.samplers.planning.detours import tuned_detours
 from graphens.samplers.running.trials import trial_chain
 from graphens.weights.base import Forbids
-from graphens.weights.pricing.remembered import Remembered
+from graphens.weights.changes.remembered import Remembered
 from graphens.weights.questions import (
     bars_few,
     batch_violations,
@@ -31,7 +31,7 @@ from graphens.weights.questions import (
 )
 from graphens.weights.weight import Weight
 
-# Python can price every graph of a space this small.
+# Python can weigh every graph of a space this small.
 _LOG_REMEMBERED = math.log(2**17)
 # Up to this many nodes times edges, even mild obstacles get detours.
 _SMALL = 2**9
@@ -133,7 +133,7 @@ def _allow_removals(dynamics: Dynamics, obstacles: Collection[Weight]) -> bool:
     sparse one on all nodes, and a complete one on a few.
     """
     setting, space = dynamics.setting, dynamics.setting.space
-    if setting.min_edges or setting.matter or not all(map(_counts_violations, obstacles)):
+    if setting.min_edges or setting.variables or not all(map(_counts_violations, obstacles)):
         return False
     rng = np.random.default_rng(0)
     sparse = space.pairs(rng.integers(space.n_pairs, size=_GROWN_DEGREE * space.n // 2))
@@ -178,10 +178,10 @@ def _counts_violations(factor: Weight) -> bool:
 
 def _log_size(setting: Setting) -> float:
     """Of a bound on the number of graphs, whatever the weight."""
-    if matter := setting.matter:
-        n, m = setting.matter_size
-        log = n * math.log(len(matter.values) or 1) + m * math.log(1 + matter.flips_signs)
-        return log + (0 if matter.is_fixed else _log_size(replace(setting, matter=None)))
+    if variables := setting.variables:
+        n, m = setting.variable_counts
+        log = n * math.log(len(variables.values) or 1) + m * math.log(1 + variables.flips_signs)
+        return log + (0 if variables.is_fixed else _log_size(replace(setting, variables=None)))
     space, m = setting.space, setting.max_edges - setting.pinned
     places = space.n_pairs + (m if space.multi else -setting.pinned)
     if setting.min_edges < setting.max_edges and not space.multi and 2 * m > places:

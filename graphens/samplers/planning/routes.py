@@ -19,7 +19,7 @@ from graphens.samplers.kinds.complement import Complement
 from graphens.samplers.kinds.edge_values import Permutation, ValueSampler
 from graphens.samplers.kinds.margins import FreeEnds, lone_margin
 from graphens.samplers.kinds.sampler import DirectSampler, Map, Sampler
-from graphens.samplers.kinds.shuffled_spins import ShuffledMatter
+from graphens.samplers.kinds.shuffled_spins import ShuffledSpins
 from graphens.samplers.kinds.switching import SwitchingSampler
 from graphens.samplers.kinds.trades import TradeSampler, beat_x_moves, best_side
 from graphens.samplers.planning.chain_plan import metropolis, planned
@@ -77,10 +77,10 @@ def given_moves(law: Law) -> Sampler | None:
 
 def spins_and_signs(law: Law) -> Sampler | None:
     """Only on a fixed graph, and without a weight, are they drawn exactly."""
-    if not law.setting.matter:
+    if not law.setting.variables:
         return None
-    is_free = law.setting.is_fixed and not (law.weight or law.matter_moves or law.disorder)
-    return DirectSampler(exact=ShuffledMatter(law)) if is_free else metropolis(law)
+    is_free = law.setting.is_fixed and not (law.weight or law.spin_moves or law.disorder)
+    return DirectSampler(exact=ShuffledSpins(law)) if is_free else metropolis(law)
 
 
 def independent_edges(law: Law) -> Sampler | None:

@@ -9,9 +9,9 @@ from graphens.laws.law import Law
 from graphens.laws.state_symmetry import state_symmetry
 from graphens.moves import SignExchange, SignFlip, SpinExchange, SpinFlip
 from graphens.moves.clusters import GlobalFlip, Wolff
-from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares
 from graphens.moves.node_switch import NodeSwitch
+from graphens.moves.spins import moved_by
 from graphens.samplers.running.trials import trial_chain
 
 # Tuning clusters: rounds of a few sweeps, in each of which their share may grow by a factor. Six
@@ -23,26 +23,26 @@ _SWITCHING_COST = 0.05
 _GLASS_SWEEPS = 16
 
 
-def with_matter_moves(law: Law, dynamics: Dynamics) -> Dynamics:
-    if not (matter := law.setting.matter) or law.matter_moves == ():
+def with_spin_moves(law: Law, dynamics: Dynamics) -> Dynamics:
+    if not (variables := law.setting.variables) or law.spin_moves == ():
         return dynamics
-    given = (*(law.matter_moves or ()), *(law.moves or ()))
+    given = (*(law.spin_moves or ()), *(law.moves or ()))
     moved = {kind for move, _ in given for kind in moved_by(move)}
-    total = sum(share for _, share in law.matter_moves or ())
-    moves: Shares = tuple((move, share / total) for move, share in law.matter_moves or ())
-    if matter.flips_signs and "signs" not in moved:
-        moves += ((SignExchange() if matter.keeps_signs else SignFlip(), 1.0),)
+    total = sum(share for _, share in law.spin_moves or ())
+    moves: Shares = tuple((move, share / total) for move, share in law.spin_moves or ())
+    if variables.flips_signs and "signs" not in moved:
+        moves += ((SignExchange() if variables.keeps_signs else SignFlip(), 1.0),)
         if state_symmetry(law).has_switching:
             mean_degree = max(2 * law.template.m / law.space.n, 1)
             moves += ((NodeSwitch(), _SWITCHING_COST / mean_degree),)
-    if not matter.values or "spins" in moved:
-        return replace(dynamics, matter_moves=moves)
-    if matter.keeps_spins:
-        return replace(dynamics, matter_moves=(*moves, (SpinExchange(), 1.0)))
+    if not variables.values or "spins" in moved:
+        return replace(dynamics, spin_moves=moves)
+    if variables.keeps_spins:
+        return replace(dynamics, spin_moves=(*moves, (SpinExchange(), 1.0)))
     rarely = 1 / max(law.space.n, 4)  # as a step may turn all nodes
     moves += (SpinFlip(), 1.0), (GlobalFlip(), rarely / (_GLASS_SWEEPS if is_glass(law) else 2))
     return replace(
-        dynamics, matter_moves=moves, cluster_share=rarely if dynamics.couplings.any() else 0.0
+        dynamics, spin_moves=moves, cluster_share=rarely if dynamics.couplings.any() else 0.0
     )
 
 
@@ -55,7 +55,7 @@ def with_tuned_clusters(dynamics: Dynamics, start: Microstate) -> Dynamics:
     for k in range(_ROUNDS if least else 0):
         chain = trial_chain(dynamics, start, 200 + k)
         chain.advance(_SWEEPS * max(chain.sweep, 64))
-        count, nodes = next(move for move, _ in chain.moves if isinstance(move, Wolff)).tally
+        count, nodes = next(move for move, _ in chain.moves if isinstance(move, Wolff)).totals
         share = min(count / max(nodes, 1), _GROWTH * dynamics.cluster_share, _MAX_SHARE)
         dynamics, start = (
             replace(dynamics, cluster_share=max(float(share), least)),

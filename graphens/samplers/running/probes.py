@@ -25,14 +25,14 @@ def probes(batch: Batch) -> Array:
     ins = np.zeros_like(outs) if directed else outs
     arguments = batch.edges.ravel(), batch.offsets, directed, outs, ins, table.ravel()
     interruptible(lambda: _probe_all(*arguments), n + len(batch.edges) / len(batch))
-    for values in _matter(batch):
+    for values in _variables(batch):
         rng = np.random.default_rng(0)
         marks = np.round(rng.normal(0, 2**14, values.shape[1])) * values
         table[:, SCALARS:] += np.add.reduceat(marks, np.arange(SKETCH) * len(marks.T) // SKETCH, 1)
     return table
 
 
-def _matter(batch: Batch) -> list[Array]:
+def _variables(batch: Batch) -> list[Array]:
     """The spins and the signs that a chain has recorded, with a row for each graph."""
     signs = batch.edge_data.get(SIGN) if batch.template.m else None
     return [x.reshape(len(batch), -1) for x in (batch.spins, signs) if x is not None]
@@ -41,7 +41,7 @@ def _matter(batch: Batch) -> list[Array]:
 def order_parameters(batch: Batch) -> list[Array]:
     """Of spins and of signs: their sum, and how many pairs are alike."""
     found = []
-    for values in _matter(batch):
+    for values in _variables(batch):
         kinds = range(values.min(), int(values.max()) + 1)
         counts = np.array([(values == kind).sum(axis=1) for kind in kinds], float)
         found += [values.sum(axis=1, dtype=float), np.square(counts).sum(axis=0)]

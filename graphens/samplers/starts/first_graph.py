@@ -72,8 +72,8 @@ def _candidates(law: Law, dynamics: Dynamics, edges: Array) -> Iterator[Microsta
     if connected and len(edges) > setting.pinned and not setting.is_fixed:
         edges = joined(space.n, edges, setting.pinned)
         yield edges
-    if setting.matter:
-        yield from (law.aligned(edges, spin) for spin in setting.matter.values or [0])
+    if setting.variables:
+        yield from (law.aligned(edges, spin) for spin in setting.variables.values or [0])
     start = law.dressed(edges)
     guiding = tuple(factor for factor in dynamics.factors if guides_search(factor))
     if has_bounds:  # without mu the graph fills up, and most statistics then have a plateau

@@ -33,11 +33,15 @@ def identity(model: Model, sampler: Sampler, observables: Sequence[AnyObservable
         brief = replace(sampler, burn_in=0, thin=min(4 * items, _MAX_STEPS))
         stream = brief.stream(4 if items <= _FEW_ITEMS else 1, PILOT_SEED)
         graphs = [graph for batch in stream.batches() for graph in batch]
-    witnesses = [
+    stored_states = [
         (g.edges, _numbers(g.edge_data), *(g.node_data[key] for key in _spin_keys(model)))
         for g in graphs
     ]
-    return {"name": repr(model), "witnesses": witnesses, **_marks(model, witnesses, observables)}
+    return {
+        "name": repr(model),
+        "witnesses": stored_states,
+        **_marks(model, stored_states, observables),
+    }
 
 
 def differences(saved: Saved, model: Model, observables: Sequence[AnyObservable] = ()) -> list[str]:
@@ -49,7 +53,7 @@ def differences(saved: Saved, model: Model, observables: Sequence[AnyObservable]
 
 def _spin_keys(model: Model) -> list[str]:
     law = model.law
-    if not (isinstance(law, Law) and law.setting.matter_size[0]):
+    if not (isinstance(law, Law) and law.setting.variable_counts[0]):
         return []
     return [SPIN, *map(replica_key, range(2, law.replicas + 1))]
 
@@ -65,9 +69,9 @@ def _agree(ours: list[Any], theirs: list[Any]) -> bool:
     )
 
 
-def _marks(model: Model, witnesses: list[Any], observables: Sequence[AnyObservable]) -> Saved:
+def _marks(model: Model, stored_states: list[Any], observables: Sequence[AnyObservable]) -> Saved:
     marks: dict[str, Any] = {"facts": _facts(model), "model": [], "observables": []}
-    if witnesses:
+    if stored_states:
         nodes, shared = model.template, _node_data(model)
         kind: Any = {name: getattr(nodes, name) for name in ("directed", "bipartite", "names")}
         graphs = (
@@ -78,7 +82,7 @@ def _marks(model: Model, witnesses: list[Any], observables: Sequence[AnyObservab
                 edge_data=data,
                 **kind,
             )
-            for edges, data, *spins in witnesses
+            for edges, data, *spins in stored_states
         )
         batch, factors = Batch.of(*graphs), getattr(model.law, "factors", ())
         marks["model"] = [factor.batch_log_weights(batch) for factor in factors]
@@ -106,11 +110,11 @@ def _facts(model: Model) -> str:
     arrays = [*(setting.degrees or ()), np.sort(pair_keys(law.pinned, law.space.directed))]
     if law.pairs:
         arrays += [law.pairs.block_of, law.pairs.log_out, law.pairs.log_in, law.pairs.cells.values]
-    if setting.matter:
-        facts += [setting.matter, law.matter_moves, law.disorder]
+    if setting.variables:
+        facts += [setting.variables, law.spin_moves, law.disorder]
         if law.replicas > 1:
             facts.append(law.replicas)
-        arrays += [] if law.disorder else [law.template.edges, *law.first_matter]
+        arrays += [] if law.disorder else [law.template.edges, *law.first_variables]
     if kept_by_moves(law):  # its start settles what is kept
         arrays.append(np.sort(pair_keys(law.member.edges, law.space.directed)))
         arrays += [move.labels for move in moves if getattr(move, "labels", None) is not None]  # type: ignore[attr-defined]

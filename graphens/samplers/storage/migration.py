@@ -183,16 +183,18 @@ def old_checkpoint(
 
 
 def _old_job(state: dict[str, Any]) -> Saved:
-    tallies: dict[str, dict[str, Array]] = {}
+    accumulators: dict[str, dict[str, Array]] = {}
     for name in [name for name in state if "." in name]:
         number, part = name.split(".")
-        tallies.setdefault(number, {})[part] = state.pop(name)
+        accumulators.setdefault(number, {})[part] = state.pop(name)
     if "last" in state:
-        return {"result": (list(tallies.values()), (*state["moves"].tolist(), 0), state["last"])}
+        return {
+            "result": (list(accumulators.values()), (*state["moves"].tolist(), 0), state["last"])
+        }
     drawn = int(state["drawn"][0])
     # It paused in its burn-in, or just after a draw.
     last = int(state["moves"][1]) if drawn and "moves" in state else drawn
-    kept = {f"tally {number}": tally for number, tally in tallies.items()}
+    kept = {f"tally {number}": accumulator for number, accumulator in accumulators.items()}
     return {
         "state": kept | {"stream": state | {"last": last}},
         "progress": float(state["progress"]),

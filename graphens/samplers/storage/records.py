@@ -77,8 +77,8 @@ def record_of(sampler: Sampler) -> Saved:
         own = () if sampler.law.moves else dynamics.moves  # a user's come with the ensemble
         record["moves"] = [(type(move).__name__, _size(move), share) for move, share in own]
         record["detours"] = detours and (detours.usual, detours.penalty, detours.limit)
-        if sampler.law.setting.matter:
-            own = () if sampler.law.matter_moves else dynamics.matter_moves
+        if sampler.law.setting.variables:
+            own = () if sampler.law.spin_moves else dynamics.spin_moves
             record["matter"] = [(type(m).__name__, x) for m, x in own], dynamics.cluster_share
         record["may_freeze"] = sampler.may_freeze
         if isinstance(sampler, QuenchedSampler):
@@ -122,7 +122,7 @@ def rebuilt(law: Any, record: Saved) -> Sampler:
     if "matter" in record:
         named, share = record["matter"]
         own = tuple((_move(law, name), own_share) for name, own_share in named)
-        dynamics = replace(dynamics, matter_moves=own or dynamics.matter_moves, cluster_share=share)
+        dynamics = replace(dynamics, spin_moves=own or dynamics.spin_moves, cluster_share=share)
     if record["detours"]:
         dynamics = with_detours(dynamics, *record["detours"])
     if law.disorder:

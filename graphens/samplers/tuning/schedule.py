@@ -79,7 +79,7 @@ def _known_mixing(sampler: ChainSampler, request: Request) -> Mixing | None:
     if not isinstance(sampler, MetropolisSampler) or request.draws or request.thin:
         return None
     law, setting = sampler.law, sampler.law.setting
-    if law.weight or law.moves or law.space.multi or setting.matter or setting.pinned:
+    if law.weight or law.moves or law.space.multi or setting.variables or setting.pinned:
         return None
     only_swaps = [type(move) for move, _ in sampler.dynamics.moves] == [XMove]
     return sparse_mixing(setting.degrees) if only_swaps and setting.degrees else None

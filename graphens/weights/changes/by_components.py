@@ -1,4 +1,4 @@
-"""Pricing an edit by the components, which a local search keeps up to date."""
+"""The change in ln W from the components, which a local search keeps up to date."""
 
 import numpy as np
 

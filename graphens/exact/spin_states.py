@@ -9,20 +9,20 @@ from graphens.arguments import Array
 from graphens.exact.size import about, check_size, too_large
 from graphens.graph.batch import Batch
 from graphens.laws.law import Law
-from graphens.laws.matter import matter_kinds
+from graphens.laws.state_variables import variable_kinds
 
 
 def dressed_in_all_ways(law: Law, graphs: Batch, limit: int) -> Batch:
-    if not law.setting.matter:
+    if not law.setting.variables:
         return graphs
     if (log := law.log_arrangements + math.log(len(graphs))) > math.log(10**3 * limit):
         raise too_large(about(log), limit)
     ways = round(math.exp(law.log_arrangements))
     check_size(ways * len(graphs), ways * (len(graphs.edges) + law.space.n * len(graphs)), limit)
-    kinds = zip(matter_kinds(law.setting.matter), law.first_matter)
+    kinds = zip(variable_kinds(law.setting.variables), law.first_variables)
     spins, signs = (_arrangements(*kind, start) for kind, start in kinds)
     which, i, j = np.indices((len(graphs), len(spins), len(signs))).reshape(3, -1)
-    return graphs.take(which).with_matter(spins[i], signs[j])
+    return graphs.take(which).with_variables(spins[i], signs[j])
 
 
 def _arrangements(values: tuple[int, ...], is_kept: bool, start: Array) -> Array:

@@ -43,7 +43,7 @@ def log_of_call(function: Any, name: str, arguments: dict[str, Any], is_log: boo
     except Exception as error:
         raise ValueError(
             f"{where()} raised {type(error).__name__}: {error}. "
-            "Mend it there; for a weight of degrees, q_min and q_max leave degrees out"
+            "Fix it there; for a weight of degrees, q_min and q_max leave degrees out"
         ) from error
     if isinstance(value, np.ndarray | np.generic) and value.size == 1:
         value = value.item()
@@ -71,15 +71,15 @@ def _log(value: Any) -> float:
     return math.log(value)
 
 
-class PriceTable:
+class LogTable:
     """The values of `log_of(a, b)`, NaN where not yet known. Chains share it."""
 
     def __init__(self, log_of: Callable[[int, int], float]) -> None:
         self.log_of = log_of
         self.logs = np.zeros((0, 0))
-        self._softened: dict[float, PriceTable] = {}
+        self._softened: dict[float, LogTable] = {}
 
-    def price(self, a: int, b: int) -> float:
+    def log_factor(self, a: int, b: int) -> float:
         with _lock:
             if a >= self.logs.shape[0] or b >= self.logs.shape[1]:
                 self._grow(a, b)
@@ -87,8 +87,8 @@ class PriceTable:
                 self.logs[a, b] = self.log_of(a, b)
             return float(self.logs[a, b])
 
-    def prices(self, a: Any, b: Array) -> Array:
-        """For arrays of degrees. Each distinct pair is priced once."""
+    def log_factors(self, a: Any, b: Array) -> Array:
+        """For arrays of degrees. Each distinct pair is evaluated once."""
         if b.size == 0:
             return np.zeros(b.shape)
         with _lock:
@@ -98,7 +98,7 @@ class PriceTable:
                 return logs
             firsts = np.broadcast_to(a, b.shape)[missing].astype(np.int64)
             for key in np.unique(firsts << 32 | b[missing]).tolist():
-                self.price(key >> 32, key & 0xFFFFFFFF)
+                self.log_factor(key >> 32, key & 0xFFFFFFFF)
             return self.logs[a, b]
 
     def allows(self, a: Any, b: Array) -> Array:
@@ -106,42 +106,42 @@ class PriceTable:
         allowed = np.zeros(len(b), bool)
         for i, pair in enumerate(zip(np.broadcast_to(a, b.shape).tolist(), b.tolist())):
             with contextlib.suppress(TooLarge):
-                allowed[i] = self.price(*pair) > -math.inf
+                allowed[i] = self.log_factor(*pair) > -math.inf
         return allowed
 
-    def survey(self, rows: Iterable[int], columns: range) -> Array:
-        """Price a block, reporting any fault in it but overflow, where a row is left NaN."""
+    def tabulate(self, rows: Iterable[int], columns: range) -> Array:
+        """Evaluate a block, reporting any fault in it but overflow, where a row is left NaN."""
         block = []
         for a in rows:
             logs = np.full(len(columns), np.nan)
             with contextlib.suppress(TooLarge):
                 for i, b in enumerate(columns):
-                    logs[i] = self.price(a, b)
+                    logs[i] = self.log_factor(a, b)
             block.append(logs)
         return np.array(block)
 
-    def softened(self, setting: Setting) -> "PriceTable":
+    def softened(self, setting: Setting) -> "LogTable":
         """The table as a chain with this setting sees it. Chains share that too."""
         if not (setting.is_search or setting.filled):
             return self
         log_of = (
-            partial(self._zero_as, -setting.penalty) if setting.is_search else self._nearest_price
+            partial(self._zero_as, -setting.penalty) if setting.is_search else self._nearest_factor
         )
-        return self._softened.setdefault(setting.penalty, PriceTable(log_of))
+        return self._softened.setdefault(setting.penalty, LogTable(log_of))
 
     def _zero_as(self, log: float, a: int, b: int) -> float:
-        return log if self.price(a, b) == -math.inf else 0.0
+        return log if self.log_factor(a, b) == -math.inf else 0.0
 
-    def _nearest_price(self, a: int, b: int) -> float:
+    def _nearest_factor(self, a: int, b: int) -> float:
         """Its own value, or in place of a zero the mean of the nearest that are not."""
-        if (own := self.price(a, b)) > -math.inf:
+        if (own := self.log_factor(a, b)) > -math.inf:
             return own
         for d in range(1, _FILL_RADIUS):
             near = []
             for i, j in ((a, b - d), (a, b + d), *([(a - d, b), (a + d, b)] if a else [])):
                 with contextlib.suppress(ValueError):  # it may be undefined where no graph goes
-                    if min(i, j) >= 0 and self.price(i, j) > -math.inf:
-                        near.append(self.price(i, j))
+                    if min(i, j) >= 0 and self.log_factor(i, j) > -math.inf:
+                        near.append(self.log_factor(i, j))
             if near:
                 return sum(near) / len(near)
         return 0.0
@@ -156,12 +156,12 @@ class PriceTable:
             self.logs = logs
 
 
-class Prices(Plugin):
-    """One chain's view of a `PriceTable`, which prices ahead as far as b = `reach`."""
+class LogFactors(Plugin):
+    """One chain's view of a `LogTable`, which is filled ahead as far as b = `reach`."""
 
     compiled_hooks = ("log",)
 
-    def __init__(self, table: PriceTable, reach: int = 0) -> None:
+    def __init__(self, table: LogTable, reach: int = 0) -> None:
         self._table, self._reach = table, reach
         self.logs = table.logs
         self.wanted = np.full(2, -1, np.int64)
@@ -177,13 +177,15 @@ class Prices(Plugin):
         a, b = self.wanted.tolist()
         if a < 0:
             return False
-        self._table.price(a, b)
+        self._table.log_factor(a, b)
         with contextlib.suppress(TooLarge):  # and a few more, to return to Python less often
             for ahead in range(b + 1, min(b + b // 8 + 4, self._reach) + 1):
-                self._table.price(a, ahead)
-        with contextlib.suppress(ValueError):  # for a hub that melts; a fault shows when it is due
+                self._table.log_factor(a, ahead)
+        with contextlib.suppress(
+            ValueError
+        ):  # for a hub that shrinks; a fault shows when it is due
             for behind in range(b - 1, b - b // 8, -1):
-                self._table.price(a, behind)
+                self._table.log_factor(a, behind)
         self.logs = self._table.logs
         self.wanted[:] = -1
         return True

@@ -1,4 +1,4 @@
-"""Pricing an edit by a statistic that has no `change`: its value is worked out afresh."""
+"""The change in ln W from a statistic without `change`, whose value is worked out afresh."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,8 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at, unlikely
 from graphens.engine.edit import MAX_EDIT, Edit
-from graphens.engine.matter import copy_edited
 from graphens.engine.setting import Setting
+from graphens.engine.spins import copy_edited
 from graphens.engine.state import EDGES, State
 from graphens.graph.batch import Batch
 from graphens.observables.snapshot import new_arena, new_snapshot
@@ -27,8 +27,8 @@ class ByValue(Weight):
         self.values = np.zeros(2)
         self.edited, self.arena = np.zeros((0, 2), np.int32), np.zeros(1, np.int64)
         self.ones, self._n = np.ones(0), 0
-        (n, m), (reads_spins, reads_signs) = setting.matter_size, statistic.reads_matter
-        has_signs = setting.matter and setting.matter.has_signs
+        (n, m), (reads_spins, reads_signs) = setting.variable_counts, statistic.reads_variables
+        has_signs = setting.variables and setting.variables.has_signs
         self.copy = np.zeros(n + m, np.int64)
         self.own_spins = self.copy[:n] if n or not reads_spins else None
         self.own_signs = self.copy[n:] if reads_signs and has_signs else None
@@ -46,7 +46,7 @@ class ByValue(Weight):
             self.edited[at(size), 1] = graph.ends[at(2 * row + 1)]
             size += not edit.removes(row)
         edges, weights = self.edited[:size], self.ones[:size]
-        copy_edited(graph.matter, graph.spins, edit, self.copy)
+        copy_edited(graph.variables, graph.spins, edit, self.copy)
         spins, signs = self.own_spins, self.own_signs
         snapshot = new_snapshot(graph.n, graph.directed, edges, weights, self.arena, spins, signs)
         now, proposed = self.values[_NOW], float(self.statistic.value(snapshot))
@@ -65,7 +65,7 @@ class ByValue(Weight):
     def running_values(self) -> list[Array]:
         return [self.values]
 
-    def supply_prices(self, edges: Array) -> bool:
+    def supply_missing(self, edges: Array) -> bool:
         if len(edges) + MAX_EDIT <= len(self.edited):
             return False
         self.edited = np.zeros((2 * len(edges) + 4 * MAX_EDIT, 2), np.int32)

@@ -1,4 +1,4 @@
-"""Pricing an edit by the modularity, from sums that follow the chain."""
+"""The change in ln W from the modularity, from sums that follow the chain."""
 
 import numpy as np
 

@@ -1,19 +1,19 @@
-"""Pricing the spins and signs of an edit, one after another, and then its edges."""
+"""The change in ln W from an edit's spins and signs, one by one, and then from its edges."""
 
 from graphens.engine.edit import FLIP, Edit
-from graphens.engine.matter import SIGNS, exchange_change
 from graphens.engine.plugin import Plugin
-from graphens.engine.state import PRICED, State
+from graphens.engine.spins import SIGNS, exchange_change
+from graphens.engine.state import WEIGHTED, State
 from graphens.graph.batch import Batch
 from graphens.weights.weight import Weight
 
 
-class OnMatter(Weight):
-    """`theta` times the changes that `prices` gives, plus `base`, which sees the new spins."""
+class SpinChanges(Weight):
+    """`theta` times the changes that `changes` gives, plus `base`, which sees the new spins."""
 
     random_words, forwards_to = 0, ("base",)
 
-    prices: Plugin
+    changes: Plugin
     theta: float
     base: Weight
 
@@ -24,9 +24,9 @@ class OnMatter(Weight):
             place, value = edit.change(k)
             if graph.keeps & SIGNS and value == FLIP:
                 u, v = graph.edge(place)
-                total += self.prices.sign_change(graph, u, v)  # type: ignore[attr-defined]
+                total += self.changes.sign_change(graph, u, v)  # type: ignore[attr-defined]
             else:
-                total += self.prices.spin_change(graph, place, value)  # type: ignore[attr-defined]
+                total += self.changes.spin_change(graph, place, value)  # type: ignore[attr-defined]
             if k < made:
                 exchange_change(graph, edit, k)
         total = self.theta * total + self.base.before_edit(graph, edit)
@@ -48,4 +48,4 @@ class OnMatter(Weight):
 
     @classmethod
     def extra_needs(cls) -> int:
-        return PRICED
+        return WEIGHTED

@@ -14,7 +14,7 @@ from graphens.rng.generator import Rng
 @inline
 def other_value(graph: State, rng: Rng, spin: int) -> int:
     """Uniform among the values but this one."""
-    values = graph.matter.values
+    values = graph.variables.values
     last = len(values) - 1
     if last == 1:
         return wide(values[0]) + wide(values[1]) - spin
@@ -27,7 +27,7 @@ class OfSpins(Move):
     edge_words = 0
 
     def check_setting(self, setting: Setting) -> None:
-        if not (setting.matter and setting.matter.values):
+        if not (setting.variables and setting.variables.values):
             raise ValueError(f"{self} needs spins; give it as ge.Spins(base, weight, moves=...)")
 
 
@@ -36,7 +36,7 @@ class OfSigns(Move):
     edge_words = 0
 
     def check_setting(self, setting: Setting) -> None:
-        if not (setting.matter and setting.matter.flips_signs):
+        if not (setting.variables and setting.variables.flips_signs):
             raise ValueError(f"{self} needs signs; give it as ge.Signs(base, weight, moves=...)")
 
 
@@ -173,4 +173,4 @@ class SignExchange(OfSigns):
         first, second = rng.below(graph.m), rng.below(graph.m)
         edit.flip_sign(first)
         edit.flip_sign(second)
-        return 1.0 if graph.matter.signs[at(first)] != graph.matter.signs[at(second)] else 0.0
+        return 1.0 if graph.variables.signs[at(first)] != graph.variables.signs[at(second)] else 0.0

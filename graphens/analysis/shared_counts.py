@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphens.analysis.accumulator import Accumulator
 from graphens.analysis.chain_job import Plan
-from graphens.analysis.tally import Tally
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import helper, kernel
@@ -80,7 +80,7 @@ def deviances(pairs: Pairs, edges: Array) -> Array:
 
 
 @kernel
-def _tally(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Array:
+def _accumulator(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Array:
     """Add to `counts`. For each graph, return Σ shared² and the largest deviance of any pair."""
     size, found = len(pairs.starts) - 1, np.zeros((len(offsets) - 1, 2))
     shared, reached = np.zeros(size, np.int32), np.zeros(size + 1, np.int32)
@@ -113,8 +113,8 @@ def _tally(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Array:
     return found
 
 
-class PairTally(Tally):
-    """It takes graphs. As a `Tally` it follows Σ shared², by which the chains are judged."""
+class PairAccumulator(Accumulator):
+    """It takes graphs. As a `Accumulator` it follows Σ shared², by which the chains are judged."""
 
     def __init__(self, pairs: Pairs, draws: int, chunk: int) -> None:
         super().__init__(draws, math.nan, None, chunk)
@@ -122,7 +122,7 @@ class PairTally(Tally):
         self.by_pair = np.zeros((len(pairs.seconds), 3), np.int64)
 
     def add(self, values: Any) -> None:
-        found = _tally(self._pairs, values.edges, values.offsets, self.by_pair)
+        found = _accumulator(self._pairs, values.edges, values.offsets, self.by_pair)
         self.largest = np.append(self.largest, found[:, 1])
         super().add(found[:, 0])
 
@@ -139,8 +139,8 @@ class PairTally(Tally):
 class PairPlan(Plan):
     pairs: Pairs = field(kw_only=True)
 
-    def tallies(self, items: int = 1) -> list[Tally]:
-        return [PairTally(self.pairs, self.draws, batch_size(items))]
+    def accumulators(self, items: int = 1) -> list[Accumulator]:
+        return [PairAccumulator(self.pairs, self.draws, batch_size(items))]
 
     def values(self, batch: Batch) -> list[Any]:
         return [batch]

@@ -17,7 +17,7 @@ LOG_RATIO = 1024  # a move needs this if it sets the `log_ratio` below
 BONDS = 2048  # some plug-in reads them
 
 
-class MatterState(NamedTuple):
+class VariableArrays(NamedTuple):
     signs: Array  # for each row
     values: Array  # that a spin may take
     flips_signs: bool
@@ -32,7 +32,7 @@ def exchange_change(state: Any, edit: Edit, k: int) -> None:
     """Make the k-th change, and keep the old spin in its place. So a second call takes it back."""
     place, value = edit.change(k)
     if value == FLIP:
-        state.matter.signs[at(place)] = -state.matter.signs[at(place)]
+        state.variables.signs[at(place)] = -state.variables.signs[at(place)]
     else:
         edit.changes[at(2 * k + 1)] = state.spins[at(place)]
         state.spins[at(place)] = value
@@ -63,7 +63,7 @@ def commit_changes(state: Any, edit: Edit, is_accepted: bool) -> None:
 @inline
 def _commit_change(state: Any, place: int, value: int, is_accepted: bool) -> None:
     if state.keeps & SIGNS and value == FLIP:
-        state.matter.signs[at(place)] *= 1 - 2 * is_accepted
+        state.variables.signs[at(place)] *= 1 - 2 * is_accepted
     else:
         old = wide(state.spins[at(place)])
         state.spins[at(place)] = old ^ (old ^ value) & -wide(is_accepted)
@@ -72,7 +72,7 @@ def _commit_change(state: Any, place: int, value: int, is_accepted: bool) -> Non
 @inline
 def follow_edit(state: Any, edit: Edit, m: int) -> None:
     """Bring the incidence to an accepted edit of m edges, before `commit` writes its rows."""
-    incidence, removed, added = state.matter.incidence, edit.n_removed(), edit.n_added()
+    incidence, removed, added = state.variables.incidence, edit.n_removed(), edit.n_added()
     if edit.is_exchange():
         first, second = 2 * edit.rows[0], 2 * edit.rows[1]
         first += wide(state.ends[at(first)] != edit.new[0])
@@ -93,44 +93,44 @@ def follow_edit(state: Any, edit: Edit, m: int) -> None:
 
 
 @inline
-def follow_row(matter: Any, keeps: int, row: int, hole: int) -> None:
+def follow_row(variables: Any, keeps: int, row: int, hole: int) -> None:
     """That row fills a hole."""
-    if matter is not None:
+    if variables is not None:
         if keeps & INCIDENCE:
-            matter.incidence.swap_rows(row, hole)
+            variables.incidence.swap_rows(row, hole)
 
 
 @inline
-def fetch_end(matter: Any, keeps: int, end: int) -> None:
-    if matter is not None:
+def fetch_end(variables: Any, keeps: int, end: int) -> None:
+    if variables is not None:
         if keeps & INCIDENCE:
-            matter.incidence.fetch_end(end)
+            variables.incidence.fetch_end(end)
 
 
 @inline
-def fetch_edit(matter: Any, keeps: int, edit: Edit) -> None:
-    if matter is not None:
+def fetch_edit(variables: Any, keeps: int, edit: Edit) -> None:
+    if variables is not None:
         if keeps & INCIDENCE and not edit.is_exchange():
             for k in range(edit.n_removed()):
-                matter.incidence.fetch_links(2 * edit.rows[at(k)])
-                matter.incidence.fetch_links(2 * edit.rows[at(k)] + 1)
+                variables.incidence.fetch_links(2 * edit.rows[at(k)])
+                variables.incidence.fetch_links(2 * edit.rows[at(k)] + 1)
             for k in range(2 * edit.n_added()):
-                matter.incidence.fetch_node(edit.new[at(k)])
+                variables.incidence.fetch_node(edit.new[at(k)])
 
 
 @inline
-def sign_between(matter: Any, ends: Array, u: int, v: int, only_from_u: bool) -> int:
+def sign_between(variables: Any, ends: Array, u: int, v: int, only_from_u: bool) -> int:
     """The sum over the edges that join two nodes."""
-    if matter is not None:
-        return _sum_between(matter.incidence, matter.signs, ends, u, v, only_from_u)
+    if variables is not None:
+        return _sum_between(variables.incidence, variables.signs, ends, u, v, only_from_u)
     return 0
 
 
 @inline
-def bond_between(matter: Any, ends: Array, u: int, v: int, only_from_u: bool) -> float:
+def bond_between(variables: Any, ends: Array, u: int, v: int, only_from_u: bool) -> float:
     """As `sign_between`."""
-    if matter is not None:
-        return _sum_between(matter.incidence, matter.bonds, ends, u, v, only_from_u)
+    if variables is not None:
+        return _sum_between(variables.incidence, variables.bonds, ends, u, v, only_from_u)
     return 0.0
 
 
@@ -146,20 +146,20 @@ def _sum_between(lists: Any, values: Array, ends: Array, u: int, v: int, only_fr
 
 
 @inline
-def copy_matter(matter: Any, spins: Array, copy: Array, start: int) -> None:
+def copy_variables(variables: Any, spins: Array, copy: Array, start: int) -> None:
     """The spins, and then the signs."""
-    if matter is not None:
+    if variables is not None:
         for u in range(len(spins)):
             copy[at(start + u)] = spins[at(u)]
-        for row in range(len(matter.signs)):
-            copy[at(start + len(spins) + row)] = matter.signs[at(row)]
+        for row in range(len(variables.signs)):
+            copy[at(start + len(spins) + row)] = variables.signs[at(row)]
 
 
 @inline
-def copy_edited(matter: Any, spins: Array, edit: Edit, copy: Array) -> None:
+def copy_edited(variables: Any, spins: Array, edit: Edit, copy: Array) -> None:
     """The same, as they would be after the edit."""
-    if matter is not None:
-        copy_matter(matter, spins, copy, 0)
+    if variables is not None:
+        copy_variables(variables, spins, copy, 0)
         for k in range(edit.n_changes()):
             place, value = edit.change(k)
             place += len(spins) * (value == FLIP)
@@ -167,23 +167,23 @@ def copy_edited(matter: Any, spins: Array, edit: Edit, copy: Array) -> None:
 
 
 @inline
-def are_allowed(matter: Any, spins: Array, edit: Edit) -> bool:
+def are_allowed(variables: Any, spins: Array, edit: Edit) -> bool:
     """For a user's move: whether the spins that it sets are among the values."""
     is_allowed = True
-    if matter is not None:
-        if unlikely(matter.is_fixed and edit.n_ends() > 0):
+    if variables is not None:
+        if unlikely(variables.is_fixed and edit.n_ends() > 0):
             raise ValueError("a move changed an edge, but this graph is fixed")
         for k in range(edit.n_changes()):
             place, value = edit.change(k)
             if value == FLIP:
-                if unlikely(not matter.flips_signs or place >= len(matter.signs)):
+                if unlikely(not variables.flips_signs or place >= len(variables.signs)):
                     raise IndexError("a move flipped the sign of no edge, or outside ge.Signs")
                 is_allowed &= place >= 0
             else:
                 if unlikely(not 0 <= place < len(spins)):
                     raise IndexError("a move set the spin of no node, or outside ge.Spins")
                 is_known = False
-                for known in matter.values:
+                for known in variables.values:
                     is_known |= known == value
                 is_allowed &= is_known
     return is_allowed

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from graphens.arguments import flag, numeric_array, read_only, whole_number
-from graphens.engine.setting import Matter, Setting
+from graphens.engine.setting import Setting, StateVariables
 from graphens.ensembles.ensemble import Ensemble, joined_plugins
 from graphens.ensembles.mutual_signs import MutualSigns, with_signs
 from graphens.graph.bonds import column_with_values, notice_ignored_signs
@@ -22,30 +22,32 @@ from graphens.graph.node_order import NodeOrder
 from graphens.hints import GraphLike
 from graphens.laws.disorder import check_bonds, ignores_edge_values
 from graphens.laws.law import Law
-from graphens.laws.matter import matter_of
-from graphens.laws.words import matter_in_words, weight_in_words
+from graphens.laws.state_variables import variables_of
+from graphens.laws.words import variables_in_words, weight_in_words
 from graphens.moves import SignExchange, SpinExchange
-from graphens.moves.matter import moved_by
 from graphens.moves.mixture import Shares, checked_shares
 from graphens.moves.move import Moves
+from graphens.moves.spins import moved_by
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.kinds.quenched import in_order
 from graphens.samplers.model import Model, Start
 from graphens.space import Space
-from graphens.weights.spins import for_matter
+from graphens.weights.spins import for_spins
 from graphens.weights.weight import WeightLike
 
 
-class _WithMatter(Ensemble):
-    def __init__(self, base: Any, weight: Any, matter: Matter, quenched: Any, moves: Any) -> None:
+class _SpinEnsemble(Ensemble):
+    def __init__(
+        self, base: Any, weight: Any, variables: StateVariables, quenched: Any, moves: Any
+    ) -> None:
         self._base = base if isinstance(base, Model) else as_graph(base)
-        law = _base_law(self._base, matter, flag(quenched, "quenched"), type(self).__name__)
+        law = _base_law(self._base, variables, flag(quenched, "quenched"), type(self).__name__)
         if not law.space.n:
             raise ValueError("the graph has no nodes; give one with at least one")
         weight, moves = joined_plugins(NodeOrder(law.template), weight, moves)
         self._weight = weight
         if weight is not None:
-            weight = for_matter(weight, law.setting)
+            weight = for_spins(weight, law.setting)
             law = replace(law, weight=law.weight * weight if law.weight else weight)
         self.law = law if moves is None else _with_moves(law, checked_shares(moves, law.setting))
         _ = self.law.forbids  # a weight that does not fit is an error at once
@@ -67,38 +69,38 @@ class _WithMatter(Ensemble):
         float
             That is ln W, plus the base's own log weight if the edges move.
         """
-        graph, matter = as_graph(graph), self.law.setting.matter
-        assert matter
-        if matter.values:
+        graph, variables = as_graph(graph), self.law.setting.variables
+        assert variables
+        if variables.values:
             spins_of(graph)  # a start may lack them, but then it has no one weight
-        signs = {SIGN: signs_of(graph)} if matter.flips_signs else {}
+        signs = {SIGN: signs_of(graph)} if variables.flips_signs else {}
         return super().log_weight(with_edges(graph, graph.edges, edge_data=graph.edge_data | signs))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._summary()})"
 
     def _summary(self) -> str:
-        matter = self.law.setting.matter
-        assert matter
-        is_usual = matter.values == (-1, 1) or isinstance(self, Signs)
+        variables = self.law.setting.variables
+        assert variables
+        is_usual = variables.values == (-1, 1) or isinstance(self, Signs)
         parts = [str(self._base)]
         if self._weight:
             parts.append(f"weight {self._weight}")
         if not is_usual:
-            parts.append(f"values={matter.values}")
+            parts.append(f"values={variables.values}")
         if self.law.disorder:
             parts.append("quenched")
         if self.law.replicas > 1:
             parts.append(f"{self.law.replicas} replicas")
-        if matter.keeps_spins or matter.keeps_signs:
+        if variables.keeps_spins or variables.keeps_signs:
             parts.append("keeping their numbers")
         if self._unused:
             parts.append(f"edge_data[{self._unused!r}] unused")
         return ", ".join(parts)
 
     def in_words(self) -> str:
-        assert self.law.setting.matter
-        words, base = matter_in_words(self.law.setting.matter), self._base
+        assert self.law.setting.variables
+        words, base = variables_in_words(self.law.setting.variables), self._base
         weight = weight_in_words(self._weight)
         words += f", with {weight}," if weight else ", all arrangements equally likely,"
         if self.law.replicas > 1:
@@ -109,7 +111,7 @@ class _WithMatter(Ensemble):
         return f"a model of {words} on {how} graphs from {base.in_words()}"
 
 
-def _base_law(base: Model | Graph, matter: Matter, is_quenched: bool, name: str) -> Law:
+def _base_law(base: Model | Graph, variables: StateVariables, is_quenched: bool, name: str) -> Law:
     """With the spins or signs, but without their weight."""
     if isinstance(base, Graph) and is_quenched:
         raise ValueError(
@@ -118,56 +120,60 @@ def _base_law(base: Model | Graph, matter: Matter, is_quenched: bool, name: str)
         )
     if isinstance(base, Graph) or is_quenched:
         graph = base if isinstance(base, Graph) else in_order(base.sample(seed=PILOT_SEED))
-        blank = Setting(Space(graph.n), 0, 0, matter=matter)
+        blank = Setting(Space(graph.n), 0, 0, variables=variables)
         return Law(blank, graph, disorder=base if is_quenched else None).on_graph(graph)
     law = base.with_chain().law
-    own = law.setting.matter if isinstance(law, Law) else None
-    if not isinstance(law, Law) or law.disorder or (own and own.values and matter.values):
+    own = law.setting.variables if isinstance(law, Law) else None
+    if not isinstance(law, Law) or law.disorder or (own and own.values and variables.values):
         raise ValueError(
             f"the edges of {base} cannot move under {name.lower()}; pass quenched=True for a "
             "new graph in each chain, or base.sample() to fix one"
         )
-    if matter.flips_signs and not (own and own.is_fixed and not own.flips_signs):
+    if variables.flips_signs and not (own and own.is_fixed and not own.flips_signs):
         raise ValueError(
             "signs lie on the edges of a fixed graph; pass quenched=True for a new graph in each "
             "chain, or base.sample() to fix one"
         )
     if own:  # spins and signs on one graph
-        signs = matter.flips_signs or own.flips_signs
-        both = replace(own, values=own.values or matter.values, flips_signs=signs)
+        signs = variables.flips_signs or own.flips_signs
+        both = replace(own, values=own.values or variables.values, flips_signs=signs)
         if law.replicas > 1:
             raise ValueError("replicas cannot share signs that change; leave out replicas=")
-        return replace(law, setting=replace(law.setting, matter=both)).on_graph(law.template)
-    first = matter_of(law.template, matter)
-    return replace(law, setting=replace(law.setting, matter=matter), first_matter=first, bare=law)
+        return replace(law, setting=replace(law.setting, variables=both)).on_graph(law.template)
+    first = variables_of(law.template, variables)
+    return replace(
+        law, setting=replace(law.setting, variables=variables), first_variables=first, bare=law
+    )
 
 
 def _with_moves(law: Law, moves: Shares) -> Law:
     """Exchanges alone make the numbers of each value a part of the law."""
-    matter = law.setting.matter
-    assert matter
+    variables = law.setting.variables
+    assert variables
     kinds = {
         kind: {type(m) for m, _ in moves if kind in moved_by(m)}
         for kind in ("edges", "spins", "signs")
     }
-    if kinds["edges"] and matter.is_fixed:
+    if kinds["edges"] and variables.is_fixed:
         raise ValueError(
             f"{kinds['edges'].pop().__name__} moves edges, but this graph is fixed; leave it out, "
             "or give an ensemble as base"
         )
-    matter = replace(
-        matter,
-        keeps_spins=kinds["spins"] == {SpinExchange} or (matter.keeps_spins and not kinds["spins"]),
-        keeps_signs=kinds["signs"] == {SignExchange} or (matter.keeps_signs and not kinds["signs"]),
+    variables = replace(
+        variables,
+        keeps_spins=kinds["spins"] == {SpinExchange}
+        or (variables.keeps_spins and not kinds["spins"]),
+        keeps_signs=kinds["signs"] == {SignExchange}
+        or (variables.keeps_signs and not kinds["signs"]),
     )
-    law = replace(law, setting=replace(law.setting, matter=matter))
+    law = replace(law, setting=replace(law.setting, variables=variables))
     if not kinds["edges"]:
-        return replace(law, matter_moves=(*(law.matter_moves or ()), *moves))
+        return replace(law, spin_moves=(*(law.spin_moves or ()), *moves))
     moves = tuple(sorted(moves, key=lambda x: "edges" not in moved_by(x[0])))
-    return replace(law, moves=moves, matter_moves=())
+    return replace(law, moves=moves, spin_moves=())
 
 
-class Spins(_WithMatter):
+class Spins(_SpinEnsemble):
     r"""A spin on each node of a fixed, a quenched or a fluctuating graph.
 
     Samples carry ``node_data["spin"]``.
@@ -234,10 +240,12 @@ class Spins(_WithMatter):
         moves: Moves | None = None,
         replicas: int = 1,
     ) -> None:
-        super().__init__(base, weight, Matter(_checked_values(values)), quenched, moves)
+        super().__init__(base, weight, StateVariables(_checked_values(values)), quenched, moves)
         self.law = replace(self.law, replicas=whole_number(replicas, "replicas", minimum=1))
-        matter = self.law.setting.matter
-        if self.law.replicas > 1 and not (matter and matter.is_fixed and not matter.flips_signs):
+        variables = self.law.setting.variables
+        if self.law.replicas > 1 and not (
+            variables and variables.is_fixed and not variables.flips_signs
+        ):
             raise ValueError(
                 "replicas share one graph, but here its edges or signs change with the spins; "
                 "pass quenched=True for a new graph in each chain, or base.sample() to fix one"
@@ -258,7 +266,7 @@ def _checked_values(values: Any) -> tuple[int, ...]:
     return tuple(map(int, given))
 
 
-class Signs(_WithMatter):
+class Signs(_SpinEnsemble):
     """A sign, +1 or -1, on each edge of a fixed or a quenched graph: P(signs) ∝ W.
 
     Samples carry ``edge_data["sign"]``. `Signs.like` is the null model for a signed network.
@@ -301,7 +309,9 @@ class Signs(_WithMatter):
         quenched: bool = False,
         moves: Moves | None = None,
     ) -> None:
-        super().__init__(base, weight, Matter(has_signs=True, flips_signs=True), quenched, moves)
+        super().__init__(
+            base, weight, StateVariables(has_signs=True, flips_signs=True), quenched, moves
+        )
 
     @classmethod
     def like(
@@ -359,7 +369,7 @@ class Signs(_WithMatter):
         null = cls(signed, weight)
         null._key, null.law = (
             key,
-            replace(_with_moves(null.law, ((SignExchange(), 1.0),)), matter_moves=None),
+            replace(_with_moves(null.law, ((SignExchange(), 1.0),)), spin_moves=None),
         )
         return null
 

@@ -1,4 +1,4 @@
-"""A weight that only Python can work out, priced once for each graph that a chain proposes."""
+"""A weight that only Python can work out, once for each graph that a chain proposes."""
 
 import math
 import threading
@@ -8,9 +8,9 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import wrap_add
 from graphens.engine.edit import MAX_EDIT, Edit
-from graphens.engine.matter import copy_edited
-from graphens.engine.recording import edge_fingerprint, edit_fingerprint, matter_fingerprint
+from graphens.engine.recording import edge_fingerprint, edit_fingerprint, variable_fingerprint
 from graphens.engine.setting import Setting
+from graphens.engine.spins import copy_edited
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
@@ -66,8 +66,8 @@ class _Recall(Weight):
         self.values = np.zeros(3)
         self.wanted = np.zeros(_ROWS + 3 * MAX_EDIT, np.int64)
         self.edited, self._n_spins = (
-            np.zeros(sum(setting.matter_size), np.int64),
-            setting.matter_size[0],
+            np.zeros(sum(setting.variable_counts), np.int64),
+            setting.variable_counts[0],
         )
 
     def before_edit(self, graph: State, edit: Edit) -> float:
@@ -75,9 +75,9 @@ class _Recall(Weight):
         for row in range(graph.m):
             u, v = graph.edge(row)
             mark = wrap_add(mark, edge_fingerprint(u, v, graph.directed))
-        copy_edited(graph.matter, graph.spins, edit, self.edited)
+        copy_edited(graph.variables, graph.spins, edit, self.edited)
         for place in range(len(self.edited)):
-            mark = wrap_add(mark, matter_fingerprint(place, self.edited[place]))
+            mark = wrap_add(mark, variable_fingerprint(place, self.edited[place]))
         mark = mark if mark else 1  # 0 is an empty slot
         log = self.recall(mark)
         if math.isnan(log):
@@ -110,7 +110,7 @@ class _Recall(Weight):
         self._template = graph.template
         self.values[_NOW] = self.softened(float(self._memory.batch_log_weights(graph)[0]))
 
-    def supply_prices(self, edges: Array) -> bool:
+    def supply_missing(self, edges: Array) -> bool:
         mark, _, removed, added = self.wanted[:_ROWS].tolist()
         if not mark:
             return False
@@ -118,8 +118,8 @@ class _Recall(Weight):
         if math.isnan(self.recall(mark)):
             new = self.wanted[_ROWS + MAX_EDIT :][: 2 * added].reshape(-1, 2).astype(np.int32)
             kept = np.delete(edges, self.wanted[_ROWS : _ROWS + removed], axis=0)
-            matter = np.split(self.edited, [self._n_spins])
-            edited = Batch.of_states(self._template, Microstate(np.vstack([kept, new]), *matter))
+            variables = np.split(self.edited, [self._n_spins])
+            edited = Batch.of_states(self._template, Microstate(np.vstack([kept, new]), *variables))
             log = float(self._memory.batch_log_weights(edited)[0])
             self.wanted[_ANSWERED], self.values[_ANSWER] = mark, log
             self._memory._remember(mark, log)

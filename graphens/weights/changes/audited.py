@@ -13,7 +13,7 @@ from graphens.engine.plugin import Plugin
 from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
-from graphens.weights.pricing.on_matter import OnMatter
+from graphens.weights.changes.of_spins import SpinChanges
 from graphens.weights.questions import runs_users_change
 from graphens.weights.weight import Unit, Weight, product_of, written_hooks
 
@@ -22,7 +22,7 @@ _ROUNDING = 2e-6  # a user may well sum in single precision
 
 
 class Audited(Weight):
-    """The prices of `base`, which is `factor` as the chain runs it. It sums the accepted ones."""
+    """Sums the accepted changes of `base`, which is `factor` as the chain runs it."""
 
     random_words, forwards_to = 0, ("base",)
 
@@ -41,11 +41,11 @@ class Audited(Weight):
     def after_edit(self, graph: State, edit: Edit) -> float:
         return self.noted(self.base.after_edit(graph, edit), 1.0)
 
-    def noted(self, price: float, sign: float) -> float:
-        self.sums[_PENDING] += sign * price
-        if unlikely(abs(price) == math.inf):
+    def noted(self, change: float, sign: float) -> float:
+        self.sums[_PENDING] += sign * change
+        if unlikely(abs(change) == math.inf):
             self.barred[0] = 1
-        return 1.0 * price  # in double precision, as in the shared loop
+        return 1.0 * change  # in double precision, as in the shared loop
 
     def after_accept(self, graph: State) -> None:
         self.sums[_TOTAL] += self.sums[_PENDING]
@@ -56,8 +56,8 @@ class Audited(Weight):
         self.sums[:] = 0
         self.base.start_from(graph)
 
-    def supply_prices(self, edges: Array) -> bool:
-        return self.base.supply_prices(edges)
+    def supply_missing(self, edges: Array) -> bool:
+        return self.base.supply_missing(edges)
 
     def running_values(self) -> list[Array]:
         return [self.barred, *self.base.running_values()]
@@ -67,7 +67,7 @@ class Audited(Weight):
         return 0
 
     def disagreement(self, then_and_now: Batch) -> tuple[float, float, float] | None:
-        """The sum of its prices since it started, and ln W then and now; None if those agree."""
+        """The sum of its changes since it started, and ln W then and now; None if those agree."""
         before, after = self.factor.batch_log_weights(then_and_now).tolist()
         total, sizes = self.sums[[_TOTAL, _SIZES]].tolist()
         if before == -math.inf:  # a search may start where the weight is 0
@@ -95,10 +95,10 @@ def parts_of(plugin: Plugin) -> Iterator[Plugin]:
 
 def _for_chain(factor: Weight, setting: Setting) -> Weight | None:
     part = factor.for_chain(setting)
-    if part is None or not setting.matter:
+    if part is None or not setting.variables:
         return part
     writes = written_hooks(part)
-    return OnMatter(part, 1.0, part) if writes.spins or writes.signs else part
+    return SpinChanges(part, 1.0, part) if writes.spins or writes.signs else part
 
 
 def product_for_chain(factors: tuple[Weight, ...], setting: Setting) -> Weight:

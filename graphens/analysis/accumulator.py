@@ -19,7 +19,7 @@ ROUNDING = 1e-12
 COUNT, MEAN, SQUARES, LOW, HIGH, AT_LEAST, AT_MOST = range(7)
 
 
-class Tally:
+class Accumulator:
     """NaN stands for "not defined on this graph", and is left out of every sum."""
 
     def __init__(
