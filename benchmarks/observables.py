@@ -1,4 +1,4 @@
-"""Counting shapes and shared neighbours, and pricing steps by statistics."""
+"""Counting shapes and shared neighbours, and weighting steps by statistics."""
 
 import math
 import os

@@ -49,7 +49,9 @@ def html_table(rows: Rows, caption: str = "") -> str:
         cells = (f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in row)
         return f"<tr>{''.join(cells)}</tr>"
 
-    head = f'<caption style="caption-side:bottom">{html.escape(caption)}</caption>' * bool(caption)
+    head = (
+        f'<caption style="caption-side:bottom">{html.escape(caption)}</caption>' if caption else ""
+    )
     return f"<table>{head}{line(rows[0], 'th')}{''.join(line(r, 'td') for r in rows[1:])}</table>"
 
 

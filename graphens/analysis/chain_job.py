@@ -20,8 +20,8 @@ from graphens.samplers.model import checked_spacing
 from graphens.samplers.running.equilibration import ReplicaWatch
 from graphens.samplers.tuning.schedule import Request
 
-# The saved accumulators, the `Report` followed by the `Agreement` of replicas, and the last state if a
-# sweep or an error bar will need it.
+# The saved accumulators, the `Report` followed by the `Agreement` of replicas, and the last
+# state if a sweep or an error bar will need it.
 ChainResult = tuple[list[Saved], Sequence[Any], Microstate]
 
 

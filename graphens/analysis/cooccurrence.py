@@ -181,7 +181,7 @@ class Cooccurrence(Result, Savable):
         for i in np.lexsort((self.mean - self.observed, self.p_greater))[:_SHOWN]:
             numbers = rounded(self.mean[i], 3), p_value(self.p_greater[i]), p_value(self.p_less[i])
             rows.append((*(str(names[u]) for u in self.pairs[i]), str(self.observed[i]), *numbers))
-        return rows + [("...",)] * (len(self.pairs) > _SHOWN)
+        return rows + ([("...",)] if len(self.pairs) > _SHOWN else [])
 
     def table_caption(self) -> str:
         assert self.provenance
@@ -316,7 +316,7 @@ def _shared(graph: Graph, side: int, all_pairs: bool) -> tuple[Array, Array]:
     table = sparse.csr_array(table.T if side else table)
     n, degrees = table.shape[0], table.sum(axis=0).astype(float)
     most = min(n * (n - 1) / 2, np.inf if all_pairs else degrees @ (degrees - 1) / 2)
-    advice = " (all_pairs=False lists only those that share a neighbour)" * all_pairs
+    advice = " (all_pairs=False lists only those that share a neighbour)" if all_pairs else ""
     require_memory(_BYTES_PER_PAIR * most, f"a table of {most:.3g} pairs{advice}")
     shared = sparse.triu(table @ table.T, 1, "csr")
     shared.sort_indices()

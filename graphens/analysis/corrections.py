@@ -77,8 +77,7 @@ def notice_too_few_draws(
         warn(
             f"{draws} draws are too few for any of {tests} tests to pass the correction "
             f"{method!r} at {alpha:g}; that takes at least {needed} draws in all"
-            + ', or the method "max"'
-            * (method != "max")
+            + (', or the method "max"' if method != "max" else "")
         )
 
 

@@ -80,7 +80,7 @@ def deviances(pairs: Pairs, edges: Array) -> Array:
 
 
 @kernel
-def _accumulator(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Array:
+def _accumulate(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Array:
     """Add to `counts`. For each graph, return Σ shared² and the largest deviance of any pair."""
     size, found = len(pairs.starts) - 1, np.zeros((len(offsets) - 1, 2))
     shared, reached = np.zeros(size, np.int32), np.zeros(size + 1, np.int32)
@@ -122,7 +122,7 @@ class PairAccumulator(Accumulator):
         self.by_pair = np.zeros((len(pairs.seconds), 3), np.int64)
 
     def add(self, values: Any) -> None:
-        found = _accumulator(self._pairs, values.edges, values.offsets, self.by_pair)
+        found = _accumulate(self._pairs, values.edges, values.offsets, self.by_pair)
         self.largest = np.append(self.largest, found[:, 1])
         super().add(found[:, 0])
 

@@ -85,7 +85,7 @@ def _hypergeometric(degrees: Array, room: int, pairs: Array, observed: Array) ->
 def _poisson_binomial(
     classes: Array, probabilities: Array, sizes: Array, pairs: Array, observed: Array
 ) -> Tails:
-    """`probabilities` has a row for each of the `classes`, and a column stands for `sizes` nodes."""
+    """`probabilities` has a row for each of the `classes`. A column stands for `sizes` nodes."""
     r, s, count, place = _cases(classes, pairs, observed)
     arguments = np.ascontiguousarray(probabilities), sizes, r, s, count
     tails = interruptible(lambda: _tails(*arguments), len(r) * len(sizes))

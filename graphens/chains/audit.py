@@ -60,9 +60,11 @@ class Audit:
         step = detour_between(chain.template, good["edges"], chain.saved()["edges"], 0)
         rows, spins, signs = good["edges"].edges, good["edges"].spins, good["edges"].signs
         edges = [*map(tuple, rows[:_SHOWN_EDGES].tolist())]
-        more = f" and {len(rows) - len(edges)} more" * (len(rows) > len(edges))
+        more = f" and {len(rows) - len(edges)} more" if len(rows) > len(edges) else ""
         for kind, values in (("spins", spins), ("signs", signs)):
-            more += f", with the {kind} {values.tolist()}" * (0 < len(values) <= _SHOWN_EDGES)
+            more += (
+                f", with the {kind} {values.tolist()}" if 0 < len(values) <= _SHOWN_EDGES else ""
+            )
         hook = "spin_change" if step.spins else "sign_change" if step.signs else "change"
         advice = "change gets the graph without the edge, also when that edge is being removed"
         return (

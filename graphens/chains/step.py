@@ -60,12 +60,12 @@ class Step:
     @property
     def edit(self) -> str:
         """The proposal in words."""
-        spins = [f"{u} to {s}" for u, s in self.spins[:_SHOWN]] + ["..."] * (
-            len(self.spins) > _SHOWN
+        spins = [f"{u} to {s}" for u, s in self.spins[:_SHOWN]] + (
+            ["..."] if len(self.spins) > _SHOWN else []
         )
         lists = {"remove": self.removed, "add": self.added, "flip the sign of": self.signs}
         words = [f"{verb} {' '.join(map(str, e))}" for verb, e in lists.items() if e]
-        return ", ".join(words + [f"set the spin of {', '.join(spins)}"] * bool(spins))
+        return ", ".join(words + ([f"set the spin of {', '.join(spins)}"] if spins else []))
 
     def __repr__(self) -> str:
         fate = f"probability {self.probability:.4g}, {'accepted' if self.accepted else 'rejected'}"

@@ -94,7 +94,7 @@ def _in_shell_terms(message: object, spellings: dict[str, str]) -> str:
         spellings = {}
     text = text.replace("node_key=", "--node-key ").replace("thousands=", "--thousands ")
     names = "format|encoding|delimiter|entries|columns|nodes|sheet"
-    names += "|weight" * bool(re.search("column|table|read", text))  # or else it is p(q)
+    names += "|weight" if re.search("column|table|read", text) else ""  # or else it is p(q)
 
     def as_flag(match: re.Match[str]) -> str:
         return f"{spellings.get(match[1], f'--{match[1]}')} {match[2] or ''}".rstrip()

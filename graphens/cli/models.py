@@ -75,7 +75,7 @@ def add_model(parser: Parser, name: str | None) -> None:
     said = {key: text for maker in makers[::-1] for key, text in descriptions(maker).items()}
     for key, parameter in _parameters(*makers).items():
         text = said.get(key, "").replace("`", "").replace("%", "%%")
-        flags = [f"-{key}"] * (len(key) == 1) + [f"--{key.replace('_', '-')}"]
+        flags = ([f"-{key}"] if len(key) == 1 else []) + [f"--{key.replace('_', '-')}"]
         if key == "weight":
             common.add_weight(parser)
         elif isinstance(parameter.default, bool):

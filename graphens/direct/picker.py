@@ -12,7 +12,7 @@ from graphens.direct.integers import below
 
 
 class Picker(NamedTuple):
-    """Pick a uniform slot of the block; then its node with the probability `keep`, else its alias."""
+    """Pick a uniform slot of the block; then its node with probability `keep`, else its alias."""
 
     starts: Array  # the first slot of each block, and the end of the last
     keep: Array = np.zeros(0)  # empty if all are 1

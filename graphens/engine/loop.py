@@ -187,6 +187,6 @@ def _describe(state: Any, rules: Any, *_: Any) -> str:
 def run(
     state: State, rules: Rules, rng: Rng, recording: Recording, steps: int, facts: Facts
 ) -> int:
-    """Take up to `steps` steps, fewer if all proposals are enumerated, and return the outcome of the last."""
+    """Take `steps` steps, or stop when an enumeration ends. Return the outcome of the last."""
     graph = assume(reference(state), facts)
     return _run(graph, reference(rules), reference(rng), reference(recording), steps)

@@ -28,7 +28,7 @@ _FAMILIES = {
     "maxent": f"the logistic variant{cited('maxent')} of the Chung–Lu model",
     "nr": f"the Norros–Reittu model{cited('norros_reittu')}",
 }
-# A sum of smooth probabilities, over a unit range of ln w, is a polynomial of this degree to rounding.
+# A sum of smooth probabilities, over a unit range of ln w, is close to a polynomial of this degree.
 _DEGREE = 20
 
 

@@ -140,7 +140,7 @@ class MaxEntWeighted(WeightedModel, DirectModel):
 
     @cached_property
     def p_values(self) -> Array:
-        """For each row of the graph's edges, the probability of at least its weight on that pair."""
+        """For each edge of the graph, the probability of at least its weight on that pair."""
         present = self.values.weights > 0
         probabilities, rates = self._law_of(self.values.graph.edges[present])
         excess, values = (

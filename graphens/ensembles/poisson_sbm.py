@@ -205,7 +205,11 @@ class PoissonSBM(DirectModel):
         return Batch(self.template, *pick_edges(sources, targets, self._cells, counts, True, rng))
 
     def __repr__(self) -> str:
-        fixed = ", fixed degrees" if self._fixed_degrees else ", fixed counts" * self._fixed_counts
+        fixed = (
+            ", fixed degrees"
+            if self._fixed_degrees
+            else (", fixed counts" if self._fixed_counts else "")
+        )
         return f"PoissonSBM(n={self._space.n}, {self._blocks} blocks{fixed}) on {self._space}"
 
     def in_words(self) -> str:

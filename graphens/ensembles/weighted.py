@@ -141,7 +141,7 @@ class ShuffledWeights(WeightedModel):
 
     def _options(self) -> str:
         tolerance = "" if self.law.tolerance is None else f", tolerance={self.law.tolerance!r}"
-        return f", rewire={self._shapes or True}" * self.law.rewire + tolerance
+        return (f", rewire={self._shapes or True}" if self.law.rewire else "") + tolerance
 
     def in_words(self) -> str:
         if self._shapes is None:

@@ -104,7 +104,7 @@ def _decode(layers: list[_Layer], complete: Array, m: int, limit: int) -> Array:
 
 
 def _estimate(space: Space, degrees: FixedDegrees) -> str:
-    """From the matchings of edge ends and the probability that they are simple, as for sparse graphs."""
+    """From the matchings of stubs and the share of them that is simple, as for sparse graphs."""
     from scipy.special import gammaln
 
     q = np.concatenate([degrees.outgoing, degrees.incoming[: space.n * space.directed]])

@@ -143,7 +143,9 @@ def edge_text(graph: Graph, most: int | None = _SHOWN_EDGES) -> str:
         f"{u}{link}{v}" + _SIGNS.get(s, "") for (u, v), s in sorted(zip(pairs.tolist(), signs))
     ]
     spins = f", spins {graph.node_data[SPIN].tolist()}" if SPIN in graph.node_data else ""
-    return (" ".join(words[:most] + ["..."] * (graph.m > (most or graph.m))) or "(none)") + spins
+    return (
+        " ".join(words[:most] + (["..."] if graph.m > (most or graph.m) else [])) or "(none)"
+    ) + spins
 
 
 def enumerate_graphs(ensemble: Ensemble, *, up_to_isomorphism: bool = False) -> Enumeration:

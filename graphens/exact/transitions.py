@@ -185,7 +185,7 @@ def _crossed_graphs(sampler: MetropolisSampler, allowed: Batch) -> Batch | None:
     assert dynamics.detours
     crossed = dynamics.detours.crossed.as_factors()
     kept = [f for f in dynamics.factors[len(law.own_factors) :] if f not in crossed]
-    kept += [Connected()] * ("Regraft" in sampler.moves)
+    kept += [Connected()] if "Regraft" in sampler.moves else []
     free = replace(law, setting=dynamics.setting, weight=product_of(kept))
     try:
         graphs = enumerated(free, False, _MAX_CROSSED_STATES).labelled

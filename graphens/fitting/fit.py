@@ -160,7 +160,7 @@ def fit(
         "exact" if is_exact else method,
         solution.converged,
         repr(base),
-        [float(solution.log_likelihood or 0), 0.0] * is_known,
+        ([float(solution.log_likelihood or 0), 0.0] if is_known else []),
         listed.without_direction(graph),
         free_pairs(base.law),
         given.labels,

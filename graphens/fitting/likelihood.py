@@ -18,7 +18,7 @@ from graphens.fitting.pseudo import Regression, Solution, has_independent_edges
 from graphens.fitting.scores import Scores
 from graphens.thermodynamics.stepping_stones import is_continuous
 
-# The spread of the log of the ratio of weights between neighbouring intermediates: as planned, and at most.
+# The spread of ln(W'/W) between neighbouring intermediates: as planned, and at most.
 _SPREAD, _MAX_SPREAD = 1.2, 4.0
 _MIN_INTERMEDIATES, _ROUNDS, _MAX_STEPS = 4, 6, 10**9
 _BINS, _PARTS = 128, 8
@@ -38,7 +38,7 @@ def from_independence(
     end = np.zeros(len(is_pairwise))
     end[is_pairwise] = anchor.theta
     points = _path(fitted, end, ~is_pairwise)
-    # An intermediate distribution lies between two points, and gives the ratio of their likelihoods.
+    # An intermediate distribution between two points gives the ratio of their likelihoods.
     thetas = points[1::2]
     sides = np.stack([points[:-1:2] - thetas, points[2::2] - thetas], axis=2)
 

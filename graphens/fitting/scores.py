@@ -1,7 +1,7 @@
 """Sums over the pairs of nodes whose mean is 0, and which take noise out of other averages.
 
-Given all others, a pair is joined with a known probability p. So h (joined - p) has the mean 0, for any
-h that the other pairs decide. Such sums follow the fast fluctuations of the terms closely.
+Given all others, a pair is joined with a known probability p. So h (joined - p) has the mean 0, for
+any h that the other pairs decide. Such sums follow the fast fluctuations of the terms closely.
 """
 
 import math

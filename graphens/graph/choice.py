@@ -148,7 +148,7 @@ def with_weights(data: Columns, title: Any, where: Callable[[int], str] | None) 
     if title is not None and len(gaps) and gaps.all():
         raise ValueError(f"the column {key!r} holds no numbers; give another as weight=")
     if where and gaps.any() and not gaps.all():
-        more = f", like {gaps.sum() - 1} more" * int(gaps.sum() > 1)
+        more = f", like {gaps.sum() - 1} more" if gaps.sum() > 1 else ""
         warn(f"{where(int(gaps.argmax()))} has no number as its {key}{more}; correct or remove it")
     former = {"former_weight": data[WEIGHT]} if key != WEIGHT and WEIGHT in data else {}
     return data | former | {WEIGHT: read_only(column)}

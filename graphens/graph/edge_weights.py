@@ -37,7 +37,7 @@ def real_weights(graph: Exportable, key: str, argument: str = "key") -> Array:
     if key not in graph.edge_data:
         advice = (
             f"choose {argument}= from: {', '.join(map(repr, graph.edge_data))}"
-            + ", or give one as weight= when reading the graph" * (argument != "weight")
+            + (", or give one as weight= when reading the graph" if argument != "weight" else "")
             if graph.edge_data
             else 'if it came from a matrix, read that with entries="weights"'
         )

@@ -74,7 +74,7 @@ def respelled(rows: Names, columns: Names) -> Names:
     alike = (SequenceMatcher(None, str(a), str(b)).ratio() for a, b in zip(odd_rows, odd_columns))
     if not (in_step or min(alike) > 0.7):
         return columns
-    more = f", and {len(odd_rows) - 1} more likewise" * (len(odd_rows) > 1)
+    more = f", and {len(odd_rows) - 1} more likewise" if len(odd_rows) > 1 else ""
     warn(
         f"the row {odd_rows[0]!r:.40} and the column {odd_columns[0]!r:.40} were taken for one "
         f"node{more}; correct the spelling, or for two sides give format='biadjacency' or use "

@@ -76,7 +76,7 @@ def node_table(given: Any, names: Names, how: Joining) -> NodeTable:
         return index, dict(zip(titles, columns))
     if not frame.counts_rows or not columns:
         titles, keys = [*titles, index_title or ""], [*keys, index]
-        columns += [as_column(index)] * bool(index_title)
+        columns += [as_column(index)] if index_title else []
     key = name_column(titles, keys, names, how.key)
     if how.key is None and names == range(len(index)) and frame.counts_rows:
         could_name = plain_title(titles[key]) in NAME_TITLES or len(set(keys[key])) == len(index)

@@ -115,7 +115,7 @@ def matches(keys: Names, names: Names) -> Array:
 
 
 def some(names: Names) -> str:
-    more = f" and {len(names) - _SHOWN} more" * (len(names) > _SHOWN)
+    more = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
     return ", ".join(f"{name!r:.40}" for name in names[:_SHOWN]) + more
 
 
@@ -134,8 +134,8 @@ def places(keys: Names, names: Names, name: str) -> Array:
     if not missing and len(keys) == len(names):
         return found
     unknown = [keys[i] for i in np.setdiff1d(np.arange(len(keys)), found).tolist()]
-    faults = [f"has nothing for the nodes {some(missing)}"] * bool(missing)
-    faults += [f"names {some(unknown)}, which the graph lacks"] * bool(unknown)
+    faults = [f"has nothing for the nodes {some(missing)}"] if missing else []
+    faults += [f"names {some(unknown)}, which the graph lacks"] if unknown else []
     raise ValueError(
         f"{name} is joined to the nodes by name, but {', and '.join(faults)}; give one value for "
         "each node under its name, or a list in the order of the nodes"

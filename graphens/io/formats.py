@@ -120,7 +120,7 @@ def text_of(graphs: Iterable[Graph], name: str) -> Iterator[str]:
 def _lost(graph: Graph, name: str) -> list[str]:
     drops = FORMATS[name].drops
     if "named matrix" in drops and graph.names:  # it has no comment to put these in
-        drops += ("node_data", "direction", *["sides"] * (name == "adjacency"))
+        drops += ("node_data", "direction", *(["sides"] if name == "adjacency" else []))
     symmetric = "direction" in drops and graph.directed and listed_both_ways(graph)
     has = {
         "names": graph.names,

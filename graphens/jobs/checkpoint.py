@@ -77,11 +77,11 @@ class Checkpoint:
             else:
                 saved = saving.contents(arrays)
                 settings, self._laws, self.jobs = saved["settings"], saved["laws"], saved["jobs"]
-                other = ["model"] * (len(models) != len(self._laws))
+                other = ["model"] if len(models) != len(self._laws) else []
                 other += sum(map(differences, self._laws, models, watched), [])  # noqa: RUF017
             seed = recorded_seed(settings["seed"])
             other += [name for name, value in self._settings.items() if settings.get(name) != value]
-            other += ["seed"] * (is_seeded and seed_record(seed) != seed_record(self.seed))
+            other += ["seed"] if is_seeded and seed_record(seed) != seed_record(self.seed) else []
             if other:
                 names = " and ".join(dict.fromkeys(other))
                 raise BrokenFile(

@@ -37,7 +37,8 @@ def variables_of(
         for u in np.flatnonzero(~np.isin(spins, variables.values))[:1].tolist():
             raise ValueError(
                 f"node {graph.names[u] if graph.names else u!r} has the spin {spins[u]}, which is "
-                f'not among values={variables.values}; change node_data["spin"], or give other values='
+                f'not among values={variables.values}; change node_data["spin"], or give other '
+                "values="
             )
     if not variables.has_signs:
         return spins, spins[:0]

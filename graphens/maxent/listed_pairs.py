@@ -48,7 +48,7 @@ class ListedPairs(Newton):
         return np.bincount(self._slots.ravel(), np.repeat(values, 2), self._size).astype(float)
 
     def law(self) -> tuple[Array, Array]:
-        """For each listed pair, the probability of an edge and the rate at which its weights fall."""
+        """For each pair, the probability of an edge and the rate at which its weights fall."""
         probabilities, _, rates = self._pairs(self.solve()[0])
         return (np.exp(-rates) if self._whole and not self._keep_degrees else probabilities), rates
 

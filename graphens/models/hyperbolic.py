@@ -212,7 +212,7 @@ class Hyperbolic(DirectModel):
         return assembled(self.template, edges, data)
 
     def __repr__(self) -> str:
-        given = ", given angles" * (self._positions is not None)
+        given = ", given angles" if self._positions is not None else ""
         return f"Hyperbolic(n={self.template.n}, beta={self.beta:g}, mu={self.mu:.6g}{given})"
 
     def in_words(self) -> str:

@@ -98,8 +98,12 @@ class RewiredEnds(DirectModel):
         return Batch(self.template, copies.reshape(-1, 2), graph.m * np.arange(count + 1))
 
     def _options(self) -> str:
-        options = f"p={self._p:g}" + f", ends={self._ends!r}" * (self._ends != "both")
-        return options + ", loops=True" * self._space.loops + ", multi=True" * self._space.multi
+        options = f"p={self._p:g}" + (f", ends={self._ends!r}" if self._ends != "both" else "")
+        return (
+            options
+            + (", loops=True" if self._space.loops else "")
+            + (", multi=True" if self._space.multi else "")
+        )
 
     def __repr__(self) -> str:
         return f"RewiredEnds({self._graph}, {self._options()})"

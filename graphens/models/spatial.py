@@ -78,8 +78,8 @@ class RandomGeometric(DirectModel):
         return assembled(self.template, edges, {"position": points})
 
     def __repr__(self) -> str:
-        options = f", dimension={self._dimension}" * (self._dimension != 2)
-        options += ", periodic=True" * self._periodic
+        options = f", dimension={self._dimension}" if self._dimension != 2 else ""
+        options += ", periodic=True" if self._periodic else ""
         return f"RandomGeometric(n={self.template.n}, radius={self._radius:g}{options})"
 
     def in_words(self) -> str:

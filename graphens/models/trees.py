@@ -54,7 +54,8 @@ class RandomTree(DirectModel):
         return Batch(self.template, trees.reshape(-1, 2), m * np.arange(count + 1))
 
     def __repr__(self) -> str:
-        return f"RandomTree(n={self.template.n}{', directed=True' * self.template.directed})"
+        directed = ", directed=True" if self.template.directed else ""
+        return f"RandomTree(n={self.template.n}{directed})"
 
     def in_words(self) -> str:
         return self.named("the uniform random tree model")

@@ -30,8 +30,8 @@ class GlobalFlip(OfSpins):
 class Wolff(OfSpins):
     """A cluster grows over satisfied edges between two values, which then change places on it.
 
-    With the couplings of the weight, the Hastings ratio cancels the change in ln W and nothing is rejected.
-    A field, or any other factor, is left for the Metropolis test.
+    With the couplings of the weight, the Hastings ratio cancels the change in ln W, and nothing is
+    rejected. A field, or any other factor, is left for the Metropolis test.
     """
 
     def __init__(self, n: int, ising: float, potts: float) -> None:

@@ -58,7 +58,7 @@ class OfNodeData(Statistic):
         self._last: tuple[Any, Any] = None, None  # names or a column of node_data, and its `column`
 
     def __repr__(self) -> str:
-        words = [repr(self._key)] * (self._key is not None)
+        words = [repr(self._key)] if self._key is not None else []
         words += [f"{name}={value!r}" for name, value in self._options().items() if value]
         return f"{type(self).__name__}({', '.join(words)})"
 

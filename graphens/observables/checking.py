@@ -145,8 +145,8 @@ def check(
                     f"{tuple(arguments[i].tolist())}, but value goes from {before:g} to "
                     f"{after[i]:g} when {when} the graph with {nodes.n} nodes and "
                     f"the edges {list(map(tuple, edges.tolist()))}"
-                    + f", with the spins {spins.tolist()}" * has_spins
-                    + f", with the signs {signs.tolist()}" * has_signs
+                    + (f", with the spins {spins.tolist()}" if has_spins else "")
+                    + (f", with the signs {signs.tolist()}" if has_signs else "")
                 )
 
 

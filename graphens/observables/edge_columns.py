@@ -99,7 +99,7 @@ def notice_unit_weights(statistic: Measurable, graph: Graph) -> None:
             weighted = with_columns(
                 graph, graph.edge_data | {WEIGHT: np.where(is_number, values, 1)}
             )
-            keys += [key] * tells_apart(statistic, graph, weighted)
+            keys += [key] if tells_apart(statistic, graph, weighted) else []
     if keys:
         warn(
             f"{statistic.__name__} takes every weight as 1, since the edges have no column "

@@ -47,7 +47,7 @@ class Overlap:
         self.__name__ = repr(self)
 
     def __repr__(self) -> str:
-        return f"Overlap(since={self.since}" + f", of={self.of!r}" * bool(self.of) + ")"
+        return f"Overlap(since={self.since}" + (f", of={self.of!r}" if self.of else "") + ")"
 
     def __call__(self, graph: Any) -> float:
         raise ValueError("Overlap compares two times of one chain; give it to ge.evolve")

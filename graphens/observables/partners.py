@@ -142,7 +142,7 @@ class _Geometric(Statistic):
         self._way = None if way is None else one_of(str(way).lower(), self._argument, ways)
 
     def __repr__(self) -> str:
-        way = f", {self._argument}={self._way!r}" * bool(self._way)
+        way = f", {self._argument}={self._way!r}" if self._way else ""
         return f"{type(self).__name__}({self.decay!r}{way})"
 
     def _of_partners(self, kind: str, short: str) -> Description:

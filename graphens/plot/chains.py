@@ -172,7 +172,7 @@ def _draw_proposal(ax: Any, graph: Graph, step: Step, positions: Any) -> None:
     )
     verdict = "accepted" if step.accepted else "rejected"
     title = f"step {step.number}: probability {step.probability:.2g}, {verdict}"
-    ax.set_title(title + f"\n{step.edit:.44}" * bool(step.spins or step.signs), fontsize=11)
+    ax.set_title(title + (f"\n{step.edit:.44}" if step.spins or step.signs else ""), fontsize=11)
 
 
 @cache

@@ -116,7 +116,7 @@ class Explorer:
         file.write_bytes(self._animation)
 
     def __repr__(self) -> str:
-        sliders = f", with sliders for {', '.join(self._sliders)}" * bool(self._sliders)
+        sliders = f", with sliders for {', '.join(self._sliders)}" if self._sliders else ""
         return f"<Explorer of {self._run.observable.__name__}{sliders}>"
 
     def _repr_mimebundle_(

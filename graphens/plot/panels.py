@@ -53,7 +53,9 @@ class Panels:
 
     def _draw_graph(self, graph: Graph) -> None:
         is_crowded = graph.m > drawing.MAX_EDGES
-        self._graph.set_title(f"{graph.m} edges, too many to draw" * is_crowded, y=0, fontsize=9)
+        self._graph.set_title(
+            (f"{graph.m} edges, too many to draw" if is_crowded else ""), y=0, fontsize=9
+        )
         graph = with_edges(graph, graph.edges[:0]) if is_crowded else graph
         if self._shown is None or self._shown.n != graph.n or not drawing.has_springs(graph):
             self._positions = drawing.layout(graph)

@@ -206,7 +206,7 @@ def _histogram(ladder: Tempering, name: Any, x: float) -> tuple[Array, Array]:
     """The mean value and ln P of each bin. Values on a lattice get equally many in each."""
     line, runs = ladder.line_for(x)
     (weights, is_sound), values = line.weights(x), line.pooled([run[name] for run in runs])[:, 0]
-    warn_of_gaps(np.array([x] * (not is_sound)))
+    warn_of_gaps(np.array([] if is_sound else [x]))
     weights, values = weights[~np.isnan(values)], values[~np.isnan(values)]
     step = np.diff(np.unique(values.round(9))).min(initial=np.ptp(values) or 1)
     bins = ((values - values.min()) / step + 0.5) // np.ceil(np.ptp(values) / step / _BINS + 1e-9)

@@ -106,4 +106,4 @@ class Result(Tabular):
         used += "." if seed is None else f" with the seed {seed}."
         text = " ".join([*map(_readable, [*made.sentences, *self.later_sentences()]), used])
         references = sorted(f"{short}: {full}" for short, full in SOURCES.values() if short in text)
-        return "\n".join([text, *["", "References"] * bool(references), *references])
+        return "\n".join([text, *(["", "References"] if references else []), *references])

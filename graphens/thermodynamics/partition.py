@@ -248,8 +248,8 @@ class Scales:
             return None
         log, variance = integrated(path.intermediates, error, self.budget, runner, 0)
         how = (
-            f"ln Z was found by {len(path.intermediates)} stepping stones{cited('stepping_stones')} from "
-            "an ensemble where it has a closed form."
+            f"ln Z was found by {len(path.intermediates)} stepping stones"
+            f"{cited('stepping_stones')} from an ensemble where it has a closed form."
         )
         return derived(self._made(how), known + log, math.sqrt(variance))
 

@@ -96,7 +96,7 @@ def _spread_of_ratio(logs: Array) -> float:
 
 
 class Path:
-    """Places intermediate distributions one after another, each by a short run on the one before."""
+    """Places intermediate distributions in turn, each by a short run on the one before."""
 
     def __init__(self, state: Microstate, seed: np.random.SeedSequence, runner: Runner) -> None:
         self.intermediates: list[Intermediate] = []

@@ -44,7 +44,7 @@ class DegreeCorrelation(Weight):
 
         W = \prod_{(u, v) \in E} f(q_u, q_v).
 
-    With fixed degrees an edge costs O(1) to evaluate; otherwise a step costs the degrees it touches.
+    With fixed degrees an edge costs O(1). Otherwise a step costs the degrees that it touches.
 
     Examples
     --------

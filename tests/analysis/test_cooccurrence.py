@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import graphens as ge
-from graphens.analysis import shared_tally
+from graphens.analysis import shared_counts
 from tests import laws
 
 TABLE = np.array([[1, 1, 0, 1], [1, 1, 0, 0], [0, 1, 1, 0]])
@@ -78,7 +78,7 @@ def test_drawn_tails(null, weights, side):
 
 
 @given(st.lists(st.tuples(st.integers(0, 4), st.integers(5, 10)), max_size=30), st.integers(0, 1))
-def test_the_tally_of_one_graph(edges, side):
+def test_the_counts_of_one_graph(edges, side):
     graph = ge.Graph(11, edges, bipartite=5)
     table = 1 * (graph.biadjacency() > 0)
     counts, (own, other) = shared(table, side), (table.sum(1 - side), table.sum(side))
@@ -86,13 +86,13 @@ def test_the_tally_of_one_graph(edges, side):
     places = np.r_[0:5, 0:6].astype(np.int32)
     starts, sums = np.searchsorted(u, np.arange(len(own) + 1)), np.zeros((len(u), 3), np.int64)
     listed = v.astype(np.int32), counts.astype(np.int32)
-    pairs = shared_tally.Pairs(side, len(other), places, starts, *listed)
-    found = shared_tally._accumulator(pairs, graph.edges.copy(), np.array([0, graph.m]), sums)
+    pairs = shared_counts.Pairs(side, len(other), places, starts, *listed)
+    found = shared_counts._accumulate(pairs, graph.edges.copy(), np.array([0, graph.m]), sums)
     expected = own[u] * own[v] * (other @ (other - 1)) / max(table.sum(), 1) ** 2
     scores = [s * np.log(s / e) - s + e if s > e else 0 for s, e in zip(counts, expected)]
     assert sums.tolist() == [[count, 1, 1] for count in counts]
     assert np.allclose(found, [[counts @ counts, max(scores)]])
-    assert np.allclose(shared_tally.deviances(pairs, graph.edges.copy()), scores)
+    assert np.allclose(shared_counts.deviances(pairs, graph.edges.copy()), scores)
 
 
 @pytest.mark.parametrize("keep", [None, "rows"])

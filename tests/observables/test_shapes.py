@@ -90,7 +90,7 @@ def test_sparse_spectra():
 
 
 def test_components_follow_edits_of_many_edges():
-    """A chain that prices by local search takes the very steps of one that recounts."""
+    """A chain that evaluates by local search takes the very steps of one that recounts."""
 
     @obs.observable
     def recounted(graph):

@@ -22,10 +22,10 @@ WEIGHTS = {
 @pytest.mark.slow
 @pytest.mark.parametrize("space", [{}, {"directed": True, "loops": True, "multi": True}])
 @pytest.mark.parametrize("name", WEIGHTS)
-def test_incremental_price_equals_the_value_from_scratch(name, space):
+def test_the_change_equals_the_value_from_scratch(name, space):
     weight = WEIGHTS[name]
     chain = ge.Canonical(N, 30 if name == "connected" else 70, weight=weight, **space).chain(seed=1)
-    priced = 0
+    changed = 0
     for _ in range(150):
         before, step = chain.step(7).graph, chain.explain()
         edges = list(map(tuple, before.edges.tolist()))
@@ -36,8 +36,8 @@ def test_incremental_price_equals_the_value_from_scratch(name, space):
         if is_step and (space or proposed == proposed.simplified()):
             expected = min(math.exp(weight.log_weight(proposed) - weight.log_weight(before)), 1)
             assert step.probability == pytest.approx(expected, rel=1e-9)
-            priced += expected < 1
-    assert priced
+            changed += expected < 1
+    assert changed
 
 
 def test_all_forms_of_p_agree():

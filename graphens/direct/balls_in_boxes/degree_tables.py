@@ -39,7 +39,9 @@ class Side:
         if not Lattice(self.logs, self.n, total).surely_lacks(total):
             return True
         allowed = np.flatnonzero(self.logs > -np.inf)
-        listed = ", ".join(map(str, allowed[:_LISTED])) + ", ..." * (len(allowed) > _LISTED)
+        listed = ", ".join(map(str, allowed[:_LISTED])) + (
+            ", ..." if len(allowed) > _LISTED else ""
+        )
         raise ValueError(
             f"the weight is 0 for every degree sequence of {self.n} nodes with {m} edges: the "
             f"degrees that it allows ({listed or 'none in reach'}) cannot add up to {total}. "

@@ -129,7 +129,7 @@ class _Terms:
     def windows(self) -> list[_Window] | None:
         """Split the range of m, the highest bound first, until all that is left is negligible."""
         windows: list[_Window] = []
-        queue = [(-math.inf, self.first, self.last)] * (self.first <= self.last)
+        queue = [(-math.inf, self.first, self.last)] if self.first <= self.last else []
         made = 0
         peak = log_z = rounding = -math.inf
         while queue and -queue[0][0] > log_z + NEGLIGIBLE:
@@ -137,7 +137,7 @@ class _Terms:
             middle, highest = self._bounds(low, high)
             peak = max(peak, middle)
             if highest <= peak + _SLACK and (window := self._window(low, high, peak)):
-                windows += [window] * bool(len(window.sizes))
+                windows += [window] if len(window.sizes) else []
                 log_z = np.logaddexp.reduce(window.log_terms, initial=log_z)
                 rounding = max(rounding, window.log_rounding)
                 if (made := made + 1) > _MAX_WINDOWS:

@@ -54,7 +54,7 @@ class _Pair:
         self.survival = float(self.sums[-1])
 
     def dealt(self, picks: Array, left: Array) -> tuple[Array, Array]:
-        """How many boxes hold each content if they sum to `left`, and ln of the probability to keep it."""
+        """How many boxes hold each content if they sum to `left`, and ln P(keep the try)."""
         sizes, (first, second) = self.sizes[picks], self.contents
         seconds, rest = np.divmod(left - sizes * first, second - first)
         fits = (rest == 0) & (seconds >= 0) & (seconds <= sizes)

@@ -196,7 +196,7 @@ class Repair:
         return bounds.ways(self._light, *means), (a + is_loop) * b
 
     def probability_of_each(self, u: int, v: int) -> float:
-        """The probability with which a switching gives each graph, over that of each graph before it."""
+        """The probability of each graph after a switching, over that of each graph before it."""
         if not self._bounds.hold(self._light):
             return 0.0
         ends = (len(self.edges) - len(self._empty)) * (1 if self._oriented else 2)
@@ -225,7 +225,7 @@ class Repair:
         for place, pair in zip((first, second, third, row), new):
             self.edges[place], self._changed[self._key(*pair)] = pair, True
 
-        # Each choice is forgotten in turn. That leaves the others with a probability in proportion to a
+        # Each choice is forgotten in turn. The others are left with a weight in proportion to a
         # lower bound on its ways. Most numbers accept even under the upper bound, without a count.
         (x, y, z), (out, into), bounds = drawn, self._degrees, self._bounds
         room, ways = stubs[1] - bounds.lost(1, out[b]), bounds.ways(stubs, into[a], out[b])

@@ -50,7 +50,7 @@ class _Vacancies(NamedTuple):
 def rewired(
     rng: Rng, graph: Graph, space: Space, probabilities: tuple[float, float], count: int
 ) -> Array:
-    """`count` copies of the edges, whose first and second ends have moved with these probabilities."""
+    """`count` copies of the edges, whose two ends have moved with these probabilities."""
     choices = space.n_sources, space.n - space.first_target
     rules = _Rules(
         probabilities, (0, space.first_target), choices, space.oriented, space.loops, space.multi

@@ -7,7 +7,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.compiler.jit import compiled_if_worthwhile, inline, kernel
 
-# One edge at most, with the probability min(x, 1), x / (1 + x), 1 - exp(-x), or 1 only where x >= 1.
+# One edge at most, with probability min(x, 1), x / (1 + x), 1 - exp(-x), or 1 only where x >= 1.
 CLIPPED, ODDS, SATURATING, CERTAIN = range(4)
 # k edges, with the probability (1 - x) x^k, or exp(-x) x^k / k!.
 GEOMETRIC, POISSON = range(4, 6)

@@ -1,8 +1,8 @@
 """Independent edges on a circle, with the probability 1 / (1 + z^beta) at z = distance × r_u × r_v.
 
 Nodes lie in layers of like r, each in the order of the circle. For every two layers, each node of
-the smaller walks away from itself through the other. The probability at the layer's least r bounds that
-of all nodes further on, so the walk skips under it, and thins what it lands on.
+the smaller walks away from itself through the other. The probability at the layer's least r bounds
+that of all nodes further on, so the walk skips under it, and thins what it lands on.
 """
 
 from typing import NamedTuple
@@ -27,7 +27,7 @@ from graphens.rng.generator import Rng, new_rng, uniform
 # The leading bits of z, as a float, pick one of 16 bins in each factor of 2.
 _SHIFT = 48
 _BINS = (0x7FF << 52 - _SHIFT) + 1  # the last is infinity
-# The columns of the table: bounds on the probability in a bin, and the mean skip under the upper one.
+# The table's columns: bounds on the probability in a bin, and the mean skip under the upper one.
 _UPPER, _LOWER, _SKIP = range(3)
 _POSITION, _R = range(2)
 # A walk has its node, the place that it will look at, how many are left from there on, the bin

@@ -13,7 +13,7 @@ _ROUNDING = 1e-12
 def thin_by_dots(
     edges: Array, vectors: Array, norms: Array, rng: np.random.Generator, kept: Array
 ) -> bool:
-    """Candidates came with the probability min(1, |x| |y|). True if a product lay outside [0, 1]."""
+    """Candidates came with probability min(1, |x| |y|). True if a product lay outside [0, 1]."""
     outside = False
     for e in range(len(edges)):
         u, v, dot = at(edges[e, 0]), at(edges[e, 1]), 0.0

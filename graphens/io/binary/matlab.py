@@ -47,7 +47,9 @@ def _inside(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     elif value.dtype.names or value.dtype == object:
         for i, item in enumerate(value.flat):
             for field in value.dtype.names or [None]:
-                title = name + f"({i + 1})" * (value.size > 1) + (f".{field}" if field else "")
+                title = (
+                    name + (f"({i + 1})" if value.size > 1 else "") + (f".{field}" if field else "")
+                )
                 if (inner := item[field] if field else item) is not None:
                     yield from _inside(title, inner)
 

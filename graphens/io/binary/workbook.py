@@ -127,7 +127,9 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Graph]:
         try:
             graphs = _graphs(sheets[title], replace(options, ending="xlsx"))
         except ValueError as error:
-            cause = _by_cell(str(error), sheets[title]) + f"; or {advice}" * (len(sheets) > 1)
+            cause = _by_cell(str(error), sheets[title]) + (
+                f"; or {advice}" if len(sheets) > 1 else ""
+            )
             raise BrokenFile(f"sheet {title!r}, {cause}") from None
         if dated := list(filter(_IS_DATE, map(str, graphs[0].names or ()))):
             warn(f"the node {min(dated)!r} is a date; the spreadsheet may have changed a name")

@@ -110,12 +110,12 @@ def write_gexf(graph: Graph) -> Iterator[str]:
     yield f'  <graph defaultedgetype="{"directed" if graph.directed else "undirected"}">\n'
     keys: dict[tuple[str, Any], int] = {}
     for kind, columns in (("node", node_columns(graph)), ("edge", others)):
-        yield f'    <attributes class="{kind}">\n' * bool(columns)
+        yield (f'    <attributes class="{kind}">\n' if columns else "")
         for name, column in columns.items():
             keys[kind, name] = len(keys)
             about = f'title="{escaped(name)}" type="{type_of(column)}"'
             yield f'      <attribute id="{keys[kind, name]}" {about}/>\n'
-        yield "    </attributes>\n" * bool(columns)
+        yield ("    </attributes>\n" if columns else "")
 
     def item(kind: str, about: str, record: Record) -> str:
         values = "".join(

@@ -123,7 +123,8 @@ def _item(kind: str, own: Record, data: Record) -> str:
 
 def write_gml(graph: Graph) -> Iterator[str]:
     yield (
-        f"graph [\n  directed {int(graph.directed)}\n" + "  multigraph 1\n" * graph.has_multi_edges
+        f"graph [\n  directed {int(graph.directed)}\n"
+        + ("  multigraph 1\n" if graph.has_multi_edges else "")
     )
     for i, (name, record) in enumerate(node_records(graph)):
         labelled = graph.names is not None or "label" not in record

@@ -234,7 +234,7 @@ def _ends(edge: Record, id_key: str | None) -> tuple[Any, Any]:
 def write_json(graph: Graph) -> Iterator[str]:
     """The node-link form of NetworkX."""
     multi = graph.has_multi_edges
-    own = {"source", "target", *["key"] * multi}
+    own = {"source", "target", *(["key"] if multi else [])}
     if clash := ({"id"} & graph.node_data.keys()) | (own & graph.edge_data.keys()):
         raise ValueError(f"JSON needs the key {clash.pop()!r} itself; rename it, or use GraphML")
     names = graph.names or range(graph.n)
@@ -245,6 +245,6 @@ def write_json(graph: Graph) -> Iterator[str]:
         yield f',\n "{title}": ['
         for i, record in enumerate(records):
             given = {k: x for k, x in record.items() if not (isinstance(x, float) and x != x)}
-            yield f"{',' * bool(i)}\n  {to_json(given)}"
+            yield f"{(',' if i else '')}\n  {to_json(given)}"
         yield "\n ]"
     yield "}\n"

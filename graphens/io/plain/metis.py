@@ -49,7 +49,7 @@ def _parse(text: str) -> Graph:
         raise BrokenFile("a METIS file starts with its numbers of nodes and of edges")
     n, m = int(header[1]), int(header[2])
     has_sizes, has_node_weights, weighted = map(int, (header[3] or "").zfill(3))
-    titles = ["size"] * has_sizes + [
+    titles = (["size"] if has_sizes else []) + [
         f"weight{i or ''}" for i in range(has_node_weights * int(header[4] or 1))
     ]
     top = len(LINE_END.findall(header[0]))

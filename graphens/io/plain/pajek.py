@@ -157,7 +157,7 @@ def _read_edges(listing: Listing, section: _Section) -> None:
                 listing.add_edge(u, _whole(word.removeprefix("-"), line), {**relation}, line, arc)
             continue
         weighted = len(words) > 2 and is_number(words[2])
-        record = _attributes(["weight"] * weighted + words[2:]) | relation
+        record = _attributes((["weight"] if weighted else []) + words[2:]) | relation
         listing.add_edge(u, _whole("".join(words[1:2]), line), record, line, arc)
 
 

@@ -57,7 +57,7 @@ def rows_of(
     Comments are left out, and added to `skipped` with their line numbers.
     """
     skipped = [] if skipped is None else skipped
-    starts = _NO_ROW + ("#", "%") * comments
+    starts = _NO_ROW + (("#", "%") if comments else ())
     # NetworkX's attributes have quotes of their own, and its names have none.
     is_quoted = '"' in text and not (delimiter == SPACES and text[-9:].rstrip().endswith("}"))
     split = _quoted_rows if is_quoted else _plain_rows

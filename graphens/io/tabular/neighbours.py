@@ -81,10 +81,12 @@ def sif_edges(rows: list[Row]) -> tuple[list[str], list[Row]]:
             raise BrokenFile("a row of SIF has a node, an interaction, and one or more nodes", line)
         kind = [_ARROWS[x] if arrows else x for x in rest[:1]]
         for cells in ((source, target, *kind) for target in rest[1:] if target):
-            edges += [Row(line, list(cells), 3)] * (arrows or cells not in seen)  # SIF has it once
+            if arrows or cells not in seen:  # SIF has it once
+                edges.append(Row(line, list(cells), 3))
             seen.add(cells)
-        edges += [Row(line, [source], 3)] * (not rest)
-    return ["source", "target", *["type" if arrows else "interaction"] * bool(seen)], edges
+        if not rest:
+            edges.append(Row(line, [source], 3))
+    return ["source", "target", *(["type" if arrows else "interaction"] if seen else [])], edges
 
 
 def read_groups(rows: list[Row], header: bool | None) -> Graph:
