@@ -95,10 +95,10 @@ class SpinLadder:
             np.empty((count, len(chains), len(self._terms))),
             np.empty((count, len(chains) - 1, 2)),
         )
-        addresses = (np.array([x[0] for x in own], np.int64) for own in (rungs, self._terms))
+        places, terms = (np.array([x[0] for x in own], np.int64) for own in (rungs, self._terms))
         schedule = int(thin), int(first), float(trips_wanted)
         done, trips = _run(
-            _RUNG.null, _TERM.null, *addresses, self._steps, *schedule, uniforms, stages, found
+            _RUNG.null, _TERM.null, places, terms, self._steps, *schedule, uniforms, stages, found
         )
         for chain in chains:
             chain.note_new_spins()
@@ -112,7 +112,7 @@ def _term(statistic: Statistic, batch: Batch) -> _Term:
     bound, arena = statistic.on_nodes(graph), np.zeros(1, np.int64)
     degrees = (np.array(x, np.int64) for x in (graph.degrees, graph.out_degrees, graph.in_degrees))
     edges, weights = np.array(graph.edges), np.array(bound.edge_values(batch))
-    shape = graph.n, graph.m, graph.directed, edges, weights, *degrees
+    shape: tuple[Any, ...] = (graph.n, graph.m, graph.directed, edges, weights, *degrees)
     snapshot = Snapshot(*shape, arena, np.zeros(graph.n, np.int64), None, None)  # type: ignore[call-arg]
     return _Term(pack(bound), (snapshot,))
 

@@ -107,7 +107,7 @@ def _null_tests() -> None:
         for null in (ge.Microcanonical, ge.Canonical, ge.MaxEntSBM):
             ge.null_test(graph, "triangles", null, draws=20, **_BRIEF)
         ge.motifs(graph, draws=20, **_BRIEF)
-    ge.rewire(_network(), pinned=_network().edges[:3], seed=1)
+    ge.rewire(_network(), pinned=np.arange(100) < 3, seed=1)
     for null in (ge.Microcanonical, ge.MaxEntSBM):
         ge.cooccurrence(_table(), null, draws=100, **_BRIEF)
 

@@ -52,7 +52,7 @@ class Bonds:
         """For each row of `batch.edges`, or of one graph if all share them."""
         if batch.whole:
             return np.concatenate([self.of(graph) for graph in batch.whole])
-        if self.key in batch.edge_data:
+        if self.key is not None and self.key in batch.edge_data:
             return np.asarray(batch.edge_data[self.key], np.float64)
         if self.values is not None and batch.spins is not None:  # a chain's, on one graph
             return self.of(batch.template)

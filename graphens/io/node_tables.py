@@ -108,9 +108,8 @@ def _by_node(
     rows = without_total(without_empty_columns(rows))
     top = _header(rows, set(map(spelled, names)))
     titles, rows = ([], without_titles(rows)) if top is None else (rows[top].cells, rows[top + 1 :])
-    titles = (
-        [""] if all(len(row.cells) == len(titles) + 1 > 1 for row in rows) else []
-    ) + titles  # as R's
+    if all(len(row.cells) == len(titles) + 1 > 1 for row in rows):  # R gives row names no title
+        titles = ["", *titles]
     for row in (row for row in rows if titles and len(row.cells) > len(titles)):
         raise BrokenFile("this row has more cells than titles; put quotes round names", row.line)
     titles = distinct_titles(titles)

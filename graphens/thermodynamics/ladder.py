@@ -11,6 +11,7 @@ from graphens.arguments import Array
 from graphens.chains import spin_ladder
 from graphens.control import Control, Variables
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
 from graphens.rng.seeds import KeptGenerator, child
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.thermodynamics.terms import Terms
@@ -52,7 +53,8 @@ class Ladder:
         self._swaps = control.keep(f"{name}swaps", KeptGenerator(swaps))
         counts = Variables(rounds=0, round_trips=0, stages=np.zeros(len(rungs), int))
         self.at = control.keep(f"{name}ladder", counts)
-        self._compiled, self._edges = None, None
+        self._compiled = None
+        self._edges: Batch | None = None
         if terms and spin_ladder.suits(self.chains, terms.parts):
             self._compiled = spin_ladder.SpinLadder(self.chains, terms.parts, terms.couplings)
 
@@ -65,7 +67,8 @@ class Ladder:
         """So many rounds, or fewer once there have been so many round trips in all."""
         if self._compiled:
             return self._run_compiled(self._compiled, thin, rounds, trips_wanted)
-        states, gaps = [], []
+        states: list[list[Microstate]] = []
+        gaps: list[Array] = []
         while len(gaps) < rounds and not (gaps and self.at.round_trips >= trips_wanted):
             for chain in self.chains:
                 chain.advance((self.at.rounds + 1) * thin - chain.steps)

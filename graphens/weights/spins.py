@@ -64,7 +64,7 @@ class Ising(Weight):
     ) -> None:
         self.coupling = real_number(coupling, "coupling")
         self.field: float | PerNode = field
-        if isinstance(field, Iterable) and getattr(field, "ndim", 1):
+        if isinstance(field, Iterable) and getattr(field, "ndim", None) != 0:
             in_field = Tilt(FieldSum(field), 1.0)
         else:
             self.field = real_number(field, "field")
