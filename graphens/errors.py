@@ -9,7 +9,7 @@ PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
 class ConvergenceWarning(UserWarning):
-    """There is reason to doubt that a chain has sampled its whole ensemble.
+    """A chain may not have sampled its whole ensemble.
 
     Its message says what was seen, and what to change. Errors and averages may be wrong until then.
 
@@ -22,7 +22,7 @@ class ConvergenceWarning(UserWarning):
     >>> import graphens as ge
     >>> import warnings
     >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("error", ge.ConvergenceWarning)  # stop at any doubt
+    ...     warnings.simplefilter("error", ge.ConvergenceWarning)  # stop at the first
     ...     run = ge.measure(ge.Gnm(5, 4), "edges", seed=1)
     """
 

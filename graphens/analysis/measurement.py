@@ -78,7 +78,7 @@ def measure(
     Warns
     -----
     ConvergenceWarning
-        If there is reason to doubt the errors.
+        If the errors may be wrong.
 
     See Also
     --------

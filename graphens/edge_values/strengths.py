@@ -125,7 +125,7 @@ def _checked_bounds(bounds: Any, m: int) -> tuple[Array, Array]:
     if not (low <= high).all():
         raise ValueError(f"bounds must be (lowest, highest) in that order, not {bounds!r:.60}")
     if not (np.isfinite(low).all() or np.isfinite(high).all()):
-        raise ValueError("without a finite bound there is no uniform law; give bounds=(-1, 1), say")
+        raise ValueError("a uniform distribution needs a finite bound; give bounds=(-1, 1), say")
     return low, high
 
 

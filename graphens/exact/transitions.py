@@ -43,7 +43,7 @@ class Transitions(Result):
     graphs : sequence of Graph
         The states.
     probabilities : ndarray
-        The law that the chain should have.
+        The distribution that the chain should have.
     matrix : ndarray
         Its entry [i, j] is the probability that one step leads from graph i to graph j.
 
@@ -133,7 +133,7 @@ def transition_matrix(ensemble: Ensemble) -> Transitions:
 
     Notes
     -----
-    A chain has the law p if it reaches every graph, and its matrix P is in detailed balance:
+    A chain samples p if it reaches every graph, and its matrix P is in detailed balance:
 
     .. math::
 

@@ -61,6 +61,6 @@ class Solver(Newton):
         if log_z - terms.sum() < -1e-11 * abs(terms).sum():
             fix = "loops=True" if self._multi else "multi=True"
             raise ValueError(
-                "these constraints are infeasible: no law over the graphs of this space has such "
+                "these constraints are infeasible: no model over the graphs of this space has such "
                 f"mean degrees and edge counts. Lower the largest of them, or allow {fix}"
             )

@@ -18,7 +18,7 @@ class ListedPairs(Newton):
     """The logs are a for each slot, then t for each, as in `weighted_sums`."""
 
     _aim = 3e-12
-    _advice = "These weights are too extreme for this law; try FixedStrengths or ShuffledWeights"
+    _advice = "These weights are too extreme for this model; try FixedStrengths or ShuffledWeights"
 
     def __init__(
         self, slots: Array, weights: Array, size: int, *, whole: bool, keep_degrees: bool

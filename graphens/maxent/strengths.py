@@ -16,8 +16,8 @@ class StrengthSolver(Newton):
 
     _aim = 3e-12
     _advice = (
-        "These constraints may leave some pairs no freedom, as in a star, and then no law of this "
-        "form has them; try the other keep_degrees, or FixedStrengths or ShuffledWeights"
+        "These constraints may leave some pairs no freedom, as in a star, and then no model of "
+        "this form has them; try the other keep_degrees, or FixedStrengths or ShuffledWeights"
     )
 
     def __init__(self, roles: Roles, degrees: Array, strengths: Array) -> None:

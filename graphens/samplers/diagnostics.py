@@ -30,9 +30,9 @@ def diagnose_run(sampler: Sampler, report: Report) -> list[str]:
         )
     if isinstance(sampler, MetropolisSampler) and report.barred and not sampler.expects_zeros:
         found.append(
-            "a weight barred some edits, which a trial run had not seen it do, so the chain "
-            "may miss graphs. Give it traits = Traits(can_be_zero=True), for moves that allow "
-            "for its zeros"
+            "a weight was 0 for some proposals, which the pilot run had not seen, so the chain "
+            "may not reach every graph. Give the weight traits = Traits(can_be_zero=True); the "
+            "moves are then chosen to get past its zeros"
         )
     return found
 

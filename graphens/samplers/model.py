@@ -75,7 +75,7 @@ class HasLaw:
 
 
 class Model(HasLaw, ABC):
-    """A law over graphs."""
+    """A probability distribution over graphs."""
 
     @property
     def sampler(self) -> Sampler:
@@ -102,7 +102,7 @@ class Model(HasLaw, ABC):
         Returns
         -------
         Graph
-            A draw from the model's law. For many, `samples` is faster where a chain is needed.
+            A draw from the model. For many, `samples` is faster where a chain is needed.
 
         Examples
         --------

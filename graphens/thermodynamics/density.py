@@ -60,7 +60,7 @@ def density_of_states(
     Parameters
     ----------
     ensemble : ensemble
-        The law under which the probabilities are wanted.
+        The ensemble in which the probabilities are wanted.
     statistic : str, Statistic, function or Weight
         As for `Tilt`, and at the same cost; or a `Weight` whose log is the statistic. Graphs on
         which it is NaN are left out.

@@ -62,7 +62,7 @@ def evolve(
     Parameters
     ----------
     ensemble : ensemble
-        Its law and its moves set the dynamics.
+        Its weight and its moves set the dynamics.
     observables : str, observable, list, dict or None
         As for `measure`, and also `Overlap`. With `until` there may be none.
     steps : sequence of int
@@ -91,7 +91,7 @@ def evolve(
 
     Notes
     -----
-    With the `transition_matrix` P of the same moves, and the law p₀ of the start, an observable f
+    With the `transition_matrix` P of the same moves, and a start drawn from p₀, an observable f
     has the mean
 
     .. math::

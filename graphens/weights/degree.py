@@ -142,15 +142,15 @@ class Degree(Weight):
 
 
 class DegreeDistribution(Degree):
-    r"""The weight under which the degrees of a large sparse graph follow a given law.
+    r"""The weight under which the degrees of a large sparse graph have a given distribution.
 
-    They do so only if 2m/n is the mean of that law. Below it the tail gains an exponential cut-off;
+    They do so only if 2m/n is its mean. Below it the tail gains an exponential cut-off;
     above it a fat tail condenses on one hub.
 
     Parameters
     ----------
     pi : function or array_like
-        The law π(q), in the forms that `Degree` takes for p.
+        The distribution π(q), in the forms that `Degree` takes for p.
     q_min : int, default 0
         The lowest degree allowed.
     q_max : int, optional

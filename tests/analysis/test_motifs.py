@@ -50,7 +50,7 @@ def test_the_swaps_of_large_graphs_are_exact(loops, monkeypatch):
     proof = ge.transition_matrix(ensemble)
     assert proof.balance_error < 1e-14
     assert loops or set(proof.graphs) == set(brute_force(5, ROOMY))
-    with pytest.warns(ge.ConvergenceWarning, match="may miss graphs"):
+    with pytest.warns(ge.ConvergenceWarning, match="may not reach every graph"):
         ensemble.chain()
 
 

@@ -16,7 +16,7 @@ def assert_half_or_warned(model, event):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         found = ge.measure(model, event, draws=100, seed=1)[event]
-    if not any("may miss graphs" in str(warning.message) for warning in caught):
+    if not any("may not reach every graph" in str(warning.message) for warning in caught):
         assert not [w.message for w in caught]
         assert abs(found.mean - 0.5) < 4 * found.error < 0.3
 

@@ -125,7 +125,7 @@ def test_a_chain_with_detours_is_split_saved_and_explained_like_any(tmp_path):
 
 @pytest.mark.slow
 def test_zeros_that_cannot_be_crossed_are_doubted():
-    with pytest.warns(ge.ConvergenceWarning, match="may miss graphs"):
+    with pytest.warns(ge.ConvergenceWarning, match="may not reach every graph"):
         ge.GrandCanonical(9, 1.0, weight=EvenDegrees()).chain(seed=1)
 
 

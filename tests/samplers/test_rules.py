@@ -169,11 +169,11 @@ def test_zeros_are_found_by_what_a_weight_does_at_any_size():
     ring, allowed = cases.ring(100, 1), np.ones((100, 100))
     assert ge.Microcanonical.like(ring, weight=Hidden(allowed)).sample(seed=1).m == 100
     allowed[:50, 52:98] = allowed[52:98, :50] = 0
-    with pytest.warns(ge.ConvergenceWarning, match="may miss graphs"):
+    with pytest.warns(ge.ConvergenceWarning, match="may not reach every graph"):
         ge.Microcanonical.like(ring, weight=Hidden(allowed)).sample(seed=1)
 
     class Untrue(Hidden):
         traits = ge.Traits(can_be_zero=False)
 
-    with pytest.warns(ge.ConvergenceWarning, match="barred some edits"):
+    with pytest.warns(ge.ConvergenceWarning, match="was 0 for some proposals"):
         ge.Microcanonical.like(ring, weight=Untrue(allowed)).sample(seed=1)

@@ -50,7 +50,7 @@ def test_a_phase_that_dominates_becomes_the_start():
         (choice(0, 9), "stayed in the disordered phase and in the complete graph"),
         (choice(20, 25, None), "only metastable: the complete graph outweighs it by about 15"),
         (choice(-9, 25, None), "too large for a trial run"),
-        (choice(-9, math.inf, None), "ran away"),
+        (choice(-9, math.inf, None), "became too large"),
     ],
 )
 def test_other_outcomes_are_diagnostics(found, message):

@@ -53,14 +53,14 @@ def diagnose_phases(search: PhaseSearch, chosen: Phase) -> str | None:
     if other.high == math.inf and other.low <= chosen.high:
         return (
             f"the sampled phase may be only metastable: a trial chain from {other.name} grew until "
-            "the weight overflowed or it ran away, so that phase may outweigh it by any amount. "
-            "Bound the degrees or the edges"
+            "the weight overflowed or the graph became too large, so that phase may outweigh it by "
+            "any amount. Bound the degrees or the edges"
         )
     if other.low > chosen.high:
         least = "at least" if other.state is not None else "about"
         return (
             f"the sampled phase is only metastable: {other.name} outweighs it by {least} "
-            f"{other.low - chosen.high:.4g} in ln Z, and is too large to move to unasked. To "
+            f"{other.low - chosen.high:.4g} in ln Z, and is too large to switch to. To "
             "sample the metastable phase without this warning, give one of its graphs as start="
         )
     if other.state is None:

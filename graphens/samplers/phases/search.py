@@ -34,7 +34,7 @@ from graphens.samplers.phases.trial_states import trial_states
 from graphens.samplers.running.probes import SCALARS, order_parameters, probes
 from graphens.samplers.running.trials import trial_chain, trial_draws
 
-# Chains move to a heavier phase unasked only if it has at most so many edges: dense steps are slow.
+# Chains switch to a heavier phase only if it has at most so many edges: dense steps are slow.
 WITHIN_REACH = 20_000
 # A stage ends in so many draws, enough for a rough spread. The first lasts so many sweeps.
 _DRAWS, _FIRST_SWEEPS = 8, 4

@@ -203,9 +203,9 @@ def _with_default_moves(
     )
     settling = _DETOURS_SETTLING if dynamics.detours else math.inf
     diagnostic = (
-        "zeros of the weight, or pins, may lie between allowed graphs, and at this size "
-        "the chain cannot cross them, so it may miss graphs. Give the forbidden ones a "
-        "small weight; or if you know moves that reach them all, pass those as moves="
+        "the zeros of the weight, or the pinned edges, forbid some graphs, and at this size the "
+        "chain cannot pass through those. So it may not reach every graph, and averages may be "
+        "biased. Give the forbidden graphs a small weight, or pass moves= that reach all others"
     )
     return _sampler(
         law,
@@ -248,8 +248,8 @@ def _keeping_partners(law: Law, start: Microstate, find_zeros: ZeroFinder) -> Me
     diagnostics = []
     if obstacles or len(start.edges) > _CROWDED * law.space.n_pairs:
         diagnostics.append(
-            "swaps that keep each node's two-way partners may miss graphs where many pairs "
-            "are taken or forbidden, as here; compare with the ensemble without mutual=True"
+            "swaps that keep each node's two-way partners may not reach every graph where many "
+            "pairs are taken or forbidden, as here; compare with the ensemble without mutual=True"
         )
     return _sampler(
         law, dynamics, start, diagnostics, is_proved=False, expects_zeros=bool(obstacles)
@@ -263,12 +263,12 @@ def _with_given_moves(law: Law, defaults: Shares, start: Microstate) -> Metropol
     if law.forbids & Forbids.DEGREES_BETWEEN:
         diagnostics.append(
             "the weight is 0 at degrees that lie between allowed ones. These moves change "
-            "degrees in small steps, so the chain may miss graphs; leave out moves="
+            "degrees in small steps, so the chain may not reach every graph; leave out moves="
         )
     if is_confined(law.moves, law.setting):
         diagnostics.append(
-            "these moves keep what the ensemble leaves free, so the chain cannot reach all "
-            "of its graphs; leave out moves= to get moves that can"
+            "these moves conserve something that varies in the ensemble, so the chain cannot reach "
+            "all of its graphs; leave out moves= to get moves that can"
         )
     if law.spin_moves == () and not any("spins" in moved_by(move) for move, _ in law.moves):
         diagnostics.append(

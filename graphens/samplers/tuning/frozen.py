@@ -86,8 +86,8 @@ def _named(graph: Graph, edges: Array) -> str:
 def _message(what: str) -> str:
     return (
         f"part of the graph is frozen: {what} never moved, although another arrangement has a "
-        "like weight. So the chain may miss graphs, and averages that depend on that part are "
-        "wrong. Pin it, test it apart from the rest, or loosen what holds it"
+        "similar weight. So the chain may not reach every graph, and averages that depend on that "
+        "part are wrong. Pin it, test it apart from the rest, or relax the constraint that holds it"
     )
 
 
@@ -115,7 +115,8 @@ def frozen_edges(law: Law, chain: MarkovChain, spacing: int, control: Control) -
     if len(stuck) > _MAX_EDGES:
         return (
             f"{len(stuck)} edges, such as {_named(graph, stuck)}, never moved while others did. "
-            "They are too many to examine, so unless they are forced the chain may miss graphs"
+            "They are too many to examine, so unless the constraints force them, the chain may "
+            "not reach every graph. Compare with a run from another start"
         )
     edges = pinned_first(graph, stuck)
     assert edges is not None
