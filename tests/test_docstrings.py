@@ -47,6 +47,7 @@ def described(thing, section):
     return {name.lstrip("*"): entry.type for entry in entries for name in entry.name.split(", ")}
 
 
+@pytest.mark.slow
 def test_numpydoc_finds_no_fault():
     faults = []
     for name, thing in NAMES.items():
@@ -116,6 +117,7 @@ def test_help_on_a_statistic_shows_its_docstring_and_not_its_class(name):
     assert "graph : GraphLike" in text and "Methods" not in text
 
 
+@pytest.mark.slow
 def test_import_without_docstrings():
     code = "import graphens as ge; print(ge.measure.__doc__, ge.Gnm(3, 2))"
     found = subprocess.run([sys.executable, "-OO", "-c", code], cwd=ROOT, capture_output=True)

@@ -41,6 +41,7 @@ def test_the_maximum_steps_down():
     assert p.tolist() == [0.001, (1 + (draws[:, 1] >= 15).sum()) / 1000, 1]
 
 
+@pytest.mark.slow
 def test_false_alarms_come_at_the_level():
     null, runs = ge.Gnm(30, 90), 300
     tests = (

@@ -54,6 +54,7 @@ def test_other_nulls_as_json(run, null):
     assert 10 < record["mean"] < 70
 
 
+@pytest.mark.slow
 def test_a_real_network(run, networks):
     record = json.loads(
         run(f"test {networks / 'CA-GrQc.txt'} --statistic triangles --json --draws 100").out
@@ -128,6 +129,7 @@ def test_grand_canonical_flags(run):
     assert abs(mean - 200 / np.e) < 5 * np.sqrt(200 / np.e / 400)
 
 
+@pytest.mark.slow
 def test_degdist(run, tmp_path):
     (tmp_path / "def.h").write_text(
         "#define GRAPH_TYPE 3\n#define RATIO_WEIGHT_FUNCTION (q<1)?1e+20:(q*(q+1.)/(q+3.))\n"

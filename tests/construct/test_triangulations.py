@@ -57,6 +57,7 @@ def test_simple_equals_its_definition(n, axes, in_order):
     assert triangulation(points, method="simple") == inserted(points)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("axes", [2, 3])
 @pytest.mark.parametrize("seed", range(8))
 def test_simple_with_points_on_edges_and_faces(axes, seed):

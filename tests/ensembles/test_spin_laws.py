@@ -214,6 +214,7 @@ def quenched_law(graphs, weights_on):
     }
 
 
+@pytest.mark.slow
 def test_quenched_graphs_keep_their_own_law():
     law = quenched_law(graphs_of(3, range(4)), lambda e: spin_weights({e: 1}, 3, ising(0.9)))
     ensemble = ge.Spins(ge.GrandCanonical(3, 0), W.Ising(0.9), quenched=True)

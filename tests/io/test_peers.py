@@ -133,6 +133,7 @@ def content(graph, keeps, labels):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 @settings(max_examples=20)
 @given(peer=peers())

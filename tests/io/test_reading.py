@@ -186,6 +186,7 @@ def test_a_broken_file_is_reported(read, content, message):
         read(content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "form",
     [

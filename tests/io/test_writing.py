@@ -40,6 +40,7 @@ def round_trip(graph, folder, form):
     return ge.read(folder / "graph")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [*FORMATS, "graphgen1", "graphgen2", "sparse6"])
 @given(graph=graphs(min_edges=1))
 def test_structure_comes_back(form, graph, tmp_path_factory):

@@ -34,6 +34,7 @@ def edge_lists(model):
     return [graph.edges.tolist() for graph in model.samples(4, seed=7)]
 
 
+@pytest.mark.slow
 @each_model
 def test_a_seed_gives_one_result_in_any_thread_and_after_pickling(build):
     model = build(70)
@@ -57,6 +58,7 @@ def test_sizes_can_be_floats_or_numpy_integers(build):
     assert edge_lists(build(2e1)) == edge_lists(build(np.int32(20))) == edge_lists(build(20))
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_graphs():
     code = f"from {__name__} import *; print([edge_lists(build(70)) for build in BUILDERS])"
     output = subprocess.check_output(

@@ -31,6 +31,7 @@ def assert_frequencies(counts, p, draws):
     assert 2 * tails.min() > laws.LEVEL / np.size(p)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("beta", "mu"), [(0.3, 1e-3), (1, 0.05), (2.5, 0.1), (40, 0.3)])
 def test_each_pair_has_its_chance_and_pairs_are_independent(beta, mu):
     model, draws = Hyperbolic(HIDDEN, beta, angles=ANGLES, mu=mu), 6000
@@ -82,6 +83,7 @@ def test_expected_degrees_over_uniform_angles(beta):
     assert model.expected_degrees == pytest.approx(p.sum(axis=1) - p.diagonal(), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_usual_mu_gives_the_hidden_degrees():
     k = np.tile([3.0, 9.0], 50_000)
     for beta in (2.5, math.inf):

@@ -68,6 +68,7 @@ def test_follows_the_enumerated_histories(n, m, options, multi):
     assert_law(model.samples(DRAWS, seed=1), law_of(n, m, multi=multi, **options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("implementation", "power", "constant"),
     [("psumtree", 1, 1), ("psumtree", 2, 0.5), ("psumtree_multiple", 0.5, 2), ("bag", 1, 1)],

@@ -52,6 +52,7 @@ def test_x_moves_alone_never_leave_a_directed_triangle():
         assert not ge.validate(ensemble, draws=5000, burn_in=10, thin=10, seed=1).passed
 
 
+@pytest.mark.slow
 def test_a_frozen_chain_says_so():
     ensemble = ge.Microcanonical([2, 2, 2], loops=True, moves=moves.XMove())
     with pytest.warns(ge.ConvergenceWarning, match="did not move"):

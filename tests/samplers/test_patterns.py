@@ -86,6 +86,7 @@ def test_terms_of_opposite_signs_are_exact_at_any_size():
     assert (found.name, found.log) == ("the complete graph", pytest.approx(log))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "triad", "theta", "name", "log"),
     [

@@ -24,6 +24,7 @@ def assert_exponents(found, *exact):
         assert abs(estimate.mean - value) < 4 * estimate.error < 1.6 * abs(value)
 
 
+@pytest.mark.slow
 def test_percolation(tmp_path):
     found = ge.critical_point(scanned(), "giant_component")
     assert_exponents(found, 1, 3, 2 / 3)
@@ -94,6 +95,7 @@ def test_curves_that_do_not_scale_are_doubted():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("grid", "words"),
     [

@@ -90,6 +90,7 @@ def test_a_null_test_uses_the_equilibrium():
     assert ge.null_test(graph, "edges", strauss(3, 0.45), seed=1).run["edges"].mean > 434
 
 
+@pytest.mark.slow
 def test_a_scan_jumps_where_the_equilibrium_does():
     scan = ge.scan(lambda theta: strauss(3, theta), {"theta": [0.3, 0.35]}, "edges", seed=1)
     assert near_complete(3, 0.3) < 0 < 22 < near_complete(3, 0.35)

@@ -24,6 +24,7 @@ def assert_course(estimate, exact):
     assert (abs(estimate.mean - exact) <= 5 * estimate.error + 1e-9).all()
 
 
+@pytest.mark.slow
 def test_a_quench_follows_the_matrix():
     chain = ge.transition_matrix(STRAUSS)
     first = np.exp([-0.5 * graph.m for graph in chain.graphs])
@@ -103,6 +104,7 @@ def test_starts():
     assert run["signed_triangles"].mean[1] > 5 and run[Overlap()].mean[0] == 1
 
 
+@pytest.mark.slow
 def test_crashes_and_workers_change_nothing(tmp_path, monkeypatch):
     def call(**options):
         watched, until = {"m": "edges", "c": Overlap(10**5)}, W.Within("triangles", low=4)

@@ -78,6 +78,7 @@ def test_a_ladder_in_temperature(tmp_path):
     assert_near(labelled.reweight(0.7, "triangles"), exact(strauss(0.7), "triangles")[0])
 
 
+@pytest.mark.slow
 def test_two_rungs_cannot_show_the_parametrisation():
     ladder = ge.temper([strauss(0.3), strauss(0.5)], "edges", parameters=[5, 9], draws=100, seed=1)
     with pytest.warns(UserWarning, match="taken to be linear"):
