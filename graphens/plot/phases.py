@@ -13,7 +13,9 @@ from graphens.arguments import one_of
 from graphens.errors import warn
 from graphens.observables.lookup import ObservableLike
 from graphens.plot.style import BLUE, axes, chosen, label, series_style
+from graphens.plot.surface import surface
 from graphens.thermodynamics.density_table import DensityOfStates
+from graphens.thermodynamics.joint_table import JointDensity
 from graphens.thermodynamics.phase_table import Phases
 from graphens.thermodynamics.scan_table import Scan
 
@@ -111,12 +113,12 @@ def _crossings(phases: Mapping[float, Phases]) -> list[float]:
     return found
 
 
-def density_of_states(density: DensityOfStates, *, ax: Axes | None = None) -> Axes:
+def density_of_states(density: DensityOfStates | JointDensity, *, ax: Axes | None = None) -> Axes:
     """The probability of each value, as a power of ten, with errors.
 
     Parameters
     ----------
-    density : DensityOfStates
+    density : DensityOfStates or JointDensity
         From `density_of_states`.
     {ax}
 
@@ -135,6 +137,8 @@ def density_of_states(density: DensityOfStates, *, ax: Axes | None = None) -> Ax
     >>> density = ge.density_of_states(ge.GrandCanonical(10, mu=0), "edges", seed=1, steps=2e6)
     >>> ax = ge.plot.density_of_states(density)
     """
+    if isinstance(density, JointDensity):
+        return surface(density, (0, 0), axes(ax))
     if not isinstance(density, DensityOfStates):
         raise TypeError(f"this needs the result of density_of_states, not {density!r:.60}")
     ax, size = axes(ax), 4 if len(density.values) < 100 else 1.5

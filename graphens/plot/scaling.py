@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 from graphens.arguments import Array
 from graphens.observables.lookup import ObservableLike
 from graphens.plot.style import BLUE, axes, chosen, label, series_style
+from graphens.plot.surface import surface
 from graphens.thermodynamics.critical import CriticalPoint, critical_point
 from graphens.thermodynamics.density_table import DensityOfStates
 from graphens.thermodynamics.evolution_table import Evolution
+from graphens.thermodynamics.joint_table import JointDensity
 from graphens.thermodynamics.reweighting import checked_targets, warn_of_gaps
 from graphens.thermodynamics.scan_table import Scan
 from graphens.thermodynamics.tempering import Tempering
@@ -134,7 +136,7 @@ def collapse(
 
 
 def landscape(
-    result: DensityOfStates | Tempering,
+    result: DensityOfStates | JointDensity | Tempering,
     name: ObservableLike | ArrayLike | None = None,
     couplings: ArrayLike | None = None,
     *,
@@ -146,13 +148,14 @@ def landscape(
 
     Parameters
     ----------
-    result : DensityOfStates or Tempering
+    result : DensityOfStates, JointDensity or Tempering
         From `density_of_states` or `temper`.
     name : str or observable, optional
         Which of a ladder's observables. Left out, `couplings` may come in its place.
     couplings : sequence of float, optional
         For a density of states, values of theta in a further weight exp(theta × statistic); by
-        default 0. For a ladder, values of its parameter; by default up to five of its rungs.
+        default 0. For a ladder, values of its parameter; by default up to five of its rungs. For
+        two statistics, one pair of couplings; the free energy is then drawn as a colour.
     {ax}
 
     Returns
@@ -174,6 +177,8 @@ def landscape(
     if couplings is None and not (name is None or isinstance(name, str) or callable(name)):
         name, couplings = None, name
     targets = None if couplings is None else checked_targets(couplings).ravel()
+    if isinstance(result, JointDensity):
+        return surface(result, (0, 0) if targets is None else targets, axes(ax))
     if isinstance(result, DensityOfStates):
         title, thetas = result.statistic, [0.0] if targets is None else targets
         curves = [

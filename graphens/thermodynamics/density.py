@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -28,9 +30,14 @@ from graphens.thermodynamics.density_counts import counted, cut_ends, stitched_d
 from graphens.thermodynamics.density_table import DensityOfStates
 from graphens.thermodynamics.flat_histogram import FlatHistogram
 from graphens.thermodynamics.flattening import Axis
+from graphens.thermodynamics.joint_table import JointDensity
+from graphens.thermodynamics.joint_walk import JointWalk, joint_density
 from graphens.thermodynamics.known_graphs import missed, ordered_graphs
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Weight
+
+Measured: TypeAlias = ObservableLike | Weight
+Bounds: TypeAlias = tuple[float, float] | None
 
 _BELOW_FLOOR = 6  # in ln P: the walk goes so much deeper, so that the floor itself is well sampled
 _LOOK_STEPS = 2**16  # some milliseconds, to find the scale of the statistic
@@ -40,48 +47,51 @@ _MIN_PROBABILITY = 1e-100
 
 def density_of_states(
     ensemble: Model,
-    statistic: ObservableLike | Weight,
+    statistic: Measured | Sequence[Measured],
     *,
     seed: Seed = None,
     steps: int | None = None,
     min_probability: float = _MIN_PROBABILITY,
     min_log_probability: float | None = None,
-    bounds: tuple[float, float] | None = None,
-    bin_width: float | None = None,
+    bounds: Bounds | Sequence[Bounds] = None,
+    bin_width: float | Sequence[float | None] | None = None,
     chains: int = 4,
     start: Start | None = None,
     workers: int | None = None,
     executor: ExecutorLike | None = None,
     checkpoint: Path | None = None,
     progress: bool | None = None,
-) -> DensityOfStates:
+) -> DensityOfStates | JointDensity:
     r"""The probability of each value of a statistic, far into its tails.
 
     Parameters
     ----------
     ensemble : ensemble
         The ensemble in which the probabilities are wanted.
-    statistic : str, Statistic, function or Weight
+    statistic : str, Statistic, function or Weight, or a list of two
         As for `Tilt`, and at the same cost; or a `Weight` whose log is the statistic. Graphs on
-        which it is NaN are left out.
+        which it is NaN are left out. Two statistics give their joint distribution.
     {seed}
     steps : int, optional
-        Moves for the estimate, in all. By default ten times as many as the learning took.
+        Moves for the estimate, in all. By default ten times as many as the learning took, or four
+        times for two statistics.
     min_probability : float, default 1e-100
         The floor: rarer values are not sought.
     min_log_probability : float, optional
         The natural log of the floor, in its place. This has no lower limit.
     bounds : (float, float), optional
-        The result is then the distribution given that the statistic lies between them.
+        The result is then the distribution given that the statistic lies between them. For two
+        statistics give a list of two such pairs, of which one may be None.
     bin_width : float, optional
-        For values that are not whole; by default about a quarter of their standard deviation.
+        For values that are not whole; by default about a quarter of their standard deviation. For
+        two statistics give a list of two widths, of which one may be None.
     chains : int, default 4
         The number of chains in each window of values.
     {start, workers, executor, checkpoint, progress}
 
     Returns
     -------
-    DensityOfStates
+    DensityOfStates or JointDensity
         The log of each value's probability, from which follow tails, and averages at any coupling.
 
     Warns
@@ -104,7 +114,8 @@ def density_of_states(
 
     A Wang-Landau run learns a weight that makes all values equally likely, in overlapping windows
     if they are many. Chains under that weight, frozen, give the estimate and its errors. Half of
-    them start from ordered graphs, and neighbouring windows trade their graphs.
+    them start from ordered graphs, and neighbouring windows trade their graphs. Two statistics
+    have one window, and the time grows with the number of their pairs of values.
 
     References
     ----------
@@ -119,15 +130,19 @@ def density_of_states(
     -45
     """
     ensemble = refuse_disorder(checked_ensemble(ensemble), "density_of_states")
-    meter, name = _checked_meter(statistic, ensemble.law)
+    statistics = _one_or_two(statistic)
+    meters, names = zip(*(_checked_meter(x, ensemble.law) for x in statistics))
+    if len(set(names)) < len(names):
+        names = tuple(f"{name} {k + 1}" for k, name in enumerate(names))
     floor = _checked_floor(min_probability, min_log_probability)
     chains = whole_number(chains, "chains", minimum=1)
     steps = None if steps is None else whole_number(steps, "steps", minimum=1000)
-    limits = (-math.inf, math.inf) if bounds is None else (float(bounds[0]), float(bounds[1]))
-    if bin_width is not None and real_number(bin_width, "bin_width") <= 0:
-        raise ValueError(f"bin_width must be above 0, not {bin_width}")
-    watched = {name: look_up(meter.log_weight)}
-    settings = {"steps": steps, "floor": floor, "bounds": limits, "bin_width": bin_width}
+    limits = [_checked_bounds(x) for x in _for_each(bounds, "bounds", len(meters))]
+    widths = [_checked_width(x) for x in _for_each(bin_width, "bin_width", len(meters))]
+    watched = {name: look_up(meter.log_weight) for name, meter in zip(names, meters)}
+    span = limits[0] if len(limits) == 1 else limits
+    settings = {"steps": steps, "floor": floor, "bounds": span, "bin_width": bin_width}
+    words = " and ".join(map(_in_words, statistics))
     with Runner("density_of_states", seed, workers, executor, checkpoint, progress) as runner:
         (sampler,) = runner.begin(
             [ensemble],
@@ -136,17 +151,27 @@ def density_of_states(
             **settings | {"chains": chains, "start": start_mark(start)},
         )
         first, search = _first_graph(ensemble, sampler, bool(bounds) and start is None, runner)
-        typical, first = _typical(sampler, meter, first)
-        axis = Axis(meter, float(bin_width) if bin_width else _fitting_width(typical), limits)
-        walk = FlatHistogram(sampler, axis, _BELOW_FLOOR - floor)
-        if not limits[0] <= walk.value(first) <= limits[1]:
-            raise ValueError(f"bounds must hold the typical values, such as {walk.value(first):g}")
+        axes = []
+        for meter, width, own in zip(meters, widths, limits):
+            typical, first = _typical(sampler, meter, first)
+            axes.append(Axis(meter, width or _fitting_width(typical), own))
+        for axis in axes:
+            if not axis.holds(value := axis.value(sampler.law.template, first)):
+                raise ValueError(f"bounds must hold the typical values, such as {value:g}")
         warn_of(sampler.diagnostics)
+        made = provenance_of(ensemble, sampler, runner.seed)
+        if len(axes) == 2:
+            both = JointWalk(sampler, (axes[0], axes[1]), floor, _BELOW_FLOOR - floor)
+            joint, diagnostic = joint_density(
+                both, names, words, first, steps, chains, made, runner
+            )
+            warn_of([diagnostic])
+            return joint
+        (axis,), (name,) = axes, names
+        walk = FlatHistogram(sampler, axis, _BELOW_FLOOR - floor)
         known = ordered_graphs(walk, first)
         counts = counted(walk, first, known, steps, chains, runner)
-    is_weight = isinstance(statistic, Weight)
-    words = "the logarithm of a weight" if is_weight else statistic_in_words(look_up(statistic))
-    made = provenance_of(ensemble, sampler, runner.seed).saying(counts.in_words(words, chains))
+    made = made.saying(counts.in_words(words, chains))
     density, bins, diagnostic = stitched_density(counts, axis, floor, name, made)
     logs, is_cut = (
         density.log_probability,
@@ -156,7 +181,43 @@ def density_of_states(
     return density
 
 
-def _checked_meter(statistic: ObservableLike | Weight, law: Law) -> tuple[Weight, str]:
+def _one_or_two(statistic: Any) -> Sequence[Measured]:
+    if not isinstance(statistic, list | tuple):
+        return [statistic]
+    if len(statistic) not in (1, 2):
+        raise ValueError(f"a density of states takes one statistic or two, not {len(statistic)}")
+    return statistic
+
+
+def _for_each(given: Any, name: str, count: int) -> Sequence[Any]:
+    if count == 1 or given is None:
+        return [given] * count
+    if not (isinstance(given, list | tuple) and len(given) == count):
+        raise ValueError(f"with two statistics, {name} needs a list with an entry or None for each")
+    return given
+
+
+def _checked_bounds(bounds: Any) -> tuple[float, float]:
+    if bounds is None:
+        return -math.inf, math.inf
+    if np.shape(bounds) != (2,):
+        raise ValueError(f"the bounds of a statistic are a pair (low, high), not {bounds!r}")
+    return float(bounds[0]), float(bounds[1])
+
+
+def _checked_width(width: float | None) -> float | None:
+    if width is not None and real_number(width, "bin_width") <= 0:
+        raise ValueError(f"bin_width must be above 0, not {width}")
+    return None if width is None else float(width)
+
+
+def _in_words(statistic: Measured) -> str:
+    if isinstance(statistic, Weight):
+        return "the logarithm of a weight"
+    return statistic_in_words(look_up(statistic))
+
+
+def _checked_meter(statistic: Measured, law: Law) -> tuple[Weight, str]:
     """The weight whose log is the statistic, and its name."""
     if isinstance(statistic, Weight):
         meter, name = statistic, repr(statistic)

@@ -18,10 +18,11 @@ from graphens.thermodynamics.flat_histogram import BLOCKS_PER_CHAIN, Budget, Fla
 from graphens.thermodynamics.flattening import ABOVE, BELOW, TRIPS, Axis
 from graphens.thermodynamics.known_graphs import Known, passed_in_relaxing
 from graphens.weights.tilt import Tilt
+from graphens.weights.weight import Weight
 
 # Steps: the least for counting and the most for learning, compiled and through Python.
 _COMPILED_STEPS, _PYTHON_STEPS = (2 * 10**7, 5 * 10**8), (10**5, 10**6)
-_MIN_ROUND_TRIPS = 30  # each is one independent look at the whole range, and few give no error
+MIN_ROUND_TRIPS = 30  # each is one independent look at the whole range, and few give no error
 _MAX_DISAGREEMENT = 30  # the variance between chains over that within, at the worst value
 
 
@@ -45,6 +46,11 @@ class Counts(NamedTuple):
         )
 
 
+def step_budget(meter: Weight) -> tuple[int, int]:
+    is_python = isinstance(meter, Tilt) and not isinstance(meter.statistic, Statistic)
+    return _PYTHON_STEPS if is_python else _COMPILED_STEPS
+
+
 def counted(
     walk: FlatHistogram,
     first: Microstate,
@@ -54,9 +60,7 @@ def counted(
     runner: Runner,
 ) -> Counts:
     """Explore the values, learn a bias in each window of them, and count under those biases."""
-    meter, root = walk.axis.meter, runner.seed
-    is_python = isinstance(meter, Tilt) and not isinstance(meter.statistic, Statistic)
-    least, most = _PYTHON_STEPS if is_python else _COMPILED_STEPS
+    root, (least, most) = runner.seed, step_budget(walk.axis.meter)
     stage, most = (steps or least) // 128, max(most, steps or 0)
     walk = replace(walk, depth=walk.depth * (1 + windows.SLACK))
     exploring = partial(walk.explore, first, child(root, 1), Budget(stage, most // 4))
@@ -113,7 +117,7 @@ def _diagnose_walk(
     density: DensityOfStates, is_flat: bool, scatter: Array, is_late: tuple[Any, Any]
 ) -> str | None:
     trips, by_chain = density.round_trips, scatter.reshape(-1, BLOCKS_PER_CHAIN, scatter.shape[1])
-    fault = f"made only {trips} round trips" if trips < _MIN_ROUND_TRIPS else None
+    fault = f"made only {trips} round trips" if trips < MIN_ROUND_TRIPS else None
     if not is_flat:
         fault = "never became flat"
     elif len(by_chain) > 2 and not fault:

@@ -12,8 +12,11 @@ from graphens.analysis.estimate import Estimate, derived
 from graphens.arguments import Array, real_number
 from graphens.errors import ConvergenceWarning, warn
 from graphens.formatting import Rows, shown_rows, with_error
-from graphens.results.provenance import Result
+from graphens.results.provenance import Provenance, Result
 from graphens.results.saving import Savable
+
+# Of an average, what may lie at the end of the explored range without a warning.
+NEGLIGIBLE_SHARE = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +61,7 @@ class DensityOfStates(Result, Savable):
     @property
     def error(self) -> Array:
         """The standard error of each `log_probability`."""
-        return self._error(self._scatter - (self._scatter @ np.exp(self.log_probability))[:, None])
+        return log_errors(self._scatter, self.log_probability)
 
     def reweight(self, theta: float, function: Callable[[Array], Array] | None = None) -> Estimate:
         """An average under the further weight exp(theta × statistic).
@@ -81,9 +84,7 @@ class DensityOfStates(Result, Savable):
         )[1]
         self._warn_if_cut_off(probabilities)
         values = self.values if function is None else np.asarray(function(self.values), float)
-        mean = probabilities @ values
-        error = self._error(self._scatter @ (probabilities * (values - mean)))
-        return derived(self.provenance, mean, error, np.sqrt(probabilities @ (values - mean) ** 2))
+        return average(values, probabilities, self._scatter, self.provenance)
 
     def log_tail(self, value: float, *, lower: bool = False) -> Estimate:
         """The log of the probability that the statistic is at least as large as a value.
@@ -112,16 +113,12 @@ class DensityOfStates(Result, Savable):
         return derived(
             self.provenance,
             log,
-            self._error(self._scatter @ (probabilities - np.exp(self.log_probability))),
+            _error(self._scatter @ (probabilities - np.exp(self.log_probability))),
         )
-
-    @staticmethod
-    def _error(per_block: Array) -> Array:
-        return per_block.std(axis=0, ddof=1) / math.sqrt(len(per_block))
 
     def _warn_if_cut_off(self, probabilities: Array) -> None:
         if any(
-            cut and probability > 1e-3
+            cut and probability > NEGLIGIBLE_SHARE
             for cut, probability in zip(self._is_cut, probabilities[[0, -1]])
         ):
             warn(
@@ -148,6 +145,22 @@ class DensityOfStates(Result, Savable):
 
     def table_caption(self) -> str:
         return f"{self.round_trips} round trips"
+
+
+def _error(per_block: Array) -> Array:
+    return per_block.std(axis=0, ddof=1) / math.sqrt(len(per_block))
+
+
+def log_errors(scatter: Array, logs: Array) -> Array:
+    return _error(scatter - (scatter @ np.exp(logs))[:, None])
+
+
+def average(
+    values: Array, probabilities: Array, scatter: Array, made: Provenance | None
+) -> Estimate:
+    mean = probabilities @ values
+    error = _error((scatter * probabilities) @ (values - mean))
+    return derived(made, mean, error, np.sqrt(probabilities @ (values - mean) ** 2))
 
 
 def normalized(logs: Array) -> tuple[float, Array]:

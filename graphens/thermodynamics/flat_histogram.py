@@ -9,7 +9,6 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.chains.metropolis import Metropolis
 from graphens.control import Control, Variables
-from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import child
@@ -54,8 +53,7 @@ class FlatHistogram:
     depth: float
 
     def value(self, state: Microstate) -> float:
-        graph = Batch.of_states(self.sampler.law.template, state)
-        return float(self.axis.meter.batch_log_weights(graph)[0])
+        return self.axis.value(self.sampler.law.template, state)
 
     def _bias(self, state: Microstate, **changes: Any) -> Bias:
         setting = replace(self.sampler.dynamics.setting, nodes=self.sampler.law.template)

@@ -11,6 +11,8 @@ from graphens.control import Saved
 from graphens.engine.setting import Setting
 from graphens.engine.state import State
 from graphens.graph.batch import Batch
+from graphens.graph.configuration import Microstate
+from graphens.graph.graph import Graph
 from graphens.weights.changes.running import NOW, PROPOSED, Running
 from graphens.weights.weight import Weight
 from graphens.weights.within import widened
@@ -20,7 +22,7 @@ FIRST, PLACE, NEXT_PLACE, RATE, TOP, DEPTH, IS_FROZEN, HEADING, TRIPS = range(3,
 BELOW, ABOVE = 12, 13  # how often a frozen table turned down a value beyond either end
 # Spare bins at each end of the table, so that it seldom has to grow.
 _MARGIN = 64
-_OFF_THE_FENCE = 1e-7  # a round value between two bins always falls in the same one
+OFF_THE_FENCE = 1e-7  # a round value between two bins always falls in the same one
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,14 @@ class Axis:
     bounds: tuple[float, float]
     window: tuple[float, float] = (-math.inf, math.inf)  # the first and the last bin
 
+    def value(self, nodes: Graph, state: Microstate) -> float:
+        return float(self.meter.batch_log_weights(Batch.of_states(nodes, state))[0])
+
+    def holds(self, value: float) -> bool:
+        return math.isfinite(value) and self.bounds[0] <= value <= self.bounds[1]
+
     def bin_of(self, value: float) -> int:
-        return round(value / (self.width or 1) + _OFF_THE_FENCE)
+        return round(value / (self.width or 1) + OFF_THE_FENCE)
 
 
 class Bias(Running):
@@ -67,7 +75,7 @@ class Bias(Running):
 
     def log_change(self, graph: State) -> float:
         value = self.running[PROPOSED]
-        number = np.rint(value / self.width + _OFF_THE_FENCE)
+        number = np.rint(value / self.width + OFF_THE_FENCE)
         if self.is_whole:
             if unlikely(abs(value - number) > 1e-6):
                 raise ValueError("the statistic takes values that are not whole; give bin_width")

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.control import Control
 from graphens.graph.configuration import Microstate
+from graphens.laws.law import Law
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.phases.polynomials import OUT_OF_RANGE
@@ -21,9 +23,13 @@ Known = dict[str, tuple[float, Microstate]]  # by name, the value and the state
 _LOOKS, _LOOKS_PER_SWEEP = 256, 32
 
 
+def ordered_states(law: Law, typical: Microstate) -> Iterable[tuple[str, Microstate]]:
+    return extreme_states(law, typical, max(10**4, 4 * typical.size))
+
+
 def ordered_graphs(walk: FlatHistogram, typical: Microstate) -> Known:
     known = {}
-    for name, state in extreme_states(walk.sampler.law, typical, max(10**4, 4 * typical.size)):
+    for name, state in ordered_states(walk.sampler.law, typical):
         with contextlib.suppress(*OUT_OF_RANGE), np.errstate(all="ignore"):
             if math.isfinite(value := walk.value(state)):
                 known[name] = value, state
@@ -41,15 +47,11 @@ def passed_in_relaxing(
         chain = walk.sampler.chain_from(state, new_rng(PILOT_SEED))
         with contextlib.suppress(*OUT_OF_RANGE), np.errstate(all="ignore"):
             for _ in range(_LOOKS):
-                if _is_within(walk, value := walk.value(state := chain.configuration)):
+                if walk.axis.holds(value := walk.value(state := chain.configuration)):
                     number = walk.axis.bin_of(value)
                     found.setdefault(number // cell, (number, state))
                 chain.advance(chain.sweep // _LOOKS_PER_SWEEP + 1, control.heed_stop)
     return [x for x in found.values() if rough.holds(x[0])][::-1]
-
-
-def _is_within(walk: FlatHistogram, value: float) -> bool:
-    return math.isfinite(value) and walk.axis.bounds[0] <= value <= walk.axis.bounds[1]
 
 
 def missed(
@@ -66,7 +68,7 @@ def missed(
     least = max((phase.low for phase in phases), default=0) + floor
     for phase in phases:
         value = math.nan if phase.state is None else walk.value(phase.state)
-        is_beyond = _is_within(walk, value) and not bins[0] <= walk.axis.bin_of(value) <= bins[-1]
+        is_beyond = walk.axis.holds(value) and not bins[0] <= walk.axis.bin_of(value) <= bins[-1]
         if phase.high > least and (phase.state is None or is_beyond):
             return (
                 f"the walk never reached the phase of {phase.name}, which may lie above the floor "
@@ -74,7 +76,7 @@ def missed(
                 "the valley between them, or choose one phase with start="
             )
     for name, (value, _) in known.items():
-        if not _is_within(walk, value) or (number := walk.axis.bin_of(value)) in bins:
+        if not walk.axis.holds(value) or (number := walk.axis.bin_of(value)) in bins:
             continue
         place = int(np.searchsorted(bins, number))
         is_inside = 0 < place < len(bins)

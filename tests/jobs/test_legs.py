@@ -33,9 +33,16 @@ def client():
         yield client
 
 
-@pytest.mark.parametrize("name", cases.JOBS)
+def joint_density(**how):
+    return ge.density_of_states(ge.Gnp(6, 0.5), ["edges", "triangles"], steps=1e6, seed=1, **how)
+
+
+JOBS = cases.JOBS | {"joint density": joint_density}
+
+
+@pytest.mark.parametrize("name", JOBS)
 def test_pausing_often_and_failing_now_and_then(name, tmp_path, monkeypatch):
-    call, path, saves = cases.JOBS[name], tmp_path / "job", 0
+    call, path, saves = JOBS[name], tmp_path / "job", 0
     expected, update = call().to_pandas(), checkpoint.Checkpoint.update
 
     def failing(self, key, entry):
