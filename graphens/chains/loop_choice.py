@@ -27,6 +27,9 @@ from graphens.rng.generator import Rng
 STEPS_TO_INLINE = 5 * 10**6
 # A step counts so many times on a graph that needs prefetching, which the shared loop lacks.
 _LARGE_STEP = 10
+# Slow steps count by their time, so that the shared loop runs for 2 s at most. A call of the loop
+# lasts about 50 ms; a longer one was compiling.
+_STEPS_PER_SECOND, _LONGEST_CALL = STEPS_TO_INLINE // 2, 0.2
 
 Arguments = tuple[State, loop.Rules, Rng, Recording, Facts]  # of the loop, all but `steps`
 Kind = tuple[object, ...]  # all that decides the types of the inlined loop
@@ -49,6 +52,7 @@ class Loop:
         self._state: tuple[State, State] | None = None  # as given, and as shared
         self._rules: tuple[loop.Rules, loop.Rules] | None = None
         self._classes: tuple[loop.Rules, Kind] | None = None
+        self._kind: Kind = ()
 
     def chosen(self, arguments: Arguments, steps: int, steps_ahead: int) -> Arguments:
         """These for the inlined loop, or those of the shared one.
@@ -61,6 +65,12 @@ class Loop:
         shared = self._shared_state(state)
         return shared, self._shared_rules(rules, shared), rng, recording, _SHARED_FACTS
 
+    def note_time(self, steps: int, seconds: float) -> None:
+        """Of the call that was just chosen."""
+        _steps_taken[self._kind] += max(
+            round(min(seconds, _LONGEST_CALL) * _STEPS_PER_SECOND) - steps, 0
+        )
+
     def _inlines(self, arguments: Arguments, steps: int, steps_ahead: int) -> bool:
         state, rules, _, _, facts = arguments
         if state.enumerating or state.narrating:
@@ -68,7 +78,7 @@ class Loop:
         if self._classes is None or self._classes[0] is not rules:
             self._classes = rules, (*classes_in(rules), rules.detour is None)
         incidence = state.variables and type(state.variables.incidence)
-        kind = self._classes[1], type(state.pairs), incidence, facts
+        kind = self._kind = self._classes[1], type(state.pairs), incidence, facts
         if kind not in _is_ready:
             _is_ready[kind] = is_compiled(loop.run, _types_of(arguments))
         cost = _LARGE_STEP if state.fetches_edges or state.fetches_nodes else 1

@@ -1,5 +1,6 @@
 """A Metropolis-Hastings chain: the Python side of the compiled loop."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -203,7 +204,9 @@ class Metropolis(MarkovChain):
         """One call of the compiled loop, and whatever help it then asks for."""
         try:
             state, rules, rng, _, facts = self.loop_arguments(recording, steps)
+            started = time.thread_time()
             outcome = loop.run(state, rules, rng, recording, int(steps), facts)
+            self._loop.note_time(steps, time.thread_time() - started)
         except Exception:  # a plug-in raised, perhaps with an edit half made
             self._adopt(build.reindexed(self.state))
             skip_ahead(self._rng)

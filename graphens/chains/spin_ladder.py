@@ -4,6 +4,7 @@ It gives the same chain as the rounds that Python runs, which serve for all othe
 """
 
 import math
+import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from numba.types import float64, int8, int64
 
 from graphens.arguments import Array
+from graphens.chains.loop_choice import Arguments
 from graphens.chains.markov import NEVER
 from graphens.chains.metropolis import Metropolis
 from graphens.compiler.interface import Interface, handle_at, has_handles
@@ -79,6 +81,15 @@ class SpinLadder:
         self._chains, self._steps = chains, np.ascontiguousarray(np.diff(couplings, axis=0))
         graph = Batch.of_states(chains[0].template, chains[0].configuration)
         self._terms = [_TERM.handle(_term(statistic, graph)) for statistic in terms]
+        self._recording = graph_recording(NEVER, 0, 0)
+        self._rungs: dict[int, tuple[Arguments, Any]] = {}
+
+    def _rung(self, k: int, steps: int) -> Any:
+        """Making a handle costs as much as 1e5 flips, so it is kept while it is valid."""
+        arguments = self._chains[k].loop_arguments(self._recording, steps)
+        if k not in self._rungs or not all(map(operator.is_, arguments, self._rungs[k][0])):
+            self._rungs[k] = arguments, _RUNG.handle(_Rung(arguments))
+        return self._rungs[k][1]
 
     def run(
         self, thin: int, first: int, uniforms: Array, stages: Array, trips_wanted: float
@@ -88,8 +99,7 @@ class SpinLadder:
         The chains have taken the steps of the `first` round already. `stages` is changed in place.
         """
         count, chains = len(uniforms), self._chains
-        recording = graph_recording(NEVER, 0, 0)
-        rungs = [_RUNG.handle(_Rung(x.loop_arguments(recording, count * thin))) for x in chains]
+        rungs = [self._rung(k, count * thin) for k in range(len(chains))]
         found = Rounds(
             np.empty((count, len(chains), chains[0].template.n), np.int8),
             np.empty((count, len(chains), len(self._terms))),

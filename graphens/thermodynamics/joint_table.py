@@ -125,7 +125,7 @@ class JointDensity(Result, Savable):
 
     def table_rows(self) -> Rows:
         error = self.error
-        lines: Rows = [(*self.statistic, "ln probability")]
+        lines: list[tuple[str, ...]] = [(*self.statistic, "ln probability")]
         for i in shown_rows(len(self.values)):
             if i is None:
                 lines.append(("...",))

@@ -121,8 +121,7 @@ class JointWalk:
 
 def _ends(is_inner: Array) -> Array:
     """0 and 1 for the cells at the two ends of the diagonal, and -1 for the others."""
-    rows, columns = np.indices(is_inner.shape)
-    along = rows / len(rows) + columns / rows.shape[1]
+    along = np.add.outer(*(np.arange(size) / size for size in is_inner.shape))
     low, high = np.quantile(along[is_inner], [_END_SHARE, 1 - _END_SHARE])
     return np.select([along <= low, along >= high], [0, 1], -1)
 
@@ -165,7 +164,7 @@ def joint_density(
     )
     counts = np.concatenate(histograms)
     density = _density(walk, grid, names, counts, np.sum(sums, axis=0), int(sum(trips)), made)
-    is_counted = counts.any(axis=0).reshape(grid.logs.shape)
+    is_counted = counts.sum(axis=0).reshape(grid.logs.shape) > 0
     cells = {name: cell for name, (cell, _) in known.items()}
     return density, _diagnose(walk, grid, is_counted, cells, trips)
 
