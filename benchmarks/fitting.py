@@ -1,5 +1,6 @@
 """Fits, by processor time, since ergmx runs its chains on several threads."""
 
+import contextlib
 import itertools
 import time
 from collections.abc import Callable, Iterator
@@ -9,12 +10,8 @@ import numpy as np
 
 import graphens as ge
 from benchmarks.timing import Contestant, Race, timed
-from graphens.observables import Gwesp, Match
-from validation.fits import MESA_TERMS, network
-
-_FORMULA = (
-    "edges + nodematch('Grade') + nodematch('Race') + nodematch('Sex') + gwesp(0.25, fixed=True)"
-)
+from graphens.observables import Gwdegree, Gwdsp, Gwesp, Match
+from validation.fits import MESA_FORMULA, MESA_TERMS, Case, cases, network
 
 
 def _by_seed(fit: Callable[[int], object]) -> Contestant:
@@ -36,11 +33,37 @@ def large_case() -> tuple[ge.Graph, list[str | ge.observables.Statistic]]:
     return ge.GrandCanonical(n, 7.85, weight=weight).chain(seed=1).step(10**7).graph, terms
 
 
+def _with_aic(case: Case) -> Race:
+    ours = _by_seed(lambda seed: ge.fit(case.data, case.terms, seed=seed, workers=1).aic)
+    peer = _by_seed(lambda seed: case.by_ergmx(seed).aic)
+    return Race(f"{case.title}, with its AIC", ours, {"ergmx": peer}, rounds=3)
+
+
+def _directed() -> Iterator[Race]:
+    school = network("faux.dixon.high")
+    terms: list[str | ge.observables.Statistic] = ["edges", "mutual", Gwesp(0.25, "otp")]
+    terms += map(Match, ("grade", "race", "sex"))
+    fit = partial(ge.fit, school, workers=1)
+    yield Race("six terms on faux.dixon.high", _by_seed(lambda x: fit(terms, seed=x)), rounds=3)
+    more: list[str | ge.observables.Statistic] = [
+        *terms,
+        Gwdsp(0.25, "otp"),
+        Gwdegree(0.25, "in"),
+        Gwdegree(0.25, "out"),
+    ]
+
+    def refused(seed: int) -> None:
+        with contextlib.suppress(ValueError):  # this model is degenerate
+            fit(more, seed=seed)
+
+    yield Race("with `Gwdsp` and two `Gwdegree`, until it is refused", _by_seed(refused), rounds=1)
+
+
 def races() -> Iterator[Race]:
     import ergmx
 
     graph, theirs = network("faux.mesa.high"), ergmx.datasets.load("faux.mesa.high")
-    peer = _by_seed(lambda seed: ergmx.ergm(theirs, _FORMULA, seed=seed, eval_loglik=False))
+    peer = _by_seed(lambda seed: ergmx.ergm(theirs, MESA_FORMULA, seed=seed, eval_loglik=False))
     ours = _by_seed(lambda seed: ge.fit(graph, MESA_TERMS, seed=seed, workers=1))
     yield Race("five terms on faux.mesa.high", ours, {"ergmx": peer})
     fit = partial(ge.fit, graph, MESA_TERMS, workers=1)
@@ -49,3 +72,5 @@ def races() -> Iterator[Race]:
     large, terms = large_case()
     work = timed(lambda: ge.fit(large, terms, seed=1))
     yield Race(f"three terms on 1e4 nodes and {large.m} edges, two threads", work, rounds=1)
+    yield from _directed()
+    yield from map(_with_aic, cases())

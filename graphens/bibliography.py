@@ -130,6 +130,15 @@ SOURCES: dict[str, tuple[str, str]] = {
         "C. J. Geyer and E. A. Thompson, J. R. Stat. Soc. B 54, 657 (1992), "
         "doi:10.1111/j.2517-6161.1992.tb01443.x",
     ),
+    "unobserved_pairs": (
+        "Handcock and Gile 2010",
+        "M. S. Handcock and K. J. Gile, Ann. Appl. Stat. 4, 5 (2010), doi:10.1214/08-AOAS221",
+    ),
+    "several_graphs": (
+        "Krivitsky et al. 2023",
+        "P. N. Krivitsky, P. Coletti and N. Hens, J. Am. Stat. Assoc. (2023), "
+        "doi:10.1080/01621459.2023.2242627",
+    ),
     "pseudo_likelihood": (
         "Strauss and Ikeda 1990",
         "D. Strauss and M. Ikeda, J. Am. Stat. Assoc. 85, 204 (1990), "
@@ -263,6 +272,10 @@ SOURCES: dict[str, tuple[str, str]] = {
         "Barrat et al. 2004",
         "A. Barrat et al., Proc. Natl. Acad. Sci. USA 101, 3747 (2004), "
         "doi:10.1073/pnas.0400087101",
+    ),
+    "onnela_clustering": (
+        "Onnela et al. 2005",
+        "J.-P. Onnela et al., Phys. Rev. E 71, 065103 (2005)",
     ),
     "disparity": (
         "Serrano et al. 2009",

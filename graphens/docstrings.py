@@ -147,6 +147,10 @@ entries : {"counts", "weights", "binary"}
     parallel edges; weights, which go to ``edge_data["weight"]``; or one edge for any number. In
     each case 0 is no edge. By default the whole numbers of a matrix are counts, with a notice
     if that repeats an edge, and other numbers are weights. Each row of a table is one edge.
+missing : bool
+    Whether a missing value, such as NA, stands for a pair that was not observed: off the diagonal
+    of a matrix, or as the weight of an edge. Such a pair becomes an edge whose ``edge_data["na"]``
+    is True. `fit` allows for these pairs, and other analyses leave them out, with a notice.
 comments : bool
     Whether lines that start with # or % are comments. By default the content tells.
 columns : pair of str or int

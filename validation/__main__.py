@@ -28,7 +28,9 @@ def main() -> int:
         observables.kesten_mckay(),
         checks.bounds(),
         fits.references() if importlib.util.find_spec("ergmx") else (),  # which has the graphs
+        fits.beside_ergmx() if importlib.util.find_spec("ergmx") else (),
         fits.coverage(),
+        fits.coverage(lost=0.2),
         false_alarms.rates(),
         spins.exact_values(),
         spins.critical_points(),

@@ -34,7 +34,10 @@ _FOR_USERS |= {"propose", "value"}
 _INTERNAL = {
     name for cls in (*PLUGIN_BASES, HasLaw, Exact) for name in (*dir(cls), *cls.__annotations__)
 } - _FOR_USERS
-_INTERNAL |= {name for name in dir(Tabular) if name.startswith("table_")} | {"table_lines"}
+_INTERNAL |= {name for name in dir(Tabular) if name.startswith("table_")} | {
+    "table_lines",
+    "table_notes",
+}
 _INTERNAL |= {"faults", "is_practical", "from_fields", "with_moments"}
 _INTERNAL |= {"line", "line_for", "rebuilds_by", "later_sentences"}
 

@@ -30,7 +30,7 @@ class Accumulator:
         chunk: int = 1024,
         is_whole: bool = False,
     ) -> None:
-        self.draws, self.fill, self._chunk = draws, fill, chunk
+        self.draws, self.fill, self._chunk = draws, float(fill), chunk
         self._is_whole = is_whole
         self._waiting: list[Array] = []
         self._given = 0

@@ -26,14 +26,15 @@ from graphens.analysis.shared_counts import (
 from graphens.analysis.shared_tails import Tails, exact_tails
 from graphens.arguments import Array, flag, one_of, real_number, require_memory, whole_number
 from graphens.formatting import Rows, p_value, rounded
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import renumbering
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.io.archive import digest
 from graphens.io.source import Path
 from graphens.jobs.workers import Runner
 from graphens.observables.tetrads import squares
+from graphens.results.adjusted import corrected
 from graphens.results.provenance import Result, cited
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed
@@ -88,13 +89,14 @@ class Cooccurrence(Result, Savable):
     _by_maximum: Array | None = None
     # The last method asked for, its tail, and the level of the backbone.
     _correction: list[Any] = field(default_factory=list)
+    _by_minimum: Array | None = None  # for the lower tail, as `_by_maximum` is for the upper
 
     @property
     def _tests(self) -> int:
         return self.nodes.n * (self.nodes.n - 1) // 2
 
-    def adjusted(self, method: str = "fdr") -> Array:
-        """The values of `p_greater`, corrected for the number of all pairs on the side.
+    def adjusted(self, method: str = "fdr", tail: str = "greater") -> Array:
+        """The p-values, corrected for the number of all pairs on the side.
 
         If the draws are too few for any pair to pass at 0.05, a notice says how many it takes.
 
@@ -106,6 +108,9 @@ class Cooccurrence(Result, Savable):
             it needs draws, but few. Its measure is the Poisson deviance s ln(s/e) - s + e of s
             shared neighbours from e = a b Σ q(q - 1) / m², for the pair's degrees a and b and the
             degrees q of the other side.
+        tail : {"greater", "less", "both"}, default "greater"
+            Whether to find pairs that share too many neighbours, too few, or either. The last two
+            need ``all_pairs=True``.
 
         Returns
         -------
@@ -120,30 +125,50 @@ class Cooccurrence(Result, Savable):
         ----------
         {fdr, holm, step_down}
         """
-        p = self._adjusted(method, corrections.LEVEL)
-        self._correction[:] = method, "greater"
+        p = self._adjusted(method, tail, corrections.LEVEL)
+        self._correction[:] = method, tail
         return p
 
     def later_sentences(self) -> list[str]:
         found = [corrections.correction_sentence(self._correction, self._tests, "pairs")]
         for alpha in self._correction[2:]:
-            found.append(f"The backbone joins the pairs whose p-value is at most {alpha:g}.")
+            kind = {"less": "lower-tail ", "both": "two-sided "}.get(self._correction[1], "")
+            found.append(f"The backbone joins the pairs whose {kind}p-value is at most {alpha:g}.")
         return list(filter(None, found))
 
-    def _adjusted(self, method: str, alpha: float) -> Array:
-        if one_of(method, "method", corrections.METHODS) != "max":
-            p = corrections.corrected(self.p_greater, method, self._tests)
-        elif self._by_maximum is None:
+    def _in_tail(self, tail: str) -> Array:
+        if one_of(tail, "tail", corrections.TAILS) != "greater" and len(self.pairs) < self._tests:
+            raise ValueError(
+                "the lower tail concerns the pairs that share no neighbour too, and these were not "
+                "listed; call cooccurrence with all_pairs=True"
+            )
+        return corrections.in_tail(self.p_greater, self.p_less, tail)
+
+    def _by_extremes(self, tail: str) -> Array:
+        if self._by_maximum is None:
             raise ValueError('these tails are exact, so there are no draws for "max"; use "holm"')
+        greater = np.maximum(self._by_maximum, self.p_greater)
+        if tail == "greater":
+            return greater
+        if self._by_minimum is None:
+            raise ValueError('an earlier release kept too little for this tail; use "holm"')
+        return corrections.in_tail(greater, np.maximum(self._by_minimum, self.p_less), tail)
+
+    def _adjusted(self, method: str, tail: str, alpha: float) -> Array:
+        single = self._in_tail(tail)
+        if one_of(method, "method", corrections.METHODS) == "max":
+            p = self._by_extremes(tail)
         else:
-            p = np.maximum(self._by_maximum, self.p_greater)
+            p = corrected(single, method, self._tests)
         if self.run and not (p <= alpha).any():
             draws = self.run.chains * self.run.draws
-            counts = 1 / (1 + draws), draws, self._tests
-            corrections.notice_too_few_draws(self.p_greater, *counts, method, alpha)
+            counts = (2 if tail == "both" else 1) / (1 + draws), draws, self._tests
+            corrections.notice_too_few_draws(single, *counts, method, alpha)
         return p
 
-    def backbone(self, alpha: float = 0.05, method: str | None = "fdr") -> Graph:
+    def backbone(
+        self, alpha: float = 0.05, method: str | None = "fdr", tail: str = "greater"
+    ) -> Graph:
         """The validated projection: the side's nodes, joined where they share too many neighbours.
 
         Parameters
@@ -152,6 +177,9 @@ class Cooccurrence(Result, Savable):
             The largest corrected p-value that makes an edge.
         method : {"fdr", "holm", "max"} or None, default "fdr"
             As in `adjusted`. None makes no correction.
+        tail : {"greater", "less", "both"}, default "greater"
+            With "less" it joins the pairs that share too few. With "both" it joins either kind,
+            and the column "sign" tells them apart.
 
         Returns
         -------
@@ -159,10 +187,12 @@ class Cooccurrence(Result, Savable):
             Its `edge_data` are "shared", the null's "mean", and the corrected "p_value".
         """
         alpha = real_number(alpha, "alpha", minimum=0, maximum=1)
-        p = self.p_greater if method is None else self._adjusted(method, alpha)
-        self._correction[:] = method, "greater", alpha
-        kept, nodes = (p <= alpha) & (self.observed > 0), self.nodes
+        p = self._in_tail(tail) if method is None else self._adjusted(method, tail, alpha)
+        self._correction[:] = method, tail, alpha
+        kept, nodes = (p <= alpha) & ((self.observed > 0) | (tail != "greater")), self.nodes
         data = {"shared": self.observed[kept], "mean": self.mean[kept], "p_value": p[kept]}
+        if tail == "both":
+            data["sign"] = np.where(self.p_greater <= self.p_less, 1, -1)[kept]
         return Graph(
             nodes.n, self.pairs[kept], names=nodes.names, node_data=nodes.node_data, edge_data=data
         )
@@ -219,7 +249,7 @@ def cooccurrence(
         In all, shared among four chains.
     all_pairs : bool, default True
         If False, only pairs that share a neighbour are listed, which saves memory on a large side.
-        The corrections and the backbone stay the same.
+        The corrections and the backbone of the upper tail stay the same.
     {seed, workers, executor, checkpoint, progress}
 
     Returns
@@ -255,7 +285,7 @@ def cooccurrence(
     >>> found.pairs.tolist(), found.observed.tolist(), found.p_greater.round(3).tolist()
     ([[0, 1], [0, 2], [1, 2]], [2, 0, 0], [0.167, 1.0, 1.0])
     """
-    graph, side = as_graph(graph), whole_number(side, "side", maximum=1)
+    graph, side = as_observed(graph), whole_number(side, "side", maximum=1)
     each = -(-whole_number(draws, "draws", minimum=1) // _CHAINS)
     runner = Runner("cooccurrence", seed, workers, executor, checkpoint, progress)
     nodes = _side_of(graph, side)
@@ -263,7 +293,7 @@ def cooccurrence(
     model = null_for(graph, ensemble)
     numbers = _numbers_in(graph, model.template)
     sides = np.split(np.argsort(numbers), [graph.bipartite or 0])
-    by_maximum = run = None
+    by_maximum = by_minimum = run = None
     if exact := exact_tails(model, sides[side], sides[1 - side], pairs, observed):
         tails, made = exact[0], provenance_of(model, None, None)
         how = f"The p-values are exact tails of {exact[1]} distributions."
@@ -280,7 +310,8 @@ def cooccurrence(
                 model, plan, None, runner, graph=digest([pairs, observed, side])
             )
         scores = deviances(listed._replace(places=places), graph.edges.copy())
-        tails, by_maximum = _from_draws(cast(list[PairAccumulator], accumulators[_WATCHED]), scores)
+        counted = cast(list[PairAccumulator], accumulators[_WATCHED])
+        tails, by_maximum, by_minimum = _from_draws(counted, scores)
         assert run.provenance
         made, how = run.provenance, corrections.monte_carlo_sentence()
     notice_unfair_pairs(graph, model, run, "the number of shared neighbours")
@@ -289,8 +320,9 @@ def cooccurrence(
         f"we compared the number of shared neighbours with a null model{cited('backbones')}. "
         f"The null model was {made.law}."
     )
+    about = nodes, run, described(graph)
     return Cooccurrence(
-        pairs, observed, *tails, nodes, run, described(graph), by_maximum, provenance=made
+        pairs, observed, *tails, *about, by_maximum, _by_minimum=by_minimum, provenance=made
     )
 
 
@@ -335,11 +367,18 @@ def _numbers_in(graph: Graph, nodes: Graph) -> Array:
     return numbers
 
 
-def _from_draws(accumulators: list[PairAccumulator], scores: Array) -> tuple[Tails, Array]:
-    """And each pair's p-value against the largest deviances."""
+def _from_draws(
+    accumulators: list[PairAccumulator], scores: Array
+) -> tuple[Tails, Array, Array | None]:
+    """And each pair's p-values against the largest and the least deviances of the draws."""
     counts = reduce(np.add, (accumulator.by_pair for accumulator in accumulators))
-    largest = np.sort(np.concatenate([accumulator.largest for accumulator in accumulators]))
+    largest = np.concatenate([accumulator.largest for accumulator in accumulators])
+    least = np.concatenate([accumulator.least for accumulator in accumulators])
     draws = len(largest)
-    beyond = draws - np.searchsorted(largest, scores * (1 - 1e-9))
+
+    def against(extremes: Array, own: Array) -> Array:
+        return (1 + draws - np.searchsorted(np.sort(extremes), own * (1 - 1e-9))) / (1 + draws)
+
     p = ((1 + x) / (1 + draws) for x in (counts[:, AT_LEAST], counts[:, AT_MOST]))
-    return Tails(counts[:, SUM] / draws, *p), (1 + beyond) / (1 + draws)
+    by_minimum = against(-least, -scores) if len(least) == draws else None
+    return Tails(counts[:, SUM] / draws, *p), against(largest, scores), by_minimum

@@ -28,18 +28,6 @@ def in_tail(p_greater: Array, p_less: Array, tail: str) -> Array:
     return p_greater if tail == "greater" else p_less
 
 
-def corrected(p: Array, method: str, tests: int | None = None) -> Array:
-    """By "holm" or "fdr". Where there are more `tests` than are listed, the others have p = 1."""
-    result, order = np.minimum(p, 1.0), np.flatnonzero(p < 1)
-    tests = tests or int(np.count_nonzero(~np.isnan(p)))
-    order, ranks = order[np.argsort(p[order])], np.arange(len(order))
-    if method == "holm":
-        result[order] = np.maximum.accumulate(p[order] * (tests - ranks))
-    else:
-        result[order] = np.minimum.accumulate((p[order] * tests / (ranks + 1))[::-1])[::-1]
-    return np.minimum(result, 1)
-
-
 def by_maximum(observed: Array, draws: Array, tail: str) -> Array:
     """Westfall and Young's step-down. `draws` has a row for each, and a column for each test.
 

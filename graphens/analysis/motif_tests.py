@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from graphens.analysis.corrections import corrected, in_tail
+from graphens.analysis.corrections import in_tail
 from graphens.analysis.null_tests import NullTest, null_test
 from graphens.arguments import Array, whole_number
 from graphens.ensembles.microcanonical import Microcanonical
 from graphens.formatting import Rows, p_value, rounded, with_error, z_score
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import ExecutorLike, GraphLike
 from graphens.io.source import Path
 from graphens.observables.closure import corners
@@ -25,6 +25,7 @@ from graphens.observables.snapshot import Snapshot
 from graphens.observables.statistic import built_in
 from graphens.observables.tetrads import TETRADS, tetrad_census
 from graphens.observables.triads import FIRST_CONNECTED, TRIADS, count_triads
+from graphens.results.adjusted import corrected
 from graphens.results.provenance import cited
 from graphens.rng.seeds import Seed
 from graphens.samplers.model import NullModel
@@ -175,7 +176,7 @@ def motifs(
     >>> found.names, found.observed.tolist()
     (('path', 'triangle'), [0.0, 2.0])
     """
-    graph, size = as_graph(graph).simplified(), whole_number(size, "size", minimum=3, maximum=4)
+    graph, size = as_observed(graph).simplified(), whole_number(size, "size", minimum=3, maximum=4)
     if size == 4 and graph.directed:
         raise ValueError("motifs of size 4 have no direction; pass graph.undirected(), or size=3")
     names, census = _UNDIRECTED, _paths_and_triangles

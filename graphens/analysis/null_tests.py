@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ from graphens.analysis.measurement import sampled
 from graphens.analysis.run import Run
 from graphens.arguments import one_of
 from graphens.formatting import Rows, like_error, p_value, rounded, with_error, z_score
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import AnyResult, ExecutorLike, FloatOrArray, GraphLike
 from graphens.io.archive import digest
 from graphens.io.source import Path
@@ -35,6 +35,7 @@ from graphens.jobs.workers import Runner
 from graphens.observables.edge_columns import only
 from graphens.observables.lookup import Observables, look_up_all
 from graphens.observables.words import assumed_of, statistics_in_words
+from graphens.results.adjusted import corrected
 from graphens.results.provenance import Result
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed
@@ -264,6 +265,14 @@ class NullTests(Result, Savable, Mapping[str, NullTest]):
     def table_caption(self) -> str:
         return next(iter(self.values())).table_caption()
 
+    def table_notes(self) -> list[str]:
+        return [f"note: {note}" for note in self._notes]
+
+
+def with_notes(tests: NullTest | NullTests, notes: Iterable[str]) -> NullTest | NullTests:
+    """With more lines under its table."""
+    return replace(tests, _notes=(*notes, *tests._notes))
+
 
 def _on_correction(tests: list[NullTest], asked: list[str]) -> list[str]:
     count = sum(np.count_nonzero(~np.isnan(test.p_greater)) for test in tests)
@@ -281,7 +290,7 @@ def _adjusted(tests: list[NullTest], method: str, tail: str) -> list[Any]:
     single = corrections.in_tail(greater, less, tail)
     draws = tests[0].run.chains * tests[0].run.draws
     if method != "max":
-        p = corrections.corrected(single, method)
+        p = corrected(single, method)
     elif binned := [test.statistic for test in tests if test.null.bin_size > 1]:
         raise ValueError(
             f'"max" needs each draw, but of {binned[0]} only means of several were kept, to save '
@@ -362,7 +371,7 @@ def null_test(
     >>> test.observed, 0.08 < test.p_greater < 0.21
     (2.0, True)
     """
-    graph, observables = as_graph(graph), look_up_all(statistic)
+    graph, observables = as_observed(graph), look_up_all(statistic)
     runner = Runner("null_test", seed, workers, executor, checkpoint, progress)
     ensemble = null_for(graph, ensemble)
     graph = ensemble.comparable(graph)

@@ -12,9 +12,9 @@ from graphens.arguments import one_of
 from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.ensemble import Ensemble, checked_mask
 from graphens.ensembles.microcanonical import Microcanonical
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, with_edges
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import observed_with_pins
 from graphens.hints import GraphLike, MatrixLike, PerNode
 from graphens.moves import BlockJump, BlockSwap
 from graphens.rng.seeds import Seed, seed_sequence
@@ -98,7 +98,7 @@ def rewire(
     >>> ge.rewire([(0, 1), (1, 2), (2, 3), (3, 4)], seed=1).degrees.tolist()
     [1, 2, 2, 2, 1]
     """
-    graph = as_graph(graph)
+    graph, pinned = observed_with_pins(graph, pinned)
     space = {"loops": loops, "multi": multi, "labeling": labeling}
     ensemble = rewiring_ensemble(graph, model, blocks, propensities, pinned=pinned, **space)
     copy = next(copies(graph, ensemble, 1, steps, seed))

@@ -62,8 +62,9 @@ def _scale(column_starts: Array) -> float:
 
 @helper
 def _deviance(shared: int, expected: float) -> float:
-    """Of a Poisson count above its mean. Unlike z it does not let rare pairs drown all others."""
-    return shared * math.log(shared / expected) - shared + expected if shared > expected else 0.0
+    """Of a Poisson count; negative below its mean. Unlike z it lets no rare pair drown the rest."""
+    size = (shared * math.log(shared / expected) if shared else 0.0) - shared + expected
+    return size if shared > expected else -size
 
 
 @kernel
@@ -81,14 +82,18 @@ def deviances(pairs: Pairs, edges: Array) -> Array:
 
 @kernel
 def _accumulate(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Array:
-    """Add to `counts`. For each graph, return Σ shared² and the largest deviance of any pair."""
-    size, found = len(pairs.starts) - 1, np.zeros((len(offsets) - 1, 2))
+    """Add to `counts`. For each graph, return Σ shared², and the largest and least deviance.
+
+    The least is of the listed pairs. Neither lies on the other side of 0.
+    """
+    size, found = len(pairs.starts) - 1, np.zeros((len(offsets) - 1, 3))
     shared, reached = np.zeros(size, np.int32), np.zeros(size + 1, np.int32)
     for g in range(len(found)):
         starts, columns, column_starts, members = _table(pairs, edges[offsets[g] : offsets[g + 1]])
         scale, later, squares, top = _scale(column_starts), column_starts.copy(), 0.0, 0.0
+        bottom = 0.0
         for u in range(size):
-            count = 0
+            count, own = 0, scale * (starts[u + 1] - starts[u])
             for i in range(starts[u], starts[u + 1]):
                 w = columns[at(i)]
                 later[at(w)] += 1  # past u itself
@@ -97,11 +102,13 @@ def _accumulate(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Ar
                     count += int(shared[at(v)] == 0)
                     shared[at(v)] += 1
             for i in range(pairs.starts[u], pairs.starts[u + 1]):
-                value = shared[at(pairs.seconds[at(i)])]
+                v = pairs.seconds[at(i)]
+                value, expected = shared[at(v)], own * (starts[at(v + 1)] - starts[at(v)])
+                if value < expected and (value - expected) ** 2 > -bottom * expected:  # as below
+                    bottom = min(bottom, _deviance(value, expected))
                 counts[at(i), SUM] += value
                 counts[at(i), AT_LEAST] += value >= pairs.observed[at(i)]
                 counts[at(i), AT_MOST] += value <= pairs.observed[at(i)]
-            own = scale * (starts[u + 1] - starts[u])
             for k in range(count):
                 v = reached[at(k)]
                 value, shared[at(v)] = shared[at(v)], 0
@@ -109,7 +116,7 @@ def _accumulate(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Ar
                 expected = own * (starts[at(v + 1)] - starts[at(v)])
                 if (value - expected) ** 2 > 2 * top * expected:  # a bound, which saves the log
                     top = max(top, _deviance(value, expected))
-        found[g, 0], found[g, 1] = squares, top
+        found[g, 0], found[g, 1], found[g, 2] = squares, top, bottom
     return found
 
 
@@ -118,21 +125,24 @@ class PairAccumulator(Accumulator):
 
     def __init__(self, pairs: Pairs, draws: int, chunk: int) -> None:
         super().__init__(draws, math.nan, None, chunk)
-        self._pairs, self.largest = pairs, np.zeros(0)
+        self._pairs, self.largest, self.least = pairs, np.zeros(0), np.zeros(0)
         self.by_pair = np.zeros((len(pairs.seconds), 3), np.int64)
 
     def add(self, values: Any) -> None:
         found = _accumulate(self._pairs, values.edges, values.offsets, self.by_pair)
         self.largest = np.append(self.largest, found[:, 1])
+        self.least = np.append(self.least, found[:, 2])
         super().add(found[:, 0])
 
     def saved(self) -> Saved:
         by_pair = self.by_pair.astype(np.min_scalar_type(self.by_pair.max(initial=0)))
-        return {**super().saved(), "by pair": by_pair, "largest": self.largest}
+        extremes = {"largest": self.largest, "least": self.least}
+        return {**super().saved(), "by pair": by_pair, **extremes}
 
     def restore(self, saved: Saved) -> None:
         super().restore(saved)
         self.by_pair[:], self.largest = saved["by pair"], saved["largest"]
+        self.least = saved.get("least", np.zeros(0))  # earlier releases did not keep it
 
 
 @dataclass(frozen=True)

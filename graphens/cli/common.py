@@ -54,6 +54,7 @@ def add_reading(
     add("--encoding")
     add("--comments", action=either, help="lines with # or %% are comments")
     add("--entries", choices=ENTRIES, help="what a matrix's numbers, or the weights, stand for")
+    add("--missing", action="store_true", default=None, help="NA is a pair that was not observed")
     add("--thousands", metavar="MARK", help="the separator of thousands in numbers")
     add("--node-key", type=_key, metavar="COLUMN", help="the names in the table of nodes")
     add("--bipartite", action=either, help="the two columns, or rows and columns, are two sides")
@@ -97,6 +98,7 @@ def reading_options(arguments: Arguments) -> dict[str, Any]:
     same: tuple[str, ...] = ("directed", "header", "encoding", "entries", "comments")
     same += ("thousands", "node_key", "bipartite")
     return {key: getattr(arguments, key) for key in same} | {
+        **({"missing": True} if arguments.missing else {}),
         "format": arguments.input_format,
         "delimiter": {"\\t": "\t", "tab": "\t"}.get(arguments.delimiter, arguments.delimiter),
         **column_options(arguments),

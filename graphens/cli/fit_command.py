@@ -10,6 +10,7 @@ from graphens.cli.common import Arguments, Parser
 from graphens.fitting.check import FitCheck
 from graphens.fitting.result import Fit
 from graphens.formatting import text_table
+from graphens.graph.graph import Graph
 
 _BASES = {"nothing": None, "edges": graphens.Canonical, "degrees": graphens.Microcanonical}
 
@@ -17,6 +18,9 @@ _BASES = {"nothing": None, "edges": graphens.Canonical, "degrees": graphens.Micr
 def add_fit(parser: Parser) -> None:
     common.add_input(parser)
     add = parser.add_argument
+    add(
+        "more_files", nargs="*", metavar="FILE", help="further graphs, which share the coefficients"
+    )
     add(
         "--term",
         required=True,
@@ -34,8 +38,10 @@ def add_fit(parser: Parser) -> None:
 def run_fit(arguments: Arguments) -> None:
     options = {"seed": common.chosen_seed(arguments), "workers": arguments.workers}
     reports.check_plot(arguments)
-    listed, graph = terms.with_graph(arguments.term, "term", arguments)
-    result = graphens.fit(graph, listed, _BASES[arguments.keep], method=arguments.method, **options)
+    listed, graphs = terms.with_graphs(arguments.term, "term", partial(_read_graphs, arguments))
+    result = graphens.fit(
+        graphs, listed, _BASES[arguments.keep], method=arguments.method, **options
+    )
     more: dict[str, Any] = {"seed": options["seed"]}
     scores = {}
     if arguments.likelihood:
@@ -50,10 +56,18 @@ def run_fit(arguments: Arguments) -> None:
         check = result.check(**options)
         more["check"] = {name: _numbers(test) for name, test in check.items()}
         if arguments.check:
-            text += f"\n\n{text_table(check.table_rows())}"
+            text += "\n".join(["\n", text_table(check.table_rows()), *check.table_notes()])
         draw = partial(_draw, check)
         reports.save_plot(arguments, draw, (3.4, 3.4), len(check))
     reports.report(arguments, result, text, lambda: _record(result) | more)
+
+
+def _read_graphs(arguments: Arguments) -> list[Graph]:
+    """All that each file holds."""
+    options, graphs = common.reading_options(arguments), []
+    for path in [arguments.file, *arguments.more_files]:
+        graphs += graphens.read_all(path, **options) or [graphens.read(path, **options)]
+    return [graph.simplified() for graph in graphs] if arguments.simplify else graphs
 
 
 def _draw(check: FitCheck, axes: list[Any]) -> None:

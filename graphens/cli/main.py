@@ -86,7 +86,7 @@ def _in_shell_terms(message: object, spellings: dict[str, str]) -> str:
         text = text.replace(call, flags)
     text = text.replace("give directed=False", "give --undirected")
     text = re.sub(r"give directed=(?!True)", "give --directed or --undirected", text)
-    text = re.sub(r"\b(header|comments|bipartite)=True", r"--\1", text).replace(
+    text = re.sub(r"\b(header|comments|bipartite|missing)=True", r"--\1", text).replace(
         "or directed=True", "or --directed"
     )
     text = re.sub(r"\b(header|comments)=False", r"--no-\1", text)

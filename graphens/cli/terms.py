@@ -17,24 +17,31 @@ from graphens.io.files import read
 from graphens.observables.lookup import NAMES, AnyObservable, look_up
 
 HELP = (
-    "gwesp:DECAY and gwdsp:DECAY, perhaps with :otp, :itp, :osp or :isp; gwdegree:DECAY[:in|:out]; "
-    "for a node attribute, match:KEY[:each], factor:KEY[:source|:target], "
-    "node_sum:KEY[:source|:target], difference:KEY, modularity:KEY[:weighted][:bipartite] and "
-    "assortativity:KEY; triad:CLASS; for a covariate of pairs in a matrix or a "
+    "gwesp:DECAY and gwdsp:DECAY, perhaps with :otp, :itp, :osp or :isp; gwdegree:DECAY and "
+    "degree_count:K, perhaps with :in or :out; the last three also with :rows or :columns; "
+    "for a node attribute, match:KEY[:each], factor:KEY[:source|:target], mixing:KEY, "
+    "node_sum:KEY[:source|:target], difference:KEY, modularity:KEY[:weighted][:bipartite], "
+    "assortativity:KEY and correlation:KEY; triad:CLASS; for a covariate of pairs in a matrix or a "
     "weighted list of pairs, pair_sum:FILE"
 )
-_PATHS, _ENDS = ("otp", "itp", "osp", "isp"), ("source", "target")
-# Each with the words that may follow its argument, and what they stand for.
-_TERMS: dict[str, tuple[Callable[..., AnyObservable], Mapping[str, Any]]] = {
-    "gwesp": (observables.Gwesp, dict(zip(_PATHS, _PATHS))),
-    "gwdsp": (observables.Gwdsp, dict(zip(_PATHS, _PATHS))),
-    "gwdegree": (observables.Gwdegree, {"in": "in", "out": "out"}),
-    "match": (observables.Match, {"each": True}),
-    "factor": (observables.Factor, dict(zip(_ENDS, _ENDS))),
-    "node_sum": (observables.NodeSum, dict(zip(_ENDS, _ENDS))),
+_PATHS = {word: (word,) for word in ("otp", "itp", "osp", "isp")}
+_ENDS = {word: (word,) for word in ("source", "target")}
+_SIDES = {"rows": (None, 0), "columns": (None, 1)}
+_DEGREES = {"in": ("in",), "out": ("out",), **_SIDES}
+# Each with the words that may follow its argument, and the further arguments that they stand for.
+_TERMS: dict[str, tuple[Callable[..., AnyObservable], Mapping[str, tuple[Any, ...]]]] = {
+    "gwesp": (observables.Gwesp, _PATHS),
+    "gwdsp": (observables.Gwdsp, {**_PATHS, **_SIDES}),
+    "gwdegree": (observables.Gwdegree, _DEGREES),
+    "degree_count": (observables.DegreeCount, _DEGREES),
+    "match": (observables.Match, {"each": (True,)}),
+    "factor": (observables.Factor, _ENDS),
+    "mixing": (observables.Mixing, {}),
+    "node_sum": (observables.NodeSum, _ENDS),
     "difference": (observables.Difference, {}),
+    "correlation": (observables.Correlation, {}),
     "modularity": (
-        lambda key, options=(): observables.Modularity(key, *options),
+        observables.Modularity,
         {
             "weighted:bipartite": (True, True),
             "weighted:unipartite": (True, False),
@@ -48,15 +55,24 @@ _TERMS: dict[str, tuple[Callable[..., AnyObservable], Mapping[str, Any]]] = {
 }
 
 
+def with_graphs(
+    texts: list[str], what: str, read_graphs: Callable[[], list[Graph]]
+) -> tuple[list[AnyObservable], list[Graph]]:
+    """The statistics and the input. Only a covariate of pairs has to wait for the graphs."""
+    files = [re.fullmatch(r"(?:pair[_-]?sum|edgecov):(.+)", text, re.I) for text in texts]
+    known = [None if file else term(text, what) for text, file in zip(texts, files)]
+    graphs = read_graphs()
+    if any(files) and len({(graph.n, graph.names) for graph in graphs}) > 1:
+        raise ValueError("pair_sum needs graphs that all have the same nodes, in the same order")
+    covariates = (_covariate(file[1], graphs[0]) for file in files if file)
+    return [next(covariates) if x is None else x for x in known], graphs
+
+
 def with_graph(
     texts: list[str], what: str, arguments: Arguments
 ) -> tuple[list[AnyObservable], Graph]:
-    """The statistics and the input. Only a covariate of pairs has to wait for the graph."""
-    files = [re.fullmatch(r"(?:pair[_-]?sum|edgecov):(.+)", text, re.I) for text in texts]
-    known = [None if file else term(text, what) for text, file in zip(texts, files)]
-    graph = read_input(arguments)
-    covariates = (_covariate(file[1], graph) for file in files if file)
-    return [next(covariates) if x is None else x for x in known], graph
+    statistics, (graph,) = with_graphs(texts, what, lambda: [read_input(arguments)])
+    return statistics, graph
 
 
 def _covariate(path: str, graph: Graph) -> AnyObservable:
@@ -76,7 +92,8 @@ def _covariate(path: str, graph: Graph) -> AnyObservable:
 
 def term(text: str, what: str) -> AnyObservable:
     name, colon, argument = text.partition(":")
-    name = name.lower().replace("-", "_").replace("nodesum", "node_sum")
+    name = name.lower().replace("-", "_")
+    name = {"nodesum": "node_sum", "degreecount": "degree_count"}.get(name, name)
     if name in ("pair_sum", "pairsum", "edgecov"):
         raise ValueError(f"the {what} {name} needs a file, as in pair_sum:distances.csv")
     if text in NAMES or name not in _TERMS:
@@ -88,10 +105,17 @@ def term(text: str, what: str) -> AnyObservable:
     (kind, options), (before, colon, last) = _TERMS[name], argument.rpartition(":")
     if (both := ":".join(argument.split(":")[-2:])) in options and both != argument:
         before, last = argument.removesuffix(f":{both}"), both
-    has_decay, more = name.startswith("gw"), []
-    if colon and (has_decay or last in options):  # a key may have colons of its own
-        argument, more = before, [options[one_of(last.lower(), f"option of {name}", options)]]
-    return kind(_decay(name, argument) if has_decay else argument, *more)
+    number = _decay if name.startswith("gw") else _degree if name == "degree_count" else None
+    more: tuple[Any, ...] = ()
+    if colon and (number or last in options):  # a key may have colons of its own
+        argument, more = before, options[one_of(last.lower(), f"option of {name}", options)]
+    return kind(number(name, argument) if number else argument, *more)
+
+
+def _degree(name: str, text: str) -> int:
+    if not text.isdecimal():
+        raise ValueError(f"{name} needs a degree, such as 0 or 2, not {text!r}")
+    return int(text)
 
 
 def _decay(name: str, text: str) -> float:

@@ -21,6 +21,7 @@ from graphens.graph.columns import classes_of
 from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, MatrixLike, PerNode
 
 
@@ -50,7 +51,7 @@ def line_graph(graph: GraphLike) -> Graph:
     >>> ge.construct.line_graph([("a", "b"), ("b", "c")]).names
     (('a', 'b'), ('b', 'c'))
     """
-    graph = as_graph(graph)
+    graph = as_observed(graph)
     rows = np.arange(graph.m)
     u, v = graph.edges.T
     stubs = np.column_stack([u, rows])
@@ -211,7 +212,7 @@ def condensation(
     >>> small.names, small.node_data["count"].tolist(), small.edge_data["count"].tolist()
     (('a', 'b'), [2, 1], [2])
     """
-    graph = as_graph(graph)
+    graph = as_observed(graph)
     node_data = dict(graph.node_data)
     if isinstance(blocks, str):
         blocks = node_data.pop(one_of(blocks, "key of node_data", node_data))
@@ -274,7 +275,7 @@ def predecessor_tree(predecessors: MatrixLike, graph: GraphLike | None = None) -
         raise TypeError(
             "without a graph, predecessors must be a sequence with a node for each node"
         )
-    graph = Graph(len(predecessors), []) if graph is None else as_graph(graph)
+    graph = Graph(len(predecessors), []) if graph is None else as_observed(graph)
     if isinstance(predecessors, str):
         predecessors = graph.node_data[one_of(predecessors, "key of node_data", graph.node_data)]
     if hasattr(predecessors, "iloc"):

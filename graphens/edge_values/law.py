@@ -12,6 +12,7 @@ from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.graph.edge_weights import WEIGHT, real_weights, refuse_edges
 from graphens.graph.graph import Graph, pair_keys, with_edges
+from graphens.graph.unobserved import as_observed
 from graphens.laws.membership import on_nodes_of
 from graphens.rng.generator import Rng
 from graphens.space import Space
@@ -27,7 +28,7 @@ class EdgeValues:
     def __init__(self, graph: Any, key: str, labeling: str = "stub") -> None:
         if not isinstance(key, str):
             raise TypeError(f"key must be the name of a column of edge_data, not {key!r:.60}")
-        self.graph, self.key, self._labeling = as_graph(graph), key, labeling
+        self.graph, self.key, self._labeling = as_observed(graph), key, labeling
         self.weights = real_weights(self.graph, key)
         self.template = with_edges(self.graph, np.zeros((0, 2), np.int32))
         sizes = abs(self.weights)

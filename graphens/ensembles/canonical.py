@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from graphens.arguments import MAX_EDGES, whole_number
 from graphens.engine.setting import Setting
 from graphens.ensembles.ensemble import Ensemble, joined_options, size_of, space_of
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import observed_with_pins
 from graphens.hints import GraphLike, Option
 from graphens.moves.move import Moves
 from graphens.space import Space
@@ -95,7 +95,7 @@ class Canonical(Ensemble):
         >>> ge.Canonical.like([("a", "b"), ("b", "c")]).sample(seed=1).names
         ('a', 'b', 'c')
         """
-        graph = as_graph(graph)
+        graph, pinned = observed_with_pins(graph, pinned)
         options = joined_options(graph, options) | space_of(graph, loops, multi)
         ensemble = cls(size_of(graph), graph.m, directed=graph.directed, **options)
         return ensemble._fitted_to(graph, pinned)

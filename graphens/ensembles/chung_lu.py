@@ -15,7 +15,7 @@ from graphens.direct.independent_edges.pair_law import PairLaw, single_cell
 from graphens.ensembles.ensemble import joined_options
 from graphens.ensembles.independent import IndependentEdges, vertex_space
 from graphens.errors import warn
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, Option, PerNode
 from graphens.moves.move import Moves
 from graphens.results.provenance import cited
@@ -161,7 +161,7 @@ class ChungLu(IndependentEdges):
         >>> round(ge.ChungLu.like([(0, 1), (1, 2)]).probability(0, 1), 9)
         0.5
         """
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         options = joined_options(graph, options)
         if graph.bipartite is not None:
             vertex_space((0, 0), False, loops or False)

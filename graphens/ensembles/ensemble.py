@@ -14,9 +14,9 @@ import numpy as np
 from graphens.arguments import Array
 from graphens.direct.independent_edges.uniform_edges import empty_graph
 from graphens.engine.setting import Setting
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, with_edges
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.io.source import Path
 from graphens.laws.law import Law
@@ -143,7 +143,7 @@ class Ensemble(Model):
         >>> ge.GrandCanonical(3, mu=0.5).log_weight([(0, 1), (1, 2)])
         -1.0
         """
-        law = self.law.for_graph(graph := as_graph(graph))
+        law = self.law.for_graph(graph := as_observed(graph))
         return -math.inf if (rows := law.configuration_of(graph)) is None else law.log_weight(rows)
 
     def chain(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from graphens.arguments import MAX_EDGES, real_number, require_edges, whole_number
 from graphens.engine.setting import Setting
 from graphens.ensembles.ensemble import Ensemble, joined_options, size_of, space_of
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import observed_with_pins
 from graphens.hints import GraphLike, Option
 from graphens.laws.law import mean_edges
 from graphens.moves.move import Moves
@@ -118,7 +118,8 @@ class GrandCanonical(Ensemble):
         >>> round(ge.GrandCanonical.like([(0, 1), (1, 2)]).mu, 3)  # 2 of 3 pairs: -ln 2
         -0.693
         """
-        graph = as_graph(graph)
+        # With mu, only the nodes matter. So the base of a fit gives no notice of unobserved pairs.
+        graph, pinned = observed_with_pins(graph, pinned, is_quiet=mu is not None)
         kind: dict[str, Any] = space_of(graph, loops, multi) | {"directed": graph.directed}
         is_fitted = mu is None
         if mu is None:

@@ -30,7 +30,7 @@ from graphens.ensembles.independent import IndependentEdges, vertex_space
 from graphens.ensembles.poisson_sbm import degrees_of
 from graphens.ensembles.sbm import densities
 from graphens.formatting import listed
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, MatrixLike, Option, PerNode
 from graphens.laws.membership import on_nodes_of, why_outside
 from graphens.laws.words import in_words
@@ -190,7 +190,7 @@ class MaxEntSBM(IndependentEdges):
         >>> ge.MaxEntSBM.like(ge.construct.circular(4)).expected_degrees.round(6).tolist()
         [2.0, 2.0, 2.0, 2.0]
         """
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         space = vertex_space(size_of(graph), graph.directed, **space_of(graph, loops, multi))
         partition, ensemble = partition_for(graph, blocks), cls.__new__(cls)
         both = degrees_of(graph, space) if flag(degree_corrected, "degree_corrected") else None
@@ -335,7 +335,7 @@ class MaxEntSBM(IndependentEdges):
         >>> round(math.exp(even.log_likelihood([(0, 1), (1, 2)])), 9)
         0.125
         """
-        graph = on_nodes_of(self.template, as_graph(graph))
+        graph = on_nodes_of(self.template, as_observed(graph))
         if why_outside(self.law.setting, graph):
             return -np.inf
         return float(self._law.log_strengths(*graph.edges.T).sum() - self._log_z_and_entropy[0])

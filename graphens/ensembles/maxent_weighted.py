@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphens.arguments import Array, flag, read_only, real_number
+from graphens.arguments import Array, flag, one_of, read_only, real_number
 from graphens.direct.independent_edges.links import CLIPPED, ODDS
 from graphens.direct.independent_edges.pair_law import Cells, PairLaw, single_cell
 from graphens.edge_values.law import EdgeValues, end_slots, slot_sums
@@ -20,6 +20,7 @@ from graphens.hints import GraphLike
 from graphens.maxent.listed_pairs import MAX_SLOTS, ListedPairs
 from graphens.maxent.strengths import StrengthSolver
 from graphens.maxent.weighted_sums import OF_EXCESS, PairSums, Roles
+from graphens.results.adjusted import corrected
 from graphens.samplers.model import DirectModel
 
 _MAX_SPREAD = 100  # of a strength, in units of its mean
@@ -150,19 +151,31 @@ class MaxEntWeighted(WeightedModel, DirectModel):
         values[present] = probabilities * np.exp(-np.where(excess > 0, rates, 0) * excess)
         return read_only(values)
 
-    def backbone(self, level: float = 0.05) -> Graph:
+    def backbone(
+        self, alpha: float = 0.05, adjust: str | None = None, *, level: float | None = None
+    ) -> Graph:
         """Keep the edges that are heavier than this distribution explains.
 
         Parameters
         ----------
-        level : float, default 0.05
-            The largest of the `p_values` that is kept. It holds for each edge alone, and is not
-            corrected for the number of tests.
+        alpha : float, default 0.05
+            The largest p-value that is kept.
+        adjust : {"fdr", "holm"}, optional
+            How to correct the `p_values` for the number of tests. "fdr" bounds the expected share
+            of false edges among those that are kept, and "holm" the probability of any. Every pair
+            of nodes is a test, since any pair could have got a heavy edge. By default there is no
+            correction, and `alpha` holds for each edge alone.
+        level : float, optional
+            Another name for `alpha`.
 
         Returns
         -------
         Graph
-            Those edges, with their data and a column "p_value".
+            Those edges, with their data and a column "p_value", which is corrected too.
+
+        References
+        ----------
+        {fdr, holm}
 
         Examples
         --------
@@ -172,8 +185,12 @@ class MaxEntWeighted(WeightedModel, DirectModel):
         >>> ge.MaxEntWeighted(square).backbone().m
         0
         """
-        kept = self.p_values <= real_number(level, "level", minimum=0, maximum=1)
-        columns = self.values.graph.edge_data | {"p_value": self.p_values}
+        name, largest = ("alpha", alpha) if level is None else ("level", level)
+        p = self.p_values
+        if adjust is not None:
+            p = corrected(p, one_of(adjust, "adjust", ("fdr", "holm")), self.values.space.n_pairs)
+        kept = p <= real_number(largest, name, minimum=0, maximum=1)
+        columns = self.values.graph.edge_data | {"p_value": p}
         data = {key: read_only(column[kept]) for key, column in columns.items()}
         return with_edges(self.values.graph, self.values.graph.edges[kept], edge_data=data)
 

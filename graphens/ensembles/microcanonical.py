@@ -14,8 +14,8 @@ from graphens.construct.degree_sampling import draw_feasible
 from graphens.construct.feasibility import why_infeasible
 from graphens.engine.setting import Setting
 from graphens.ensembles.ensemble import Ensemble, joined_options, size_of, space_of
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
+from graphens.graph.unobserved import observed_with_pins
 from graphens.hints import GraphLike, Option, PerNode
 from graphens.laws.words import in_words
 from graphens.moves.dyad_swap import is_two_way
@@ -178,7 +178,7 @@ class Microcanonical(Ensemble):
         >>> ge.Microcanonical.like(table, keep="rows").sample(seed=1).degrees[:2].tolist()
         [2, 1]
         """
-        graph = as_graph(graph)
+        graph, pinned = observed_with_pins(graph, pinned)
         options = joined_options(graph, options) | space_of(graph, loops, multi)
         if keep is not None:
             if flag(mutual, "mutual"):

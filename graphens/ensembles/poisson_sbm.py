@@ -23,9 +23,9 @@ from graphens.direct.independent_edges.pair_law import Cells
 from graphens.direct.picker import new_picker, pick_edges, stable_order, starts_of
 from graphens.ensembles.ensemble import size_of
 from graphens.graph.batch import Batch
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, MatrixLike, PerNode
 from graphens.samplers.model import DirectModel
 from graphens.space import Space
@@ -133,7 +133,7 @@ class PoissonSBM(DirectModel):
         >>> ge.PoissonSBM.like([(0, 1), (1, 2)], [0, 0, 1], fixed_counts=True).sample(seed=1).m
         2
         """
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         loops = graph.bipartite is None
         space = Space.checked(size_of(graph), directed=graph.directed, loops=loops, multi=True)
         partition, model = partition_for(graph, blocks), cls.__new__(cls)

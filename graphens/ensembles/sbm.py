@@ -22,7 +22,7 @@ from graphens.direct.independent_edges.links import CLIPPED, GEOMETRIC, log_of
 from graphens.direct.independent_edges.pair_law import Cells, PairLaw
 from graphens.ensembles.ensemble import joined_options, size_of, space_of
 from graphens.ensembles.independent import IndependentEdges, vertex_space
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, MatrixLike, Option, PerNode
 from graphens.moves.move import Moves
 from graphens.results.provenance import cited
@@ -160,7 +160,7 @@ class SBM(IndependentEdges):
         >>> round(ge.SBM.like([(0, 1), (1, 2)], ["a", "a", "b"]).probability(0, 2), 9)
         0.5
         """
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         space = vertex_space(size_of(graph), graph.directed, **space_of(graph, loops, multi))
         partition = partition_for(graph, blocks)
         cells = densities(space, partition, edges_between(graph, partition))

@@ -15,10 +15,10 @@ from graphens.ensembles.ensemble import Ensemble, joined_plugins
 from graphens.ensembles.mutual_signs import MutualSigns, with_signs
 from graphens.graph.bonds import column_with_values, notice_ignored_signs
 from graphens.graph.configuration import HIGHEST, LOWEST, SIGN, signs_of, spins_of
-from graphens.graph.convert import as_graph
 from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph, pair_keys, with_edges
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.laws.disorder import check_bonds, ignores_edge_values
 from graphens.laws.law import Law
@@ -40,7 +40,7 @@ class _SpinEnsemble(Ensemble):
     def __init__(
         self, base: Any, weight: Any, variables: StateVariables, quenched: Any, moves: Any
     ) -> None:
-        self._base = base if isinstance(base, Model) else as_graph(base)
+        self._base = base if isinstance(base, Model) else as_observed(base)
         law = _base_law(self._base, variables, flag(quenched, "quenched"), type(self).__name__)
         if not law.space.n:
             raise ValueError("the graph has no nodes; give one with at least one")
@@ -69,7 +69,7 @@ class _SpinEnsemble(Ensemble):
         float
             That is ln W, plus the base's own log weight if the edges move.
         """
-        graph, variables = as_graph(graph), self.law.setting.variables
+        graph, variables = as_observed(graph), self.law.setting.variables
         assert variables
         if variables.values:
             spins_of(graph)  # a start may lack them, but then it has no one weight
@@ -352,7 +352,7 @@ class Signs(_SpinEnsemble):
         >>> int(ge.Signs.like(feud).sample(seed=1).signs.sum())
         -1
         """
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         if key is None or (key == WEIGHT and WEIGHT not in graph.edge_data):
             key = SIGN if SIGN in graph.edge_data else WEIGHT
         if graph.m and key not in graph.edge_data:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from graphens.arguments import whole_number
 from graphens.ensembles.canonical import Canonical
 from graphens.ensembles.ensemble import joined_options
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, Option
 from graphens.laws.words import weight_in_words
 from graphens.moves.move import Moves
@@ -82,7 +82,7 @@ class Trees(Canonical):
         >>> ge.Trees.like([("a", "b"), ("b", "c"), ("c", "a")]).sample(seed=1).m
         2
         """
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         if graph.directed or graph.bipartite is not None:
             raise ValueError(
                 "Trees have no direction and no sides; use Canonical.like with weight=Connected()"

@@ -6,7 +6,11 @@ import numpy as np
 
 from graphens.analysis.corrections import LEVEL, in_tail
 from graphens.analysis.null_tests import NullTest, NullTests
+from graphens.fitting.terms import Terms
 from graphens.formatting import Rows, like_error, rounded, z_score
+from graphens.graph.graph import Graph
+from graphens.observables.lookup import ObservableLike
+from graphens.observables.partners import Gwdsp, Gwesp, PartnersAlongArcs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +55,22 @@ class FitCheck(NullTests):
         return [titles, *(_summary(test) for test in self.values())]
 
     def table_caption(self) -> str:
-        return f"{self.run.chains * self.run.draws} graphs of the model; .details() has each value"
+        size = f"{self.run.chains * self.run.draws} graphs of the model; .details() has each value"
+        return "\n".join([size, *self.table_notes()])
+
+
+def default_checks(graph: Graph, terms: Terms) -> tuple[dict[str, ObservableLike], list[str]]:
+    """By name; and notes on them. Shared partners are counted as the terms count them."""
+    arcs = ("in_degree_distribution", "out_degree_distribution") if graph.directed else ()
+    names = *arcs, "degree_distribution", "shared_partners", "distances"
+    checks: dict[str, ObservableLike] = dict(zip(names, names))
+    along = (x.counted_paths for x in terms.statistics if isinstance(x, Gwesp | Gwdsp))
+    notes = []
+    for i, paths in enumerate(dict.fromkeys(filter(None, along))):
+        name = f"shared_partners_{paths}" if i else "shared_partners"
+        checks[name] = PartnersAlongArcs(paths)
+        notes.append(f"{name.replace('_', ' ')} are counted along the paths {paths!r}")
+    return checks, notes
 
 
 def _summary(test: NullTest) -> tuple[str, ...]:

@@ -1,5 +1,7 @@
 """Maximum likelihood by Monte Carlo: move the couplings until the mean of each term is the data's.
 
+With unobserved pairs the data's value is itself a mean, over the ways to fill them in.
+
 Far away, Newton's steps are kept within a region of trust. Once a test finds the mean near the
 data, the last step maximises the likelihood of the reweighted draws.
 """
@@ -13,7 +15,7 @@ from graphens.autocorrelation import integrated_time, split
 from graphens.engine.traits import traits_of
 from graphens.errors import ConvergenceWarning, warn
 from graphens.fitting.draws import CHAINS, Chains, Draws
-from graphens.fitting.newton import maximized
+from graphens.fitting.newton import maximized, observed_information, tilted_moments
 from graphens.fitting.phases import refuse_degenerate, require_one_phase, warn_if_metastable
 from graphens.fitting.pseudo import Regression, Solution
 
@@ -25,12 +27,16 @@ _NEAR, _FAR = 0.3, 30
 # Independent draws behind the result: these make its error 0.08 standard errors.
 # Where they cost little there are more.
 _EFFECTIVE, _MAX_EFFECTIVE, _CHEAP_STEPS = 160, 10_000, 10**6
+# Shares of the information that unobserved pairs take. Up to the first, more draws make up for it.
+# Beyond the second, if so many draws show it, the observed pairs say too little.
+_MUCH_LOST, _ALL_LOST, _SURE = 0.9, 0.93, 4000
 
 
 def solved(chains: Chains, regression: Regression) -> tuple[Solution, Draws | None]:
     """And the last draws, if it converged in a phase that has no competitor."""
     terms, starts = chains.terms, [chains.start] * CHAINS
     theta, escape = regression.start(np.ones(len(terms.names), bool))
+    floor = regression.information(theta) if chains.has_floor else np.zeros((len(theta),) * 2)
     best, thin, radius, explosions = None, chains.sweep, 4.0, 0
     budget = max(_MAX_STEPS, _MAX_SWEEPS * chains.sweep)
     for _ in range(_MAX_ROUNDS):
@@ -42,18 +48,21 @@ def solved(chains: Chains, regression: Regression) -> tuple[Solution, Draws | No
             terms.require_variation(draws.rows)
         if not draws.has_exploded and _is_near(draws):
             _require_variation(chains, draws, escape)
-            if draws.effective >= _EFFECTIVE and (solution := _reweighted(chains, draws)):
+            if draws.effective >= _wanted(draws) and (solution := _reweighted(chains, draws)):
                 return solution, None if warn_if_metastable(chains, draws) else draws
         if not draws.has_exploded and (best is None or _has_gained(best, draws)):
             radius *= 2.5 if best and draws.distance > best.distance / 4 else 1
-            best, starts = draws, list(draws.lasts)
+            best, starts = draws, list(map(list, draws.lasts))
             thin = math.ceil(thin * (min(max(draws.tau / 4, 1), 3) if draws.distance < _FAR else 1))
         elif best is None:  # begin again where edges are independent
             theta = regression.start(terms.are_pairwise & (explosions == 1))[0]
             continue
         else:
-            radius = min(radius, best.distance) / 3
-        theta = best.theta + best.newton_step * min(1, radius / max(best.distance, 1e-9))
+            radius = min(radius, best.newton_step(floor)[1]) / 3
+            if draws.has_exploded and chains.has_floor:  # the last graphs may have been on the way
+                starts = [chains.start] * CHAINS
+        step, length = best.newton_step(floor)
+        theta = best.theta + step * min(1, radius / max(length, 1e-9))
         if chains.steps > budget:
             break
     return _given_up(chains, best, explosions), None
@@ -63,7 +72,15 @@ def _is_near(draws: Draws) -> bool:
     from scipy.special import chdtri
 
     noise = math.sqrt(chdtri(len(draws.theta), 0.05) / draws.effective)
-    return draws.distance <= _NEAR + noise and noise < 1
+    return (
+        draws.distance <= _NEAR + noise * math.sqrt(1 + min(draws.information.lost, 1))
+        and noise < 1
+    )
+
+
+def _wanted(draws: Draws) -> float:
+    """Independent draws. The information is a difference of two estimates, and so needs more."""
+    return _EFFECTIVE / (1 - min(draws.information.lost, _MUCH_LOST)) ** 2
 
 
 def _settled(chains: Chains, draws: Draws) -> Draws:
@@ -71,8 +88,10 @@ def _settled(chains: Chains, draws: Draws) -> Draws:
     for _ in range(6):
         if draws.has_exploded or not _is_near(draws):
             break
+        if draws.information.lost > _ALL_LOST and draws.effective > _SURE:
+            chains.terms.refuse_uninformed(draws.information.direction)
         cheap = min(_CHEAP_STEPS / (draws.thin * draws.tau), _MAX_EFFECTIVE)
-        if (shortfall := max(_EFFECTIVE, cheap) / draws.effective) <= 1:
+        if (shortfall := max(_wanted(draws), cheap) / draws.effective) <= 1:
             break
         draws = chains.more(draws, math.ceil(draws.excess.shape[1] * min(1.15 * shortfall - 1, 3)))
     return draws
@@ -88,7 +107,8 @@ def _has_gained(old: Draws, new: Draws) -> bool:
 
 def _require_variation(chains: Chains, draws: Draws, escape: Array | None) -> None:
     """A term that no draw varies may yet be at its extreme, as the pseudo-likelihood then says."""
-    setting, is_fixed = chains.base.law.setting, np.count_nonzero(draws.rows, axis=0) == 0
+    setting = chains.parts.networks[0].base.law.setting
+    is_fixed = np.count_nonzero(draws.rows, axis=0) == 0
     if escape is not None and is_fixed[i := int(abs(escape).argmax())]:
         is_of_degrees = traits_of(chains.terms.statistics[i]).depends_on == "degrees"
         if not setting.degrees or (chains.terms.observed[i] == 0 and not is_of_degrees):
@@ -99,15 +119,16 @@ def _require_variation(chains: Chains, draws: Draws, escape: Array | None) -> No
 def _reweighted(chains: Chains, draws: Draws) -> Solution | None:
     """None if the data do not lie well inside the draws."""
     scaled = draws.rows / draws.scales
-
-    def weights(shift: Array) -> tuple[float, Array]:
-        total = float(np.logaddexp.reduce(logs := scaled @ shift))
-        return total, np.exp(logs - total)
+    imputed = draws.imputed.reshape(scaled.shape) / draws.scales
 
     def likelihood(shift: Array) -> tuple[float, Array, Array]:
-        total, probabilities = weights(shift)
-        mean = probabilities @ scaled
-        return -total, -mean, ((scaled - mean).T * probabilities) @ (scaled - mean)
+        whole, given = (tilted_moments(x, x @ shift) for x in (scaled, imputed))
+        information = observed_information(whole[3], given[3], _ALL_LOST)
+        return given[0] - whole[0], given[2] - whole[2], information.matrix
+
+    def scores(rows: Array, shift: Array) -> Array:
+        _, probabilities, mean, _ = tilted_moments(rows, rows @ shift)
+        return len(rows) * probabilities[:, None] * (rows - mean)
 
     optimum = maximized(likelihood, np.zeros(len(draws.theta)))
     if optimum.escape is not None:
@@ -116,7 +137,7 @@ def _reweighted(chains: Chains, draws: Draws) -> Solution | None:
             chains.terms.refuse_boundary(optimum.escape)
         return None
     inverse = np.linalg.inv(optimum.information)
-    influence = len(scaled) * weights(optimum.theta)[1][:, None] * scaled @ inverse
+    influence = (scores(scaled, optimum.theta) - scores(imputed, optimum.theta)) @ inverse
     tau = integrated_time(split(influence.reshape(draws.excess.shape))).clip(min=1)
     errors = np.sqrt(influence.var(axis=0) * tau / len(scaled))
     if (errors > 0.09 * np.sqrt(inverse.diagonal())).any():
@@ -135,6 +156,6 @@ def _given_up(chains: Chains, best: Draws | None, explosions: int) -> Solution:
         "independent draws. Use fewer terms or milder ones, or give the ensemble better moves",
         ConvergenceWarning,
     )
-    covariance = np.linalg.inv(best.covariance) / np.outer(best.scales, best.scales)
+    covariance = np.linalg.inv(best.information.matrix) / np.outer(best.scales, best.scales)
     errors = np.sqrt(covariance.diagonal() * (1 / best.effective + best.distance**2))
     return Solution(best.theta, covariance, errors, converged=False)

@@ -6,22 +6,36 @@ import numpy as np
 
 from graphens.errors import ConvergenceWarning, warn
 from graphens.fitting.draws import Chains, Draws
+from graphens.observables import Triad, triangles, two_stars
+from graphens.samplers.phases.search import PhaseSearch
+
+SEARCHED = 3  # of several networks
 
 
 def refuse_degenerate(chains: Chains, evidence: str) -> NoReturn:
     terms = chains.terms
     suspects = ", ".join(np.compress(~terms.are_pairwise, terms.names)) or "its terms"
+    advice = "leave out one of those, use a smaller decay, or fix the number of edges by Canonical"
+    if any(x is triangles or x is two_stars or isinstance(x, Triad) for x in terms.statistics):
+        advice = "use Gwesp in place of triangles and Gwdegree in place of two-stars"
     raise ValueError(
         f"the model is degenerate: it has two phases, a sparse and a dense one, with the data "
         f"between them ({evidence}). No couplings make such graphs typical. The cause is the "
-        f"feedback of {suspects}; use Gwesp in place of triangles and Gwdegree in place of "
-        "two-stars, or a smaller decay"
+        f"feedback of {suspects}; {advice}"
     )
 
 
 def competing_phase(chains: Chains, draws: Draws) -> str | None:
-    """`draws` centre on the data. In words, another phase that may have a share beside theirs."""
-    found = chains.search_phases(draws.theta, draws.lasts[0])
+    """`draws` centre on the data. In words, another phase that may have a share beside theirs.
+
+    The weight of a dense phase grows fastest with the size, so the largest networks are searched.
+    """
+    sizes = {i: x.network.graph.n for i, x in enumerate(chains.parts.chains) if not x.is_imputed}
+    largest = sorted(sizes, key=lambda place: -sizes[place])[:SEARCHED]
+    return next(filter(None, map(_rival_in, chains.search_phases(largest, draws))), None)
+
+
+def _rival_in(found: PhaseSearch) -> str | None:
     own = found.phases[0]
     others = [phase for phase in found.contenders if phase is not own]
     if not others:

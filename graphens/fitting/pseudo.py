@@ -1,16 +1,17 @@
 """The pseudo-likelihood: each pair given all the others. With independent edges it is exact."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.ensembles.ensemble import Ensemble
-from graphens.ensembles.independent import IndependentEdges
-from graphens.fitting.design import MAX_PAIRS, MAX_PAIRS_TO_START, Design, design_of
+from graphens.fitting.base_odds import MAX_PAIRS
+from graphens.fitting.design import design_of
+from graphens.fitting.networks import Network, pooled_terms
 from graphens.fitting.newton import Optimum, maximized
-from graphens.fitting.terms import Terms
-from graphens.graph.graph import Graph, with_edges
+
+_MAX_PAIRS_TO_START = 10**6  # that are listed for the start of a chain
 
 
 @dataclass(frozen=True)
@@ -22,42 +23,44 @@ class Solution:
     converged: bool = True
 
 
-def has_independent_edges(ensemble: Ensemble, terms: Terms) -> bool:
-    law = ensemble.law
-    is_free = law.own_factors and law.max_edges is None
-    is_bare = not (law.weight or law.space.multi or law.setting.pinned)
-    return bool(is_free and is_bare and terms.are_pairwise.all())
-
-
 class Regression:
-    """Logistic, of each pair's state on its changes.
+    """Logistic, of each observed pair's state on its changes.
 
-    Under a fixed edge count it has an intercept. Under fixed degrees ln(q_u q_v) is added to that.
+    Each network with a fixed edge count has an intercept. Under fixed degrees ln(q_u q_v) is added.
     """
 
-    def __init__(self, graph: Graph, ensemble: Ensemble, terms: Terms, *, is_start: bool) -> None:
-        setting, self.terms = ensemble.law.setting, terms
-        space = replace(setting.space, multi=False)
-        if graph.has_multi_edges:
-            rows = np.unique(graph.edges if graph.directed else np.sort(graph.edges), axis=0)
-            graph = with_edges(graph, rows)
-        by_pair = bool(setting.degrees) or isinstance(ensemble, IndependentEdges)
-        most = MAX_PAIRS_TO_START if is_start else MAX_PAIRS
-        design = design_of(graph, space, terms, most, by_classes=not by_pair)
-        self.offsets = _log_odds(graph, ensemble, design)
-        kept = np.isfinite(self.offsets)
-        columns = design.changes[kept]
-        if setting.min_edges == setting.max_edges:
-            columns = np.column_stack([columns, np.ones(len(columns))])
-        self.offsets, self.sampled = self.offsets[kept], design.sampled
-        self.joined, self.apart = design.joined[kept], design.apart[kept]
+    def __init__(self, networks: Sequence[Network], *, is_start: bool) -> None:
+        self.terms = pooled_terms([network.terms for network in networks])
+        sizes = np.array([network.base.law.space.n_pairs for network in networks], float)
+        most = np.full(len(sizes), MAX_PAIRS)
+        if is_start:
+            most = np.maximum(_MAX_PAIRS_TO_START * sizes / sizes.sum(), 1000)
+        designs = [design_of(x, x.terms, int(own)) for x, own in zip(networks, most)]
+        changes, self.offsets, self.joined, self.apart = map(np.concatenate, [*zip(*designs)][:4])
+        owners = np.repeat(np.arange(len(designs)), [len(design.offsets) for design in designs])
+        self.sampled = np.array([design.sampled for design in designs])[owners]
+        settings = (network.base.law.setting for network in networks)
+        is_fixed = np.array([setting.min_edges == setting.max_edges for setting in settings])
+        columns = np.column_stack([changes, owners[:, None] == np.flatnonzero(is_fixed)])
         self.scales = abs(columns).max(axis=0, initial=0)
         self.scales[self.scales == 0] = 1
         self.columns = columns / self.scales
+        # Under a fixed edge count, only differences between the pairs of one network tell anything.
+        self._references = np.where(is_fixed[owners], np.searchsorted(owners, owners), -1)
+
+    def require_variation(self, *, pairwise: bool = False) -> None:
+        """Of all terms, or of those that leave the edges independent."""
+        terms, rows = self.terms, self.columns[:, : len(self.terms.names)]
+        if pairwise:
+            terms, rows = terms.pairwise(), rows[:, terms.are_pairwise]
+        if (self._references >= 0).any():
+            rows = rows - rows[self._references] * (self._references[:, None] >= 0)
+        if terms.names:
+            terms.require_variation(rows)
 
     def solution(self) -> Solution:
-        k, has_intercept = len(self.terms.names), len(self.scales) > len(self.terms.names)
-        self.terms.require_variation(self.columns[:, :k] - has_intercept * self.columns[:1, :k])
+        k = len(self.terms.names)
+        self.require_variation()
         optimum = self._maximized(np.ones(len(self.scales), bool))
         if optimum.escape is not None:
             self.terms.refuse_boundary(optimum.escape[:k])
@@ -70,7 +73,7 @@ class Regression:
             (optimum.theta / self.scales)[:k],
             (inverse / np.outer(self.scales, self.scales))[:k, :k],
             (np.sqrt(noise.diagonal()) / self.scales)[:k],
-            optimum.value if self.sampled == 1 else None,
+            optimum.value if (self.sampled == 1).all() else None,
         )
 
     def start(self, wanted: Array) -> tuple[Array, Array | None]:
@@ -80,7 +83,7 @@ class Regression:
         """
         k = len(wanted)
         free = np.append(wanted, np.ones(len(self.scales) - k, bool))
-        for j in range(k):  # the intercept comes last, and stays
+        for j in range(k):  # the intercepts come last, and stay
             others = free & ((np.arange(len(free)) <= j) | (np.arange(len(free)) >= k))
             gram = self.columns[:, others].T @ self.columns[:, others]
             free[j] &= (
@@ -96,6 +99,12 @@ class Regression:
             escape = direction[:k] if escape is None else escape
             free[np.where(free[:k], abs(direction[:k]), -1).argmax()] = False
         return (theta / self.scales)[:k], escape
+
+    def information(self, theta: Array) -> Array:
+        """Of the terms, at these couplings. For bases whose number of edges is free."""
+        p = self._probabilities(self.columns @ (theta * self.scales) + self.offsets)
+        scaled = (self.columns.T * ((self.joined + self.apart) * p * (1 - p))) @ self.columns
+        return scaled * np.outer(self.scales, self.scales)
 
     @staticmethod
     def _probabilities(logits: Array) -> Array:
@@ -119,16 +128,3 @@ class Regression:
         goal = odds - np.average(self.offsets, weights=total)
         weighted = columns.T * total
         return maximized(likelihood, np.linalg.lstsq(weighted @ columns, goal * weighted.sum(1))[0])
-
-
-def _log_odds(graph: Graph, ensemble: Ensemble, design: Design) -> Array:
-    """Of each pair in the ensemble without the terms."""
-    (u, v), space = design.pairs.T, ensemble.law.space
-    with np.errstate(divide="ignore"):
-        if isinstance(ensemble, IndependentEdges):
-            probabilities = ensemble.probability(u, v)
-            return np.log(probabilities) - np.log1p(-probabilities)
-        if ensemble.law.setting.degrees:
-            return np.log(1.0 * graph.out_degrees[u] * graph.in_degrees[v])
-    halved = space.loops and not space.directed and space.labeling == "stub"
-    return -getattr(ensemble, "mu", 0.0) - np.log(2) * halved * (u == v)

@@ -18,7 +18,10 @@ from graphens.engine.plugin import needs_of, pack
 from graphens.engine.state import DEGREES, NEIGHBORS, PAIRS, TRIAL, State
 from graphens.engine.traits import is_users
 from graphens.engine.update import link, unlink
-from graphens.fitting.design import class_changes, has_change
+from graphens.ensembles.ensemble import Ensemble
+from graphens.fitting.changes import has_change
+from graphens.fitting.design import grid_of
+from graphens.fitting.pair_lists import is_among, sorted_keys
 from graphens.fitting.terms import Terms
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
@@ -56,13 +59,17 @@ class Scores(NamedTuple):
     terms: Terms
     classes: Array
     changes: Array  # of the pairwise terms, by class, class and term
+    pairs: Array | None = None  # if only these can change
 
     @classmethod
-    def of(cls, graph: Graph, law: Law, terms: Terms) -> Self | None:
+    def of(
+        cls, graph: Graph, base: Ensemble, terms: Terms, pairs: Array | None = None
+    ) -> Self | None:
+        law = base.law
         is_fit = law.mu is not None and law.space.bipartite is None
-        is_fit &= all(map(has_change, terms.statistics))
-        table = class_changes(graph, law.space, terms.pairwise()) if is_fit else None
-        return cls(law, terms, *table) if table else None
+        is_fit &= not (law.weight or len(law.pinned)) and all(map(has_change, terms.statistics))
+        grid = grid_of(graph, base, terms) if is_fit else None
+        return cls(law, terms, grid.classes, grid.changes, pairs) if grid else None
 
     def on_batch(self, theta: Array, direction: Array, batch: Batch) -> Array:
         """A row for each graph, which was drawn at `theta`. They serve `direction` · terms best."""
@@ -87,16 +94,20 @@ class Scores(NamedTuple):
         needs = needs_of(packed) | PAIRS | NEIGHBORS | DEGREES | TRIAL
         start = Microstate(every)
         state = new_state(space, start, needs, pinned=0, max_edges=len(every), grows=False)
-        graphs = every, batch.edges, batch.offsets
+        graphs = every, batch.edges, batch.offsets, sorted_keys(self.pairs, space.directed)
         _sum_scores(packed, state, graphs, classes, table, np.zeros((2, space.n), np.int64), sums)
         if not is_local:
             return sums[:, :_FAR]
         # The kernel has summed over the edges and the close pairs. Here p is taken off for all.
-        sizes, halved = np.bincount(classes), 1 if space.directed else 2
-        counts = (np.outer(sizes, sizes) - np.diag(sizes)) / halved
-        expected = counts * probabilities
+        if self.pairs is None:
+            sizes, halved = np.bincount(classes), 1 if space.directed else 2
+            expected = (np.outer(sizes, sizes) - np.diag(sizes)) / halved * probabilities
+            at_node = ((expected.sum(axis=0) + expected.sum(axis=1)) / sizes)[classes]
+        else:
+            cells = tuple(classes[self.pairs].T)
+            expected, logs, slopes = probabilities[cells], logs[cells], slopes[cells]
+            at_node = np.bincount(self.pairs.ravel(), np.repeat(expected, 2), space.n)
         sums[:, _FAR:-1] -= [expected.sum(), (expected * logs).sum(), (expected * slopes).sum()]
-        at_node = ((expected.sum(axis=0) + expected.sum(axis=1)) / sizes)[classes]
         sums[:, -1] -= batch.total(at_node[batch.edges[:, 0]] + at_node[batch.edges[:, 1]])
         return sums
 
@@ -105,7 +116,7 @@ class Scores(NamedTuple):
 def _sum_scores(
     dependent: Any,
     state: State,
-    graphs: tuple[Array, Array, Array],
+    graphs: tuple[Array, Array, Array, Array],
     classes: Array,
     table: Array,
     scratch: Array,
@@ -118,13 +129,13 @@ def _sum_scores(
 def _all_graphs(
     dependent: Any,
     graph: State,
-    graphs: tuple[Array, Array, Array],
+    graphs: tuple[Array, Array, Array, Array],
     classes: Array,
     table: Array,
     scratch: Array,
     sums: Array,
 ) -> None:
-    every, edges, offsets = graphs
+    every, edges, offsets, keys = graphs
     for e in range(len(every)):
         unlink(graph, int(every[e, 0]), int(every[e, 1]))
     for g in range(len(sums)):
@@ -134,6 +145,8 @@ def _all_graphs(
             mark = 2 * (g * graph.n + u + 1)
             for i in range(_list_near(graph, u, mark, scratch)):
                 v = scratch[1, at(i)]
+                if not is_among(keys, u, v, graph.directed):
+                    continue
                 is_close = scratch[0, at(v)] > mark or (graph.directed and graph.has_edge(v, u))
                 _add_pair(dependent, graph, u, v, is_close, classes, table, sums, g)
         for e in range(offsets[g], offsets[g + 1]):

@@ -94,6 +94,7 @@ def from_labelled(
     bipartite: bool | None,
     directed: bool | None,
     entries: str | None,
+    missing: bool,
 ) -> Graph:
     """From a matrix and its names. `bipartite` is None where they and the shape must tell."""
     if rows and columns:
@@ -106,9 +107,14 @@ def from_labelled(
     if not (height != width if bipartite is None else bipartite):
         names = rows or columns
         return Graph.from_adjacency(
-            values, directed=directed, names=names and named(names), entries=entries
+            values,
+            directed=directed,
+            names=names and named(names),
+            entries=entries,
+            missing=missing,
         )
-    return labelled_sides(Graph.from_biadjacency(values, entries=entries), rows, columns)
+    table = Graph.from_biadjacency(values, entries=entries, missing=missing)
+    return labelled_sides(table, rows, columns)
 
 
 def labelled_sides(graph: Graph, rows: Names | None, columns: Names | None) -> Graph:

@@ -2,14 +2,15 @@
 
 import numbers
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphens.arguments import Array, read_only
+from graphens.arguments import Array, flag, read_only
 from graphens.errors import warn
-from graphens.graph.columns import Coded, as_column
-from graphens.graph.edge_weights import WEIGHT, as_floats, edge_name
+from graphens.graph.columns import UNOBSERVED, Coded, as_column, is_missing_value
+from graphens.graph.edge_weights import WEIGHT, as_flags, as_floats, edge_name
 from graphens.graph.graph import Graph, with_edges
 from graphens.graph.per_node import spelled
 from graphens.graph.titles import end_columns, is_name_title, plain_title
@@ -69,9 +70,10 @@ class Choice(NamedTuple):
 
     columns: tuple[Key, ...] | None = None
     weight: Key | None = None
+    missing: bool = False  # whether a gap among the numbers is an unobserved pair
 
     @classmethod
-    def of(cls, columns: Any, weight: Any) -> "Choice":
+    def of(cls, columns: Any, weight: Any, missing: Any = False) -> "Choice":
         if columns is not None:
             is_many = isinstance(columns, Iterable) and not isinstance(columns, str | bytes | set)
             if len(pair := tuple(columns) if is_many else ()) != 2:
@@ -80,11 +82,12 @@ class Choice(NamedTuple):
                     f"(1, 2), not {columns!r:.60}"
                 )
             columns = tuple(checked_key(key, "each of columns") for key in pair)
-        return cls(columns, None if weight is None else checked_key(weight, "weight"))
+        weight = None if weight is None else checked_key(weight, "weight")
+        return cls(columns, weight, flag(missing, "missing"))
 
     @property
     def is_made(self) -> bool:
-        return self != (None, None)
+        return self.columns is not None or self.weight is not None
 
     @property
     def keys(self) -> list[Key]:
@@ -125,7 +128,7 @@ class Choice(NamedTuple):
             )
         if self.weight is None:
             return graph
-        data = with_weights(graph.edge_data, self.weight, lambda row: edge_name(graph, row))
+        data = with_weights(graph.edge_data, self.weight, partial(edge_name, graph), self.missing)
         return with_edges(graph, graph.edges, edge_data=data)
 
 
@@ -135,23 +138,43 @@ def weight_title(titles: Sequence[Any], weight: Key | None) -> Any:
     return None if place is None else titles[place]
 
 
-def with_weights(data: Columns, title: Any, where: Callable[[int], str] | None) -> Columns:
-    """With the column `title` also as "weight". `where` names a row, for a notice of gaps."""
+def with_weights(
+    data: Columns, title: Any, where: Callable[[int], str] | None, missing: bool = False
+) -> Columns:
+    """With the column `title` also as "weight". `where` names a row, for a notice of gaps.
+
+    With `missing`, gaps are expected, and only words among the numbers get that notice.
+    """
     key = weight_title(list(data), None if title is None else str(title))
     if key is None:
         return data
-    column = data[key]
+    column = given = data[key]
     if column.dtype.kind not in "biuf" and where:
         parsed = as_column(map(_number, column.tolist()))
-        column = parsed if 2 * np.isnan(as_floats(parsed)).sum() <= len(column) else column
+        words = np.isnan(as_floats(parsed)).sum() - (_are_gaps(column).sum() if missing else 0)
+        column = parsed if 2 * words <= len(column) else column
     gaps = np.isnan(as_floats(column)) if where else np.zeros(0, bool)
     if title is not None and len(gaps) and gaps.all():
         raise ValueError(f"the column {key!r} holds no numbers; give another as weight=")
-    if where and gaps.any() and not gaps.all():
+    if where and not gaps.all() and (gaps := gaps & ~_are_expected(given, data, missing)).any():
         more = f", like {gaps.sum() - 1} more" if gaps.sum() > 1 else ""
-        warn(f"{where(int(gaps.argmax()))} has no number as its {key}{more}; correct or remove it")
+        advice = "" if missing else ", or give missing=True if the pair was not observed"
+        place = where(int(gaps.argmax()))
+        warn(f"{place} has no number as its {key}{more}; correct or remove it{advice}")
     former = {"former_weight": data[WEIGHT]} if key != WEIGHT and WEIGHT in data else {}
     return data | former | {WEIGHT: read_only(column)}
+
+
+def _are_gaps(column: Array) -> Array:
+    return np.fromiter(map(is_missing_value, column.tolist()), bool, len(column))
+
+
+def _are_expected(column: Array, data: Columns, missing: bool) -> Array:
+    """The rows that need no weight, since they stand for unobserved pairs."""
+    if missing:
+        return _are_gaps(column)
+    marks = as_flags(data[UNOBSERVED]) if UNOBSERVED in data else None
+    return np.zeros(len(column), bool) if marks is None else marks
 
 
 def _number(value: Any) -> Any:

@@ -8,7 +8,9 @@ import numpy as np
 
 from graphens.arguments import Array, read_only
 
+UNOBSERVED = "na"  # statnet's name for the flag on an edge that stands for an unobserved pair
 _MISSING_TYPES = {"NoneType", "NAType", "NaTType", "MaskedConstant"}  # pandas need not be imported
+_ORDER = "levels"  # in the metadata of a column's dtype, which every copy and selection keeps
 
 
 class Coded(NamedTuple):
@@ -51,10 +53,14 @@ def as_column(values: Any) -> Array:
     if np.ma.is_masked(values):
         column = np.where(values.mask, np.array(None), values.data.astype(object))
         return column.astype(float) if values.dtype.kind == "f" else column
+    if getattr(kind := getattr(values, "dtype", None), "ordered", False):  # a Categorical of pandas
+        return with_order(as_column(np.array(values)), kind.categories.tolist())  # type: ignore[union-attr]
+    if type(kind).__name__ == "Enum":  # of polars
+        return with_order(as_column(values.to_list()), kind.categories.to_list())  # type: ignore[union-attr]
     if hasattr(values, "__array__"):
         column = np.array(values)
         if column.dtype == object and column.ndim == 1:
-            return np.fromiter(_with_nones(column.tolist()), object, len(column))
+            return np.fromiter(_with_nones(column.tolist()), column.dtype, len(column))
         return _in_coarse_units(column) if column.dtype.kind == "M" else column
     items = _with_nones(list(values))
     kinds = set(map(type, items))
@@ -67,6 +73,20 @@ def as_column(values: Any) -> Array:
     ):
         return np.array(items)
     return np.fromiter(items, object, len(items))
+
+
+def with_order(column: Array, levels: list[Any]) -> Array:
+    """The column of an ordered Categorical. It remembers the order, unless that is the usual."""
+    if levels == _sorted(levels):
+        return column
+    return np.fromiter(column.tolist(), np.dtype(object, metadata={_ORDER: levels}), len(column))
+
+
+def _sorted(labels: Iterable[Any]) -> list[Any]:
+    try:
+        return sorted(labels)
+    except TypeError:
+        return sorted(labels, key=repr)
 
 
 def is_missing_value(value: Any) -> bool:
@@ -125,9 +145,18 @@ def classes_of(labels: Any, name: str) -> tuple[list[Any], Array]:
     distinct = list(dict.fromkeys(items))
     if any(map(is_missing_value, distinct)):
         raise ValueError(f"{name} has a missing label; give those nodes a label of their own")
-    try:
-        distinct.sort()
-    except TypeError:
-        distinct.sort(key=repr)
+    distinct = _sorted(distinct)
     place = {label: i for i, label in enumerate(distinct)}
     return distinct, np.array([place[item] for item in items], np.int64)
+
+
+def levels_of(columns: Sequence[Any], name: str) -> tuple[list[Any], list[Array]]:
+    """`classes_of` several columns together. An ordered Categorical among them gives the order."""
+    classes = [classes_of(labels, name) for labels in columns]
+    levels = _sorted(dict.fromkeys(level for own, _ in classes for level in own))
+    typed = (as_column(labels) for labels in columns if hasattr(labels, "dtype"))
+    orders = (x.dtype.metadata.get(_ORDER) for x in typed if x.dtype.metadata)
+    rank = {level: i for i, level in enumerate(next(filter(None, orders), ()))}
+    levels.sort(key=lambda level: rank.get(level, len(rank)))
+    place = {level: i for i, level in enumerate(levels)}
+    return levels, [np.array([place[x] for x in own], np.int64)[codes] for own, codes in classes]

@@ -14,7 +14,7 @@ from graphens.graph.building import from_ends, named, with_sides
 from graphens.graph.choice import Choice, weight_title, with_weights
 from graphens.graph.columns import as_column, from_records
 from graphens.graph.edge_weights import WEIGHT
-from graphens.graph.entries import notice_absent_pairs, with_entries
+from graphens.graph.entries import notice_absent_pairs, with_entries, with_gaps_marked
 from graphens.graph.frame import Frame, as_frame
 from graphens.graph.from_frame import from_data_frame
 from graphens.graph.graph import Graph
@@ -36,6 +36,7 @@ def as_graph(
     node_key: str | int | None = None,
     bipartite: bool | None = None,
     thousands: str | None = None,
+    missing: bool = False,
 ) -> Graph:
     """Turn a graph of another library, a matrix, a table of edges or pairs into a `Graph`.
 
@@ -53,7 +54,7 @@ def as_graph(
         Whatever holds the graph.
     directed : bool, optional
         Whether the edges are arcs, where `x` does not tell.
-    {entries, columns, column.weight, nodes, node_key, sides.bipartite, thousands}
+    {entries, columns, column.weight, nodes, node_key, sides.bipartite, thousands, missing}
 
     Returns
     -------
@@ -70,7 +71,8 @@ def as_graph(
     >>> ge.as_graph([("a", "b"), ("b", "c")]).names
     ('a', 'b', 'c')
     """
-    entries, choice, gaps = checked_entries(entries), Choice.of(columns, weight), nodes is None
+    entries, gaps = checked_entries(entries), nodes is None
+    choice = Choice.of(columns, weight, missing)
     thousands = checked_thousands(thousands)
     bipartite = checked_sides(bipartite, directed)
     is_matrix = hasattr(x, "tocoo") or (isinstance(x, np.ndarray) and x.shape[1:] != (2,))
@@ -80,17 +82,18 @@ def as_graph(
         frame = replace(frame, columns=[ungrouped_column(c, thousands) for c in frame.columns])
         graph = from_data_frame(frame, directed, bipartite, entries, choice, gaps)
     elif bipartite and is_matrix and not choice.is_made:
-        graph = Graph.from_biadjacency(x, entries=entries)
+        graph = Graph.from_biadjacency(x, entries=entries, missing=missing)
     elif hasattr(x, "tocoo"):
-        graph = choice.applied(Graph.from_adjacency(x, directed=directed, entries=entries))
+        graph = Graph.from_adjacency(x, directed=directed, entries=entries, missing=missing)
+        graph = choice.applied(graph)
     else:
         # As arcs, the rows (1, 2) and (2, 1) of a table with two sides stay apart.
         as_arcs, gaps = bipartite or directed, gaps and not bipartite
         if choice.columns or isinstance(choice.weight, int):
             graph = _from_wide_rows(x, bool(as_arcs), choice, gaps)
         else:
-            graph = choice.applied(_from_rows(x, as_arcs, entries, gaps))
-    graph = as_asked(graph, bipartite)
+            graph = choice.applied(_from_rows(x, as_arcs, entries, gaps, missing))
+    graph = as_asked(with_gaps_marked(graph) if missing else graph, bipartite)
     if entries:
         graph = with_entries(graph, entries)
     elif graph is not x:
@@ -215,11 +218,13 @@ def _from_wide_rows(x: Any, directed: bool, choice: Choice, gaps: bool) -> Graph
     ends = [table.pop(titles[i]) for i in choice.ends(titles)]
     if all(end.dtype.kind == "f" and (np.abs(end) < 2**53).all() for end in ends):
         ends = ends if (np.array(ends) % 1).any() else [end.astype(np.int64) for end in ends]
-    data = with_weights(table, weight_title(titles, choice.weight), "row {}".format)
+    data = with_weights(table, weight_title(titles, choice.weight), "row {}".format, choice.missing)
     return from_ends(ends[0].tolist(), ends[1].tolist(), directed, data, gaps)
 
 
-def _from_rows(x: Any, directed: bool | None, entries: str | None, gaps: bool) -> Graph:
+def _from_rows(
+    x: Any, directed: bool | None, entries: str | None, gaps: bool, missing: bool = False
+) -> Graph:
     _refuse_other(x)
     if isinstance(x, np.ndarray):
         x = numeric_array(x, "a masked array") if np.ma.is_masked(x) else x
@@ -230,7 +235,7 @@ def _from_rows(x: Any, directed: bool | None, entries: str | None, gaps: bool) -
                 "use Graph(n, edges) or Graph.from_adjacency(matrix)"
             )
         if is_two_by_two or x.shape[1:] != (2,) or x.dtype == bool:
-            return Graph.from_adjacency(x, directed=directed, entries=entries)
+            return Graph.from_adjacency(x, directed=directed, entries=entries, missing=missing)
         if x.dtype.kind in "iuf" and gaps:
             return Graph(int(np.nanmax(x, initial=0)) + bool(x.size), x, directed=bool(directed))
     rows = list(x)
@@ -243,5 +248,5 @@ def _from_rows(x: Any, directed: bool | None, entries: str | None, gaps: bool) -
         sources, targets = [u for u, *_ in rows], [v for _, v, *_ in rows]
         return from_ends(sources, targets, bool(directed), data, gaps)
     if square:
-        return Graph.from_adjacency(rows, directed=directed, entries=entries)
+        return Graph.from_adjacency(rows, directed=directed, entries=entries, missing=missing)
     raise ValueError("each edge must be a pair of nodes; for longer rows give columns= or weight=")

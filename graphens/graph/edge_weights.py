@@ -5,6 +5,7 @@ import numbers
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.graph.columns import UNOBSERVED
 from graphens.graph.export import Exportable
 
 WEIGHT = "weight"
@@ -28,6 +29,25 @@ def as_floats(column: Array) -> Array:
     if column.ndim != 1 or column.dtype.kind not in "biuf":
         column = np.array([x if isinstance(x, numbers.Real) else np.nan for x in column.tolist()])
     return column.astype(np.float64)
+
+
+def as_flags(column: Array) -> Array | None:
+    """True and False, or 1 and 0, with False for a missing value. None if it holds more."""
+    if column.dtype == object:
+        items = (x.item() if isinstance(x, np.generic) else x for x in column.tolist())
+        column = np.array(
+            [x if isinstance(x, numbers.Real) else 2 * (x is not None) for x in items]
+        )
+    if column.ndim != 1 or column.dtype.kind not in "biuf":
+        return None
+    return column == 1 if ((column == 0) | (column == 1) | (column != column)).all() else None
+
+
+def unobserved_rows(graph: Exportable) -> Array:
+    """For each edge, whether it only marks a pair that was not observed."""
+    column = graph.edge_data.get(UNOBSERVED)
+    flags = None if column is None else as_flags(column)
+    return np.zeros(len(graph.edges), bool) if flags is None else flags
 
 
 def real_weights(graph: Exportable, key: str, argument: str = "key") -> Array:

@@ -4,44 +4,64 @@ import numpy as np
 
 from graphens.arguments import Array, read_only
 from graphens.errors import warn
-from graphens.graph.edge_weights import WEIGHT, as_floats, real_weights
-from graphens.graph.graph import Graph, pair_keys, with_edges
+from graphens.graph.columns import UNOBSERVED
+from graphens.graph.edge_weights import WEIGHT, as_floats, refuse_edges, unobserved_rows
+from graphens.graph.graph import Graph, first_of_each_pair, with_edges, with_rows
 from graphens.graph.matrices import edges_of
 from graphens.graph.per_node import some
 
 _NEARLY_ALL = 0.9  # of the pairs, in a list of them all that lacks a few
 
 
+def with_gaps_marked(graph: Graph) -> Graph:
+    """An edge whose weight is missing becomes the mark of an unobserved pair."""
+    data = graph.edge_data
+    if WEIGHT not in data:
+        numbers = {key: np.isnan(as_floats(column)) for key, column in data.items()}
+        keys = [key for key, gaps in numbers.items() if gaps.any() and not gaps.all()]
+        if keys and UNOBSERVED not in data:
+            warn(f"missing=True found no weights; to use the gaps in {some(keys)}, give weight=")
+        return graph
+    if not (is_gap := np.isnan(as_floats(data[WEIGHT]))).any():
+        return graph
+    marks = {UNOBSERVED: read_only(is_gap | unobserved_rows(graph))}
+    return with_edges(graph, graph.edges, edge_data=data | marks)
+
+
 def with_entries(graph: Graph, entries: str) -> Graph:
     """A weight of 0 is no edge. The graph of a matrix stays as it is."""
-    rows, data = np.arange(graph.m), dict(graph.edge_data)
+    data = dict(graph.edge_data)
     if WEIGHT in data:
         is_kept = entries == "weights"  # and may then lack a few
-        values = as_floats(data[WEIGHT]) if is_kept else real_weights(graph, WEIGHT)
+        is_unobserved, values = unobserved_rows(graph), as_floats(data[WEIGHT])
+        if not is_kept:
+            why = ", which is not a finite number; give it one, remove it, or give missing=True"
+            refuse_edges(graph, WEIGHT, ~(np.isfinite(values) | is_unobserved), why)
+            del data[WEIGHT]
+        values[is_unobserved] = 1
         rows = np.flatnonzero(values != 0)
         if entries == "counts":
             rows = edges_of(rows, values[rows], entries)[0]
-        if not is_kept:
-            del data[WEIGHT]
-    elif numeric := [key for key, column in data.items() if column.dtype.kind in "biuf"]:
+        graph = with_rows(with_edges(graph, graph.edges, edge_data=data), rows)
+    elif numeric := [k for k, x in data.items() if x.dtype.kind in "biuf" and k != UNOBSERVED]:
         warn(f"entries={entries!r} found no weights; to use {some(numeric)}, name it as weight=")
-    if entries == "binary":
-        keys = pair_keys(graph.edges[rows], graph.directed)
-        rows = rows[np.sort(np.unique(keys, return_index=True)[1])]
-    columns = {key: read_only(column[rows]) for key, column in data.items()}
-    return with_edges(graph, graph.edges[rows], edge_data=columns)
+    return with_rows(graph, first_of_each_pair(graph)) if entries == "binary" else graph
 
 
 def notice_absent_pairs(graph: Graph) -> None:
     """Where rows with a 0 seem to stand for the pairs that have no edge."""
     for key in [WEIGHT] if WEIGHT in graph.edge_data else graph.edge_data:
         column = graph.edge_data[key]
-        if column.ndim != 1 or (key != WEIGHT and column.dtype.kind not in "biuf"):
+        if (
+            key == UNOBSERVED
+            or column.ndim != 1
+            or (key != WEIGHT and column.dtype.kind not in "biuf")
+        ):
             continue
         values = as_floats(column)
         if not (zeros := np.count_nonzero(values == 0)):
             continue
-        is_binary = zeros < graph.m and np.isin(values, (0, 1)).all()
+        is_binary = zeros < graph.m and np.isin(values[~unobserved_rows(graph)], (0, 1)).all()
         are_absent = (
             is_binary or _has_all_pairs(graph)
             if key == WEIGHT

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.graph.columns import as_column
+from graphens.graph.columns import as_column, with_order
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,13 @@ def as_frame(table: Any) -> Frame | None:
         for title, x in zip(own["titles"], series)
         if x.dtype == nw.Enum or (x.dtype == nw.Categorical and "attrs" in own)
     }
-    return Frame(columns=list(map(_column, series)), categories=categories, **own)
+    columns = [
+        with_order(_column(x), x.cat.get_categories().to_list())
+        if x.dtype == nw.Enum or (x.dtype == nw.Categorical and nw.is_ordered_categorical(x))
+        else _column(x)
+        for x in series
+    ]
+    return Frame(columns=columns, categories=categories, **own)
 
 
 def _column(series: Any) -> Array:

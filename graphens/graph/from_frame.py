@@ -43,7 +43,9 @@ def from_data_frame(
     if table.counts_rows and set(map(str, columns)) != set(map(str, rows)):
         columns = None if are_counted(columns) else columns
         rows = None if columns is None or len(rows) == len(columns) else rows
-    return from_labelled(table.values(), rows, columns, bipartite, directed, entries)
+    return from_labelled(
+        table.values(), rows, columns, bipartite, directed, entries, choice.missing
+    )
 
 
 def _is_indexed_by_ends(table: Frame) -> bool:
@@ -124,7 +126,7 @@ def _from_edge_rows(
     data = {title: table.columns[i] for i, title in enumerate(titles) if i not in ends}
     if "directed" not in table.attrs or choice.weight is not None:
         title = weight_title(titles, choice.weight) if choice.weight is not None else None
-        data = with_weights(data, title, lambda row: f"row {table.index[row]}")
+        data = with_weights(data, title, lambda row: f"row {table.index[row]}", choice.missing)
     if not (choice.columns or bipartite or end_columns(titles)):
         places = [*ends, *next_column(titles, ends, choice)]
         words = [title for title in titles[ends[0] :] if isinstance(title, str)]

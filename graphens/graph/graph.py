@@ -20,7 +20,7 @@ from graphens.arguments import (
 from graphens.graph import export, matrices
 from graphens.graph.columns import checked_columns
 from graphens.graph.configuration import SPIN, signs_of, spins_of
-from graphens.graph.edge_weights import real_weights
+from graphens.graph.edge_weights import real_weights, unobserved_rows
 from graphens.graph.frame import as_frame
 from graphens.graph.labelled_matrix import frame_adjacency
 from graphens.graph.per_node import node_columns
@@ -110,6 +110,7 @@ class Graph:
         directed: bool | None = None,
         names: Iterable[Hashable] | None = None,
         entries: str | None = None,
+        missing: bool = False,
     ) -> Graph:
         """Make a graph from a square matrix.
 
@@ -123,7 +124,7 @@ class Graph:
             same.
         directed : bool, optional
             Whether the edges have a direction. By default they have if the matrix is not symmetric.
-        {names, entries}
+        {names, entries, missing}
 
         Returns
         -------
@@ -138,7 +139,7 @@ class Graph:
         """
         if frame := as_frame(matrix):
             matrix, names = frame_adjacency(frame, names)
-        n, edges, directed, data = matrices.read_adjacency(matrix, directed, entries)
+        n, edges, directed, data = matrices.read_adjacency(matrix, directed, entries, missing)
         return cls(n, edges, directed=directed, names=names, edge_data=data)
 
     @classmethod
@@ -148,6 +149,7 @@ class Graph:
         *,
         names: Iterable[Hashable] | None = None,
         entries: str | None = None,
+        missing: bool = False,
     ) -> Graph:
         """Make a bipartite graph from a table.
 
@@ -155,7 +157,7 @@ class Graph:
         ----------
         matrix : array_like or sparse matrix
             Its rows are the first side, and its columns the second.
-        {names, entries}
+        {names, entries, missing}
 
         Returns
         -------
@@ -168,7 +170,7 @@ class Graph:
         >>> ge.Graph.from_biadjacency([[1, 1, 0], [0, 0, 1]])
         Graph(n=5, m=3, bipartite=2)
         """
-        (rows, columns), edges, data = matrices.read_biadjacency(matrix, entries)
+        (rows, columns), edges, data = matrices.read_biadjacency(matrix, entries, missing)
         return cls(rows + columns, edges, bipartite=rows, names=names, edge_data=data)
 
     @property
@@ -276,10 +278,8 @@ class Graph:
         >>> ge.Graph(2, [(0, 0), (0, 1), (1, 0)]).simplified().edges.tolist()
         [[0, 1]]
         """
-        kept = np.sort(np.unique(pair_keys(self.edges, self.directed), return_index=True)[1])
-        kept = kept[self.edges[kept, 0] != self.edges[kept, 1]]
-        data = {key: read_only(column[kept]) for key, column in self.edge_data.items()}
-        return with_edges(self, self.edges[kept], edge_data=data)
+        kept = first_of_each_pair(self)
+        return with_rows(self, kept[self.edges[kept, 0] != self.edges[kept, 1]])
 
     def undirected(self) -> Graph:
         """Forget the direction of the edges.
@@ -421,6 +421,21 @@ def with_edges(graph: Graph, edges: Array, **changes: Any) -> Graph:
     )
     vars(other).update(changes)
     return other
+
+
+def with_rows(graph: Graph, rows: Array) -> Graph:
+    """With only these of its edges, and their data."""
+    data = {key: read_only(column[rows]) for key, column in graph.edge_data.items()}
+    return with_edges(graph, graph.edges[rows], edge_data=data)
+
+
+def first_of_each_pair(graph: Graph) -> Array:
+    """The rows, in order. An edge that was observed comes before a mark that none was."""
+    keys = pair_keys(graph.edges, graph.directed)
+    if not (is_unobserved := unobserved_rows(graph)).any():
+        return np.sort(np.unique(keys, return_index=True)[1])
+    order = np.argsort(is_unobserved, kind="stable")
+    return np.sort(order[np.unique(keys[order], return_index=True)[1]])
 
 
 def pair_keys(edges: Array, directed: bool) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from graphens.arguments import MAX_EDGES, Array, flag, numeric_array, one_of, require_memory
 from graphens.errors import warn
+from graphens.graph.columns import UNOBSERVED
 
 ENTRIES = ("counts", "weights", "binary")
 _ROUNDING = 1e-9  # relative; mirrored entries of a computed matrix differ by less
@@ -15,7 +16,7 @@ def checked_entries(entries: Any) -> str | None:
     return None if entries is None else one_of(entries, "entries", ENTRIES)
 
 
-def _filled(dense: Array, directed: bool | None) -> Array:
+def _filled(dense: Array, directed: bool | None, missing: bool) -> Array:
     """A missing diagonal has no loops, and a missing triangle mirrors the other."""
     if dense.dtype.kind != "f" or len(dense) != dense.shape[1] or not np.isnan(dense).any():
         return dense
@@ -23,7 +24,7 @@ def _filled(dense: Array, directed: bool | None) -> Array:
     np.fill_diagonal(dense, np.nan_to_num(dense.diagonal(), posinf=np.inf, neginf=-np.inf))
     upper = ~np.tri(len(dense), dtype=bool)
     for half in (upper, upper.T):
-        if len(dense) > 2 and np.isnan(dense[half]).all():
+        if len(dense) > 2 and np.isnan(dense[half]).all() and not (directed and missing):
             dense[half] = 0 if directed else dense.T[half]
     return dense
 
@@ -43,14 +44,42 @@ def _nonzero(matrix: Any) -> tuple[tuple[int, int], Array, Array]:
     if not np.isfinite(values).all():
         row, column = places[~np.isfinite(values)][0]
         raise ValueError(
-            f"entry [{row}, {column}] of the matrix is missing or not finite; give it a value, "
-            "which is 0 if the pair is known to have no edge"
+            f"entry [{row}, {column}] of the matrix is missing or not finite; give "
+            "missing=True if the pair was not observed, or write 0 if it is known to have no edge"
         )
     return (matrix.shape[0], matrix.shape[1]), places.astype(np.int64), values.astype(np.float64)
 
 
 def _as_matrix(matrix: Any) -> Any:
     return matrix if hasattr(matrix, "tocoo") else numeric_array(matrix, "the matrix")
+
+
+def _without_gaps(matrix: Any) -> tuple[Any, Array]:
+    """With 0 for each missing entry, and the places of those."""
+    if matrix.ndim != 2 or matrix.dtype.kind != "f":
+        return matrix, np.zeros((0, 2), np.int64)
+    if not hasattr(matrix, "tocoo"):
+        return np.where(np.isnan(matrix), 0, matrix), np.argwhere(np.isnan(matrix))
+    sparse = matrix.tocoo(copy=True)
+    is_gap = np.isnan(sparse.data)
+    sparse.data[is_gap] = 0
+    return sparse, np.column_stack([sparse.row, sparse.col])[is_gap].astype(np.int64)
+
+
+def _with_marks(
+    edges: Array, data: dict[str, Array], gaps: Array
+) -> tuple[Array, dict[str, Array]]:
+    """With an edge for each of the `gaps`, which is marked as unobserved."""
+    if not len(gaps):
+        return edges, data
+    data = {key: np.append(column, np.full(len(gaps), np.nan)) for key, column in data.items()}
+    marks = np.arange(len(edges) + len(gaps)) >= len(edges)
+    return np.concatenate([edges, gaps]), data | {UNOBSERVED: marks}
+
+
+def _mirrors_among(places: Array, others: Array) -> Array:
+    """For each place (u, v), whether (v, u) is among the others."""
+    return np.isin(places @ [1, 2**32], others @ [2**32, 1])
 
 
 def _are_counts(values: Array, entries: str | None) -> bool:
@@ -93,11 +122,15 @@ def _is_symmetric(places: Array, values: Array, dtype: Any) -> bool:
 
 
 def read_adjacency(
-    matrix: Any, directed: bool | None, entries: str | None
+    matrix: Any, directed: bool | None, entries: str | None, missing: bool = False
 ) -> tuple[int, Array, bool, dict[str, Array]]:
     matrix, entries = _as_matrix(matrix), checked_entries(entries)
     if isinstance(matrix, np.ndarray) and matrix.ndim == 2:
-        matrix = _filled(matrix, directed)
+        matrix = _filled(matrix, directed, missing)
+    gaps = np.zeros((0, 2), np.int64)
+    if flag(missing, "missing"):
+        matrix, gaps = _without_gaps(matrix)
+        gaps = gaps[gaps[:, 0] != gaps[:, 1]]
     (n, columns), places, values = _nonzero(matrix)
     if n != columns:
         raise ValueError(
@@ -105,27 +138,34 @@ def read_adjacency(
             "for a bipartite table use Graph.from_biadjacency"
         )
     values = np.ones_like(values) if entries == "binary" else values
-    symmetric = _is_symmetric(places, values, matrix.dtype)
+    is_alone = _mirrors_among(places, gaps) if len(gaps) else np.zeros(len(places), bool)
+    symmetric = _is_symmetric(places[~is_alone], values[~is_alone], matrix.dtype)
     directed = not symmetric if directed is None else flag(directed, "directed")
     if not directed:
         upper, diagonal = places[:, 0] <= places[:, 1], places[:, 0] == places[:, 1]
         if _are_counts(values, entries) and not (values[diagonal] % 2).any():
             values[diagonal] /= 2
         if symmetric:
-            places, values = places[upper], values[upper]
+            places, values = np.sort(places[upper | is_alone]), values[upper | is_alone]
         elif not (upper.all() or (diagonal | ~upper).all()):  # one triangle says it all
             raise ValueError("the matrix is not symmetric; pass directed=True, or symmetrize it")
-    edges, data = edges_of(places, values, entries)
+        # Without direction, one answer is enough to know a pair.
+        gaps = gaps[(gaps[:, 0] < gaps[:, 1]) & _mirrors_among(gaps, gaps)] if symmetric else gaps
+    edges, data = _with_marks(*edges_of(places, values, entries), gaps)
     return n, edges, directed, data
 
 
 def read_biadjacency(
-    matrix: Any, entries: str | None
+    matrix: Any, entries: str | None, missing: bool = False
 ) -> tuple[tuple[int, int], Array, dict[str, Array]]:
-    shape, places, values = _nonzero(_as_matrix(matrix))
+    matrix, gaps = _as_matrix(matrix), np.zeros((0, 2), np.int64)
+    if flag(missing, "missing"):
+        matrix, gaps = _without_gaps(matrix)
+    shape, places, values = _nonzero(matrix)
     places[:, 1] += shape[0]
+    gaps[:, 1] += shape[0]
     values = np.ones_like(values) if checked_entries(entries) == "binary" else values
-    return shape, *edges_of(places, values, entries)
+    return shape, *_with_marks(*edges_of(places, values, entries), gaps)
 
 
 def adjacency(n: int, edges: Array, directed: bool, weights: Array | None = None) -> Any:

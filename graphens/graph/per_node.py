@@ -147,7 +147,7 @@ def node_columns(data: Mapping[str, Any] | None, names: Names, source: Any) -> d
     columns = {}
     for key, values in dict({} if data is None else data).items():
         if hasattr(values, "iloc") and _is_in_step(values.index, names, source):
-            values = values.to_numpy()
+            values = as_column(values)
         columns[key] = read_only(per_node(values, names, f"node_data[{key!r}]"))
     return columns
 

@@ -12,7 +12,7 @@ from graphens.arguments import one_of
 from graphens.errors import warn
 from graphens.graph.choice import Choice, Key
 from graphens.graph.convert import as_graph
-from graphens.graph.entries import notice_absent_pairs, with_entries
+from graphens.graph.entries import notice_absent_pairs, with_entries, with_gaps_marked
 from graphens.graph.graph import Graph
 from graphens.graph.node_table import Joining, with_nodes
 from graphens.graph.sides import as_asked
@@ -44,6 +44,7 @@ def read(
     node_key: Key | None = None,
     bipartite: bool | None = None,
     thousands: str | None = None,
+    missing: bool = False,
 ) -> Graph:
     r"""Read the graph in a file.
 
@@ -58,7 +59,7 @@ def read(
     Parameters
     ----------
     {path, format, file.directed, header, delimiter, encoding, entries, comments, columns}
-    {column.weight, nodes, sheet, node_key, sides.bipartite, thousands}
+    {column.weight, nodes, sheet, node_key, sides.bipartite, thousands, missing}
 
     Returns
     -------
@@ -104,13 +105,14 @@ def read_all(
     node_key: Key | None = None,
     bipartite: bool | None = None,
     thousands: str | None = None,
+    missing: bool = False,
 ) -> list[Graph]:
     """Read every graph in a file.
 
     Parameters
     ----------
     {path, format, file.directed, header, delimiter, encoding, entries, comments, columns}
-    {column.weight, nodes, sheet, node_key, sides.bipartite, thousands}
+    {column.weight, nodes, sheet, node_key, sides.bipartite, thousands, missing}
 
     Returns
     -------
@@ -136,7 +138,7 @@ def read_all(
 
 def _read(path: Path, format: str | None, encoding: str | None, **given: Any) -> list[Graph]:
     name = None if format is None else one_of(format, "format", NAMES)
-    choice = Choice.of(given.pop("columns"), given.pop("weight"))
+    choice = Choice.of(given.pop("columns"), given.pop("weight"), given.pop("missing"))
     del given["node_key"]
     options = Options(choice=choice, has_nodes=given.pop("nodes") is not None, **given)
     with naming(path):
@@ -164,6 +166,7 @@ def _read(path: Path, format: str | None, encoding: str | None, **given: Any) ->
         if not graphs and name != "npz" and content.strip():
             raise BrokenFile(f"there is no graph in the {name} format in this file")
         graphs = graphs if form.has_tables else list(map(choice.applied, graphs))
+        graphs = list(map(with_gaps_marked, graphs)) if choice.missing else graphs
         graphs = [as_asked(graph, options.bipartite) for graph in graphs]
         if options.entries:
             return [with_entries(graph, options.entries) for graph in graphs]

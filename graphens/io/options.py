@@ -45,6 +45,10 @@ class Options:
         vars(self)["sheet"] = None if self.sheet is None else checked_key(self.sheet, "sheet")
 
     @property
+    def missing(self) -> bool:
+        return self.choice.missing
+
+    @property
     def open_delimiter(self) -> str | None:
         """It hints at what the marks in numbers mean, unless the caller has said that."""
         return (self.delimiter or " ") if self.thousands is None else None

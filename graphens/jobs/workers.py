@@ -101,6 +101,10 @@ class Runner:
         self.seed = self._checkpoint.seed
         return self._checkpoint.samplers
 
+    def has_begun(self, key: str) -> bool:
+        """Whether the checkpoint holds a job of this name."""
+        return bool(self._checkpoint and key in self._checkpoint.jobs)
+
     def run_trials(self, jobs: Mapping[str, Job]) -> list[Any]:
         """As `run`, but a lone trial run that need not be saved stays in this thread."""
         if len(jobs) > 1 or self._checkpoint:

@@ -12,8 +12,8 @@ from graphens.construct.assembly import Columns, assembled, overlaid
 from graphens.direct.growth.open_triads import closed_triads, triads_of
 from graphens.formatting import rounded
 from graphens.graph.batch import Batch
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, with_edges
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.rng.generator import Rng, new_rng
 from graphens.rng.seeds import seed_sequence
@@ -76,7 +76,7 @@ class TriadicClosure(DirectModel):
         pairs: ArrayLike | None = None,
         recent: ArrayLike = True,
     ) -> None:
-        self._graph = graph = as_graph(graph)
+        self._graph = graph = as_observed(graph)
         if graph.directed:
             raise ValueError("triadic closure needs a graph without direction; call .undirected()")
         if (p is None) == (pairs is None):

@@ -10,8 +10,8 @@ from graphens.ensembles.ensemble import size_of
 from graphens.ensembles.erdos_renyi import Gnp
 from graphens.formatting import rounded
 from graphens.graph.batch import Batch
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph, pair_keys, with_edges
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.models.edge_lists import merged, thinned
 from graphens.rng.seeds import Seed, child, seed_sequence
@@ -72,7 +72,7 @@ class Correlated(DirectModel):
         *,
         permutation: ArrayLike | None = None,
     ) -> None:
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         if permutation is not None:
             graph = _renumbered(graph, counts(permutation, "permutation"))
         self._keys = np.sort(pair_keys(graph.edges, graph.directed))

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from graphens.arguments import Array, numeric_array, one_of, read_only
 from graphens.graph.batch import Batch
-from graphens.graph.convert import as_graph
 from graphens.graph.edge_weights import WEIGHT
 from graphens.graph.graph import Graph, with_edges
+from graphens.graph.unobserved import as_observed
 from graphens.samplers.model import DirectModel, Model, Start
 
 Distribution = Callable[[np.random.Generator, int], ArrayLike]
@@ -50,7 +50,7 @@ class RandomBonds(DirectModel):
     method = "by giving independent bonds to the edges of the base model"
 
     def __init__(self, base: Start, distribution: str | Distribution) -> None:
-        self._base = base if isinstance(base, Model) else as_graph(base)
+        self._base = base if isinstance(base, Model) else as_observed(base)
         if callable(distribution):
             self._name, self._words = getattr(distribution, "__name__", "function"), ""
             self._distribution = distribution

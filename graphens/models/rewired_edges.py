@@ -11,8 +11,8 @@ from graphens.construct.regular import lattice
 from graphens.direct.growth.rewired_ends import rewired
 from graphens.formatting import rounded
 from graphens.graph.batch import Batch
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import with_edges
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.rng.generator import new_rng
 from graphens.rng.seeds import seed_sequence
@@ -75,7 +75,7 @@ class RewiredEnds(DirectModel):
     ) -> None:
         self._p = real_number(p, "p", minimum=0, maximum=1)
         self._ends = one_of(ends, "ends", ("both", "source", "target"))
-        self._graph = graph = as_graph(graph)
+        self._graph = graph = as_observed(graph)
         self._space = Space.checked(
             graph.n if graph.bipartite is None else (graph.bipartite, graph.n - graph.bipartite),
             directed=graph.directed,

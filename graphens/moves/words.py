@@ -13,6 +13,7 @@ _MOVES = {
     "EdgeJump": ("moves of an edge to a random pair of nodes",),
     "FreeEndMove": ("rewirings of the unconstrained end of an edge",),
     "GlobalFlip": ("global exchanges of two spin values",),
+    "GuidedAddRemove": ("additions and removals of single edges, guided to likely pairs",),
     "Handover": ("transfers of several edges between hubs",),
     "PreferentialTMove": ("rewirings of an edge end to a node chosen by its degree",),
     "Regraft": ("prune-and-regraft moves",),

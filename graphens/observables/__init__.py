@@ -24,14 +24,16 @@ from graphens.observables.degree import (
     rich_club,
     two_stars,
 )
+from graphens.observables.degree_sums import DegreeCount
 from graphens.observables.interactions import BondEnergy
+from graphens.observables.mixing import Correlation, Mixing
 from graphens.observables.modularity import Assortativity, Modularity
 from graphens.observables.overlap import Overlap
 from graphens.observables.pairs import edges, loops, multi_edges, mutual, reciprocity
 from graphens.observables.partners import Gwdegree, Gwdsp, Gwesp, shared_partners
 from graphens.observables.paths import weighted_efficiency, weighted_mean_distance
 from graphens.observables.replicas import link_overlap, spin_overlap
-from graphens.observables.signs import balance, signed_triangles
+from graphens.observables.signs import balance, signed_triangle_census, signed_triangles
 from graphens.observables.spectra import algebraic_connectivity, spectral_radius, spectrum
 from graphens.observables.spins import (
     PottsOrder,
@@ -46,6 +48,7 @@ from graphens.observables.tetrads import squares, tetrad_census
 from graphens.observables.triads import Triad, triad_census
 from graphens.observables.weighted import (
     disparity,
+    onnela_clustering,
     strengths,
     weighted_clustering,
     weighted_rich_club,
@@ -54,12 +57,15 @@ from graphens.observables.weighted import (
 __all__ = [
     "Assortativity",
     "BondEnergy",
+    "Correlation",
+    "DegreeCount",
     "Difference",
     "Factor",
     "Gwdegree",
     "Gwdsp",
     "Gwesp",
     "Match",
+    "Mixing",
     "Modularity",
     "NodeSum",
     "Overlap",
@@ -99,10 +105,12 @@ __all__ = [
     "neighbor_degree",
     "nestedness",
     "observable",
+    "onnela_clustering",
     "out_degree_distribution",
     "reciprocity",
     "rich_club",
     "shared_partners",
+    "signed_triangle_census",
     "signed_triangles",
     "spectral_radius",
     "spectrum",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -13,7 +13,7 @@ from graphens.arguments import Array, flag, numeric_array, one_of, require_memor
 from graphens.compiler.intrinsics import at
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
-from graphens.graph.columns import classes_of
+from graphens.graph.columns import classes_of, levels_of
 from graphens.graph.frame import as_frame
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
@@ -114,7 +114,7 @@ class OfNodeData(Statistic):
         return encoded
 
 
-class _OverEdges(Statistic):
+class OverEdges(Statistic):
     traits = Traits(can_be_zero=False, depends_on="pairs")
 
     def term(self, u: int, v: int) -> float:
@@ -144,32 +144,68 @@ class OfLevels(OfNodeData):
         self._chosen = None if levels is None else list(levels)
 
     def _encoded(self, given: Any, name: str) -> Array:
-        self._levels, column = classes_of(given, name)
+        self._levels, (column,) = levels_of([given], name)
         return column
 
-    def by_level(self, nodes: Graph) -> LevelCounts:
-        column = OfNodeData.on_nodes(self, nodes).column
+    def by_level(self, graphs: Sequence[Graph]) -> list[Counts]:
+        """Its counts on the nodes of each graph, over the levels that any of them has."""
+        columns = [OfNodeData.on_nodes(self, nodes).column for nodes in graphs]
         levels = self._levels
         if self._key is not None:
-            levels = classes_of(nodes.node_data[self._key], "labels")[0]
+            levels, columns = levels_of([nodes.node_data[self._key] for nodes in graphs], "labels")
         places = np.arange(self._skipped, len(levels))
         if self._chosen is not None:
             places = matches(levels, self._chosen)
             if unknown := [x for x, place in zip(self._chosen, places) if place < 0]:
                 raise ValueError(f"{self} has no level {some(unknown)}; choose from {some(levels)}")
-        if not len(places):
+        counts = self._counts(graphs, columns, levels, places)
+        if not len(counts[0].places):
             raise ValueError(f"{self} has no level to count; give the nodes two labels or more")
-        return LevelCounts(self.__name__, column, levels, places, self._counted)
+        return counts
+
+    def _counts(
+        self, graphs: Sequence[Graph], columns: list[Array], levels: list[Any], places: Array
+    ) -> list[Counts]:
+        return [LevelCounts(self.__name__, x, levels, places, self._counted) for x in columns]
 
     def on_nodes(self, nodes: Graph) -> Any:
-        return self.by_level(nodes) if self.is_vector else super().on_nodes(nodes)
+        return self.by_level([nodes])[0] if self.is_vector else super().on_nodes(nodes)
 
     @property
     def has_change(self) -> bool:
         return not self.is_vector
 
 
-class LevelCounts(Statistic):
+class Counts(Statistic):
+    """A vector of counts of edges, by the levels of their nodes."""
+
+    column: Array  # the level of each node
+    places: Array  # one for each count
+
+    def __init__(self, name: str) -> None:
+        self._named(name)
+
+    def summed(self, factors: Array, name: str) -> Statistic:
+        """The sum of the counts, each times its factor."""
+        raise NotImplementedError
+
+    def titles(self) -> list[str]:
+        raise NotImplementedError
+
+    def parts(self) -> list[Statistic]:
+        """Each count as a statistic of its own."""
+        names = (f"{self.__name__}[{title}]" for title in self.titles())
+        return list(map(self.summed, np.eye(len(self.places)), names))
+
+    def require_edges(self, ends: Array) -> None:
+        """A count of 0 has no finite coupling; nor have the others, if their reference has one.
+
+        `ends` has the levels at the two ends of each edge.
+        """
+        raise NotImplementedError
+
+
+class LevelCounts(Counts):
     """The counts at some `places` among the `levels`."""
 
     def __init__(
@@ -177,7 +213,7 @@ class LevelCounts(Statistic):
     ) -> None:
         self.column, self.levels, self.places, self.size = column, levels, places, len(levels)
         self.first, self.second, self.within = counted
-        self._named(name)
+        super().__init__(name)
 
     def value(self, graph: Snapshot) -> Array:
         counts, chosen = np.zeros(self.size, np.int64), np.zeros(len(self.places), np.int64)
@@ -190,22 +226,18 @@ class LevelCounts(Statistic):
         return chosen
 
     def summed(self, factors: Array, name: str) -> LevelSum:
-        """The sum of the counts, each times its factor."""
         worth = np.bincount(self.places, factors, self.size)
         return LevelSum(self, worth)._named(name)
 
-    def parts(self) -> list[LevelSum]:
-        """Each count as a statistic of its own."""
-        ones = np.eye(len(self.places))
-        names = (f"{self.__name__}[{spelled(self.levels[place])}]" for place in self.places)
-        return list(map(self.summed, ones, names))
+    def titles(self) -> list[str]:
+        return [spelled(self.levels[place]) for place in self.places]
 
-    def require_edges(self, graph: Graph) -> None:
-        """A count of 0 has no finite coupling; nor have the others, if their reference has one."""
+    def require_edges(self, ends: Array) -> None:
         is_referred = not self.within and len(self.places) == self.size - 1
         places = np.arange(self.size) if is_referred else self.places
-        counted = self.first, self.second, self.within
-        counts = LevelCounts("", self.column, self.levels, places, counted)(graph)
+        counted, (r, s) = (self.first, self.second, self.within), ends.T
+        counts = np.bincount(r, self.first + self.within * (r == s), self.size)
+        counts = (counts + self.second * np.bincount(s, minlength=self.size))[places]
         if empty := [self.levels[place] for place in places[counts == 0]]:
             verbs = {(1, 1, 0): "touches", (1, 0, 0): "leaves", (0, 1, 0): "enters"}
             raise ValueError(
@@ -219,7 +251,7 @@ class LevelCounts(Statistic):
         return Description("the edges at each level of a node attribute", EDGES, "ergm_terms")
 
 
-class LevelSum(OfNodeData, _OverEdges):
+class LevelSum(OfNodeData, OverEdges):
     description = Description("the effects of the levels of a node attribute", EDGES, "ergm_terms")
 
     def __init__(self, counts: LevelCounts, worth: Array) -> None:
@@ -233,7 +265,7 @@ class LevelSum(OfNodeData, _OverEdges):
         return at_first + self.second * self.worth[at(s)]
 
 
-class Match(OfLevels, _OverEdges):
+class Match(OfLevels, OverEdges):
     """The number of edges between nodes with the same label. Each arc, loop and repeat counts.
 
     It is ergm's ``nodematch``, and a step of a chain costs O(1).
@@ -245,7 +277,8 @@ class Match(OfLevels, _OverEdges):
         Count within each level apart. The value is then a vector, and `fit` makes a named term of
         each level.
     levels : sequence, optional
-        With `each`, the labels to count. By default all, sorted.
+        With `each`, the labels to count. By default all: sorted, or in the order of an ordered
+        Categorical.
 
     See Also
     --------
@@ -300,7 +333,8 @@ class Factor(OfLevels):
     end : {"source", "target"}, optional
         In a directed graph, count only that end of each arc.
     levels : sequence, optional
-        The labels to count. By default all but the first, sorted.
+        The labels to count. By default all but the first: sorted, or in the order of an ordered
+        Categorical.
 
     See Also
     --------
@@ -358,7 +392,7 @@ def finite_per_node(given: Any, name: str) -> Array:
     return values
 
 
-class _OfValues(OfNodeData, _OverEdges):
+class OfValues(OfNodeData):
     _argument = "values"
 
     def __init__(self, values: PerNode) -> None:
@@ -368,7 +402,7 @@ class _OfValues(OfNodeData, _OverEdges):
         return finite_per_node(given, name)
 
 
-class NodeSum(_OfValues):
+class NodeSum(OfValues, OverEdges):
     """The sum of values[u] + values[v] over the edges. Each arc, loop and repeat counts.
 
     It is ergm's ``nodecov``, ``nodeocov`` or ``nodeicov``, and a step of a chain costs O(1).
@@ -408,14 +442,17 @@ class NodeSum(_OfValues):
     def term(self, u: int, v: int) -> float:
         return self.first * self.column[at(u)] + self.second * self.column[at(v)]
 
-    def centred(self, nodes: Graph) -> tuple[Self, float]:
-        """Less any offset that dwarfs the spread of the values; and what that takes off an edge."""
-        bound = self.on_nodes(nodes)
-        offset = float(np.median(bound.column))
-        if not 0 < _LARGE_OFFSET * np.ptp(bound.column) < abs(offset):
-            return self, 0.0
-        bound.column = bound.column - offset
-        return bound, (self.first + self.second) * offset
+    @staticmethod
+    def large_offset(each: Sequence[NodeSum]) -> float:
+        """One that dwarfs the spread of the values, or else 0. All are `on_nodes` of some graph."""
+        values = np.concatenate([bound.column for bound in each])
+        offset = float(np.median(values))
+        return offset if 0 < _LARGE_OFFSET * np.ptp(values) < abs(offset) else 0.0
+
+    def less(self, offset: float) -> Self:
+        other = copy.copy(self)
+        other.column = self.column - offset
+        return other
 
     @property
     def description(self) -> Description:
@@ -424,7 +461,7 @@ class NodeSum(_OfValues):
         return Description(words, EDGES, "ergm_terms", label)
 
 
-class Difference(_OfValues):
+class Difference(OfValues, OverEdges):
     """The sum over the edges of how much the values at their two ends differ.
 
     Each arc and repeat adds ``abs(values[u] - values[v])``. It is ergm's ``absdiff``, and a step of
@@ -459,7 +496,7 @@ class Difference(_OfValues):
         return Description(words, EDGES, "ergm_terms", f"difference in {self._title}")
 
 
-class PairSum(_OverEdges):
+class PairSum(OverEdges):
     """The sum of matrix[u, v] over the edges. Each arc, loop and repeat counts.
 
     It is ergm's ``edgecov``, and a step of a chain costs O(1).

@@ -53,6 +53,9 @@ _WITH_ARGUMENTS = {
     **dict.fromkeys(("nodesum", "nodecov"), "NodeSum(values)"),
     **dict.fromkeys(("difference", "absdiff"), "Difference(values)"),
     **dict.fromkeys(("pairsum", "edgecov"), "PairSum(matrix)"),
+    **dict.fromkeys(("mixing", "nodemix"), "Mixing(labels)"),
+    "degreecount": "DegreeCount(k)",
+    "correlation": "Correlation(values)",
     "modularity": "Modularity(labels)",
     "triad": "Triad(name)",
 }

@@ -14,9 +14,9 @@ from graphens.engine.state import State
 from graphens.engine.traits import Traits
 from graphens.errors import warn
 from graphens.graph.batch import Batch
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, PerNode
 from graphens.observables.attributes import OfNodeData
 from graphens.observables.description import (
@@ -173,7 +173,7 @@ class Modularity(_OfGroups):
         self.bipartite = self._is_kind_given and flag(bipartite, "bipartite")
 
     def __call__(self, graph: GraphLike) -> float:
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         self._notice_sides(graph.bipartite)
         return super().__call__(graph)
 

@@ -8,13 +8,16 @@ from collections.abc import Collection
 import numpy as np
 
 from graphens.arguments import Array, one_of, real_number
-from graphens.compiler.intrinsics import at
+from graphens.compiler.intrinsics import at, lowest_bit
 from graphens.compiler.jit import helper
+from graphens.compiler.vectors import LANES
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
 from graphens.graph.graph import Graph
 from graphens.observables.closure import upward_arcs
+from graphens.observables.common_neighbors import maybe_common
 from graphens.observables.degree import histogram
+from graphens.observables.degree_sums import OverDegrees, degree_in_words
 from graphens.observables.description import (
     ARCS,
     EDGES,
@@ -22,6 +25,7 @@ from graphens.observables.description import (
     Description,
 )
 from graphens.observables.pairs import require_direction
+from graphens.observables.sides import SIDE_WORDS, checked_side, nodes_of_side, require_sides
 from graphens.observables.snapshot import Snapshot, grouped, starts_of, without_repeats, zeros
 from graphens.observables.statistic import Statistic, built_in
 
@@ -32,7 +36,7 @@ _PATH_WORDS = {
     "osp": "outgoing ties",
     "isp": "incoming ties",
 }
-_PATHS = {"otp": (True, False), "itp": (False, True), "osp": (True, True), "isp": (False, False)}
+PATHS = {"otp": (True, False), "itp": (False, True), "osp": (True, True), "isp": (False, False)}
 
 
 @helper
@@ -108,11 +112,16 @@ def _pairs_by_partners(
     second: tuple[Array, Array],
     joined: tuple[Array, Array],
     edgewise: bool,
+    start: int,
+    stop: int,
 ) -> Array:
-    """How many ordered pairs, or `joined` ones, have k paths of a `first` and a `second` step."""
+    """How many ordered pairs, or `joined` ones, have k paths of a `first` and a `second` step.
+
+    Only the pairs count whose first node lies from `start` to `stop`.
+    """
     counts, paths = zeros(graph.arena, graph.n + 1, np.int64), zeros(graph.arena, graph.n, np.int64)
     reached, most = zeros(graph.arena, graph.n + 1, np.int64), 0
-    for i in range(graph.n):
+    for i in range(start, stop):
         size = 0
         for a in range(first[0][i], first[0][i + 1]):
             k = first[1][at(a)]
@@ -131,30 +140,75 @@ def _pairs_by_partners(
     return counts[: most + 1]
 
 
+@helper
+def _pairs_along(graph: Snapshot, first: bool, second: bool, edgewise: bool) -> Array:
+    """`_pairs_by_partners` for one kind of path, as `PATHS` gives it."""
+    steps = _listed(graph, first), _listed(graph, not second)
+    joined = steps[0] if first else _listed(graph, True)
+    return _pairs_by_partners(graph, steps[0], steps[1], joined, edgewise, 0, graph.n)
+
+
+class PartnersAlongArcs(Statistic):
+    """`shared_partners` of the arcs, with the partners that `Gwesp` counts for these `paths`."""
+
+    fill = 0.0
+
+    def __init__(self, paths: str) -> None:
+        self.leaves_first, self.leaves_second = PATHS[paths]
+        words = f"the distribution of edgewise shared partners along {_PATH_WORDS[paths]}"
+        self.description = Description(words, ARCS, "geometric_terms")
+        self._named(f"shared_partners_{paths}")
+
+    def value(self, graph: Snapshot) -> Array:
+        counts = _pairs_along(graph, self.leaves_first, self.leaves_second, True)
+        size = len(counts)
+        while size > 1 and counts[size - 1] == 0:
+            size -= 1
+        return counts[:size]
+
+
 class _Geometric(Statistic):
     """A sum over things, to which the k-th partner of each adds `ratio` to the power k - 1."""
 
     _argument = "paths"
 
-    def __init__(self, decay: float, way: str | None = None, ways: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        decay: float,
+        way: str | None = None,
+        ways: Collection[str] = (),
+        side: int | None = None,
+    ) -> None:
         self.decay = real_number(decay, "decay", minimum=0)
         self.ratio = -math.expm1(-self.decay)
         self._way = None if way is None else one_of(str(way).lower(), self._argument, ways)
+        self._side = checked_side(side, self._argument, way)
 
     def __repr__(self) -> str:
         way = f", {self._argument}={self._way!r}" if self._way else ""
-        return f"{type(self).__name__}({self.decay!r}{way})"
+        side = "" if self._side is None else f", side={self._side}"
+        return f"{type(self).__name__}({self.decay!r}{way}{side})"
+
+    @property
+    def has_side(self) -> bool:
+        return self._side is not None
+
+    @property
+    def counted_paths(self) -> str | None:
+        """Along which it finds partners in a directed graph."""
+        return self._way if self._way in PATHS else None
 
     def _of_partners(self, kind: str, short: str) -> Description:
         along = f" along {_PATH_WORDS[self._way]}" if self._way else ""
-        words = f"the geometrically weighted {kind} shared partners{along}"
+        words = f"the geometrically weighted {kind} shared partners{along}{SIDE_WORDS[self._side]}"
         words += f" ({short}, decay {self.decay:.4g})"
         label = f"{short} {self._way.upper()}" if self._way else short
-        label += f" (decay {self.decay:.4g})"
+        label += f"{SIDE_WORDS[self._side]} (decay {self.decay:.4g})"
         return Description(words, ARCS if self._way else PAIRS, "geometric_terms", label)
 
     def check_graph_kind(self, directed: bool, bipartite: int | None) -> None:
         require_direction(self, directed, self._argument, self._way)
+        require_sides(self, bipartite, self._side)
 
     def weighted(self, counts: Array) -> float:
         total = worth = 0.0
@@ -169,42 +223,68 @@ class _AlongArcs(_Geometric):
 
     def __init__(self, decay: float, paths: str, edgewise: bool) -> None:
         super().__init__(decay)
-        (self.leaves_first, self.leaves_second), self.edgewise = _PATHS[paths], edgewise
+        (self.leaves_first, self.leaves_second), self.edgewise = PATHS[paths], edgewise
 
     def value(self, graph: Snapshot) -> float:
-        steps = _listed(graph, self.leaves_first), _listed(graph, not self.leaves_second)
-        joined = steps[0] if self.leaves_first else _listed(graph, True)
-        return self.weighted(_pairs_by_partners(graph, steps[0], steps[1], joined, self.edgewise))
+        return self.weighted(
+            _pairs_along(graph, self.leaves_first, self.leaves_second, self.edgewise)
+        )
 
     def change(self, graph: State, u: int, v: int) -> float:
         if u == v or (graph.multi and graph.has_edge(u, v)):
             return 0.0
+        if self.edgewise:
+            return self.edgewise_change(graph, u, v)
         total = 0.0
-        for _ in range(self.shared(graph, u, v) if self.edgewise else 0):
-            total = 1 + self.ratio * total
-        for leg in range(
-            2
-        ):  # the new arc joins a partner to the first node of a pair, or the second
-            leaves, other_leaves = self.leaves_first, self.leaves_second
-            leaves, other_leaves = (other_leaves, leaves) if leg else (leaves, other_leaves)
-            node, partner = (u, v) if leaves else (v, u)
-            for w in graph.neighbors(partner):
-                other = int(w)
-                i, j = (other, node) if leg else (node, other)
-                is_counted = i != j and (not self.edgewise or graph.has_edge(i, j))
-                if is_counted and self.has_arc(graph, other, partner, other_leaves):
-                    total += self.ratio ** self.shared(graph, i, j)
+        for leg in range(2):
+            leaves = self.leaves_second if leg else self.leaves_first
+            for w in graph.neighbors(v if leaves else u):
+                total += self.gain(graph, u, v, int(w), leg)
         return total
+
+    def edgewise_change(self, graph: State, u: int, v: int) -> float:
+        """Only the common neighbours of u and v matter."""
+        few, many = (u, v) if len(graph.neighbors(u)) <= len(graph.neighbors(v)) else (v, u)
+        around, own, others = graph.neighbors(few), 0.0, 0.0
+        for done in range(0, len(around), LANES):
+            bits = maybe_common(graph, few, many, done)
+            while bits:
+                w, bits = int(around[at(done + lowest_bit(bits))]), bits & bits - 1
+                if w != many:
+                    own = 1 + self.ratio * own if self.is_partner(graph, u, v, w) else own
+                    for leg in range(2):
+                        others += self.gain(graph, u, v, w, leg)
+        return own + others
+
+    def gain(self, graph: State, u: int, v: int, other: int, leg: int) -> float:
+        """Of the pair of `other` and one end of the new arc, which gets the other end as a partner.
+
+        With `leg` 0 that end is the first node of the pair, and with 1 the second.
+        """
+        leaves, other_leaves = self.leaves_first, self.leaves_second
+        leaves, other_leaves = (other_leaves, leaves) if leg else (leaves, other_leaves)
+        node, partner = (u, v) if leaves else (v, u)
+        i, j = (other, node) if leg else (node, other)
+        is_counted = i != j and (not self.edgewise or graph.has_edge(i, j))
+        if is_counted and self.has_arc(graph, other, partner, other_leaves):
+            return self.ratio ** self.shared(graph, i, j)
+        return 0.0
 
     def has_arc(self, graph: State, node: int, partner: int, leaves: bool) -> bool:
         return graph.has_edge(node if leaves else partner, partner if leaves else node)
 
+    def is_partner(self, graph: State, i: int, j: int, k: int) -> bool:
+        first = self.has_arc(graph, i, k, self.leaves_first)
+        return first & self.has_arc(graph, j, k, self.leaves_second)
+
     def shared(self, graph: State, i: int, j: int) -> int:
-        count = 0
-        for w in graph.neighbors(i if len(graph.neighbors(i)) <= len(graph.neighbors(j)) else j):
-            k = int(w)
-            if k != i and k != j and self.has_arc(graph, i, k, self.leaves_first):
-                count += self.has_arc(graph, j, k, self.leaves_second)
+        few, many = (i, j) if len(graph.neighbors(i)) <= len(graph.neighbors(j)) else (j, i)
+        around, count = graph.neighbors(few), 0
+        for done in range(0, len(around), LANES):
+            bits = maybe_common(graph, few, many, done)
+            while bits:
+                k, bits = int(around[at(done + lowest_bit(bits))]), bits & bits - 1
+                count += (k != many) & self.is_partner(graph, i, j, k)
         return count
 
 
@@ -250,7 +330,7 @@ class Gwesp(_Geometric):
     traits = Traits(can_be_zero=False)
 
     def __init__(self, decay: float, paths: str | None = None) -> None:
-        super().__init__(decay, paths, _PATHS)
+        super().__init__(decay, paths, PATHS)
 
     def on_nodes(self, nodes: Graph) -> Statistic:
         return _AlongArcs(self.decay, self._way, edgewise=True) if self._way else self
@@ -279,7 +359,33 @@ class Gwesp(_Geometric):
         return self._of_partners("edgewise", "GWESP")
 
 
-class Gwdsp(_Geometric):
+class _Dyadwise(_Geometric):
+    def gain_at(self, graph: State, node: int, partner: int) -> float:
+        """Of the pairs of `node`, once an edge joins it to `partner`."""
+        total = 0.0
+        for w in graph.neighbors(partner):
+            total += self.ratio ** graph.common_neighbors(node, w)
+        return total
+
+
+class _OnOneSide(_Dyadwise):
+    """`Gwdsp` of the pairs on one side of a bipartite graph."""
+
+    def __init__(self, decay: float, nodes: range) -> None:
+        super().__init__(decay)
+        self.start, self.stop = nodes.start, nodes.stop
+
+    def value(self, graph: Snapshot) -> float:
+        lists = graph.adjacency()
+        counts = _pairs_by_partners(graph, lists, lists, lists, False, self.start, self.stop)
+        return self.weighted(counts) / 2
+
+    def change(self, graph: State, u: int, v: int) -> float:
+        node, partner = (u, v) if self.start <= u < self.stop else (v, u)
+        return self.gain_at(graph, node, partner) if graph.would_join(u, v) else 0.0
+
+
+class Gwdsp(_Dyadwise):
     r"""Geometrically weighted dyadwise shared partners: two-paths with diminishing returns.
 
     Parameters
@@ -288,6 +394,9 @@ class Gwdsp(_Geometric):
         At 0 only a pair's first partner counts; as it grows, all count alike.
     paths : {"otp", "itp", "osp", "isp"}, optional
         As in `Gwesp`; pairs are then ordered. By default direction is ignored.
+    side : {0, 1}, optional
+        In a bipartite graph, count only the pairs of rows, or of columns. These are ergm's
+        ``gwb1dsp`` and ``gwb2dsp``.
 
     See Also
     --------
@@ -317,22 +426,22 @@ class Gwdsp(_Geometric):
 
     traits = Traits(can_be_zero=False)
 
-    def __init__(self, decay: float, paths: str | None = None) -> None:
-        super().__init__(decay, paths, _PATHS)
+    def __init__(self, decay: float, paths: str | None = None, side: int | None = None) -> None:
+        super().__init__(decay, paths, PATHS, side)
 
     def on_nodes(self, nodes: Graph) -> Statistic:
+        if self._side is not None:
+            return _OnOneSide(self.decay, nodes_of_side(nodes, self._side))
         return _AlongArcs(self.decay, self._way, edgewise=False) if self._way else self
 
     def value(self, graph: Snapshot) -> float:
         lists = graph.adjacency()
-        return self.weighted(_pairs_by_partners(graph, lists, lists, lists, False)) / 2
+        return self.weighted(_pairs_by_partners(graph, lists, lists, lists, False, 0, graph.n)) / 2
 
     def change(self, graph: State, u: int, v: int) -> float:
         total = 0.0
         for leg in range(2 if graph.would_join(u, v) else 0):
-            node, partner = (u, v) if leg else (v, u)
-            for w in graph.neighbors(partner):
-                total += self.ratio ** graph.common_neighbors(node, w)
+            total += self.gain_at(graph, u if leg else v, v if leg else u)
         return total
 
     @property
@@ -340,17 +449,18 @@ class Gwdsp(_Geometric):
         return self._of_partners("dyadwise", "GWDSP")
 
 
-class _OneWayDegrees(_Geometric):
-    def __init__(self, decay: float, leaving: bool) -> None:
-        super().__init__(decay)
-        self.leaving = leaving
+class _SomeDegrees(OverDegrees, _Geometric):
+    """`Gwdegree` of one direction or one side."""
+
+    def __init__(self, decay: float, direction: str | None, nodes: range) -> None:
+        _Geometric.__init__(self, decay)
+        self.choose(direction, nodes)
 
     def value(self, graph: Snapshot) -> float:
-        degrees = graph.out_degrees if self.leaving else graph.in_degrees
-        return self.weighted(histogram(graph, degrees))
+        return self.weighted(self.nodes_by_degree(graph))
 
-    def change(self, graph: State, u: int, v: int) -> float:
-        return self.ratio ** (graph.out_degree(u) if self.leaving else graph.in_degree(v))
+    def gain(self, q: int) -> float:
+        return self.ratio**q
 
 
 class Gwdegree(_Geometric):
@@ -363,6 +473,9 @@ class Gwdegree(_Geometric):
     direction : {"in", "out"}, optional
         In a directed graph, the degree to take. By default it counts all edge ends: arcs in and
         out, each repeat, and a loop twice.
+    side : {0, 1}, optional
+        In a bipartite graph, count only the rows, or the columns. These are ergm's ``gwb1degree``
+        and ``gwb2degree``.
 
     See Also
     --------
@@ -392,15 +505,17 @@ class Gwdegree(_Geometric):
     traits = Traits(can_be_zero=False, depends_on="degrees")
     _argument = "direction"
 
-    def __init__(self, decay: float, direction: str | None = None) -> None:
-        super().__init__(decay, direction, ("in", "out"))
+    def __init__(self, decay: float, direction: str | None = None, side: int | None = None) -> None:
+        super().__init__(decay, direction, ("in", "out"), side)
 
     def on_nodes(self, nodes: Graph) -> Statistic:
-        return _OneWayDegrees(self.decay, self._way == "out") if self._way else self
+        if not self._way and self._side is None:
+            return self
+        return _SomeDegrees(self.decay, self._way, nodes_of_side(nodes, self._side))
 
     @property
     def is_sum_over_degrees(self) -> bool:
-        return not self._way and super().is_sum_over_degrees
+        return not self._way and self._side is None and super().is_sum_over_degrees
 
     def value(self, graph: Snapshot) -> float:
         return self.weighted(histogram(graph, graph.degrees))
@@ -416,6 +531,6 @@ class Gwdegree(_Geometric):
 
     @property
     def description(self) -> Description:
-        degree = f"{self._way}-degree" if self._way else "degree"
+        degree = degree_in_words(self._way) + SIDE_WORDS[self._side]
         words = f"the geometrically weighted {degree} (decay {self.decay:.4g})"
         return Description(words, EDGES, "geometric_terms", f"GW {degree} (decay {self.decay:.4g})")

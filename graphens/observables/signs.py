@@ -29,8 +29,8 @@ def _unit(total: int) -> int:
 
 
 @helper
-def _triangle_signs(graph: Snapshot, signs: np.ndarray) -> tuple[int, int]:
-    """The sum of the products, and the number of triangles, in O(m^1.5) at worst."""
+def _triangle_signs(graph: Snapshot, signs: np.ndarray) -> tuple[int, int, int, int]:
+    """The numbers of triangles with 0, 1, 2 and 3 negative signs, in O(m^1.5) at worst."""
     poorer, rows = zeros(graph.arena, graph.m, np.int32), zeros(graph.arena, graph.m, np.int32)
     for e in range(graph.m):
         u, v = graph.edges[e, 0], graph.edges[e, 1]
@@ -45,17 +45,27 @@ def _triangle_signs(graph: Snapshot, signs: np.ndarray) -> tuple[int, int]:
             sums[heads[i]] += signs[row] * (heads[i] != u)
         for i in range(starts[u], starts[u + 1]):
             units[i], sums[heads[i]] = _unit(sums[heads[i]]), 0
-    total = count = 0
+    # Sums over the triangles, of which the four numbers are linear combinations.
+    count = products = singles = doubles = 0
     for u in range(graph.n):
         for i in range(starts[u], starts[u + 1]):
             sums[heads[i]] += units[i]
         for i in range(starts[u], starts[u + 1]):
+            a = units[at(i)]
             for j in range(starts[heads[i]], starts[heads[i] + 1]):
-                product = units[at(i)] * units[at(j)] * sums[at(heads[at(j)])]
-                total, count = total + product, count + product * product
+                b, c = units[at(j)], sums[at(heads[at(j)])]
+                product = a * b * c
+                products, count = products + product, count + product * product
+                singles += product * product * (a + b + c)
+                doubles += product * (a + b + c)
         for i in range(starts[u], starts[u + 1]):
             sums[heads[i]] = 0
-    return total, count
+    return (
+        (count + singles + doubles + products) // 8,
+        (3 * count + singles - doubles - 3 * products) // 8,
+        (3 * count - singles - doubles + 3 * products) // 8,
+        (count - singles + doubles - products) // 8,
+    )
 
 
 class _SignedTriangles(Statistic):
@@ -97,7 +107,8 @@ class _SignedTriangles(Statistic):
     traits = Traits(can_be_zero=False)
 
     def value(self, graph: Snapshot) -> int:
-        return _triangle_signs(graph, graph.signs)[0]
+        none, one, two, three = _triangle_signs(graph, graph.signs)
+        return none - one + two - three
 
     def sign_change(self, graph: State, u: int, v: int) -> float:
         lists, signs, ends = graph.variables.incidence, graph.variables.signs, graph.ends
@@ -153,5 +164,45 @@ def balance(graph: Snapshot) -> float:
     >>> ge.observables.balance(feud)
     1.0
     """
-    total, count = _triangle_signs(graph, graph.signs)
-    return (count + total) / (2 * count) if count else math.nan
+    none, one, two, three = _triangle_signs(graph, graph.signs)
+    count = none + one + two + three
+    return (none + two) / count if count else math.nan
+
+
+@built_in("the census of signed triangles", SIGNED_PAIRS, "balance")
+def signed_triangle_census(graph: Snapshot) -> np.ndarray:
+    """The numbers of triangles with the signs +++, ++-, +-- and ---.
+
+    The first and the third are balanced. Two arcs of opposite sign between the same nodes cancel,
+    and triangles on that pair are left out. Without a column "sign", the signs are those of the
+    weights.
+
+    It costs O(m^1.5) at worst.
+
+    Parameters
+    ----------
+    {graph}
+
+    Returns
+    -------
+    ndarray
+        Four counts, indexed by the number of negative signs.
+
+    See Also
+    --------
+    observables.balance, Signs.like
+
+    References
+    ----------
+    {balance}
+
+    Examples
+    --------
+    >>> import graphens as ge
+    >>> feud = ge.Graph(3, [(0, 1), (1, 2), (2, 0)], edge_data={"sign": [1, -1, -1]})
+    >>> ge.observables.signed_triangle_census(feud).tolist()
+    [0, 0, 1, 0]
+    """
+    counts = zeros(graph.arena, 4, np.int64)
+    counts[0], counts[1], counts[2], counts[3] = _triangle_signs(graph, graph.signs)
+    return counts

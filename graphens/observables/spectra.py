@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphens.arguments import Array, require_memory
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.observables.connectivity import components
 from graphens.observables.description import (
@@ -22,7 +22,7 @@ _FEW_NODES = 150
 
 
 def _adjacency(graph: Any) -> Any:
-    matrix = as_graph(graph).undirected().simplified().to_scipy()
+    matrix = as_observed(graph).undirected().simplified().to_scipy()
     return matrix.astype(np.float64).tocsr()
 
 
@@ -58,7 +58,7 @@ def spectrum(graph: GraphLike) -> Array:
     >>> ge.observables.spectrum([(0, 1), (1, 2), (2, 0)]).round(9).tolist()
     [-1.0, -1.0, 2.0]
     """
-    graph = as_graph(graph)
+    graph = as_observed(graph)
     try:
         require_memory(10 * graph.n**2, f"the whole spectrum of {graph.n} nodes")
     except ValueError as error:
@@ -128,7 +128,7 @@ def algebraic_connectivity(graph: GraphLike) -> float:
     """
     from scipy.sparse.csgraph import laplacian
 
-    graph = as_graph(graph)
+    graph = as_observed(graph)
     if graph.n < 2 or components(graph) > 1:
         return 0.0
     matrix = laplacian(_adjacency(graph)).tocsr()

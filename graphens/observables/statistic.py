@@ -20,9 +20,9 @@ from graphens.engine.traits import is_users, traits_of
 from graphens.errors import PluginError
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import MissingVariables
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import AnyResult, FloatOrArray, GraphLike
 from graphens.observables.description import Description, View
 from graphens.observables.edge_columns import notice_unit_weights, refuse_broken_weights
@@ -125,7 +125,7 @@ class Statistic(Plugin):
         return 0.0
 
     def __call__(self, graph: GraphLike) -> FloatOrArray:
-        value = self._run(self._checked(Batch.of(as_graph(graph))))[1]
+        value = self._run(self._checked(Batch.of(as_observed(graph))))[1]
         return value.item() if isinstance(value, np.generic) else value
 
     @functools.cached_property

@@ -12,7 +12,7 @@ from graphens.compiler.intrinsics import at, lesser, prefetch, wide
 from graphens.compiler.jit import helper
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
-from graphens.graph.convert import as_graph
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike
 from graphens.observables.description import (
     ARCS,
@@ -257,7 +257,7 @@ class _TriadCensus(_OfTriads):
     description = Description("the triad census", ARCS, "triad_census")
 
     def __call__(self, graph: GraphLike) -> Array:
-        graph = as_graph(graph)
+        graph = as_observed(graph)
         counts = [int(count) for count in super().__call__(graph)[1:]]
         return np.array([math.comb(graph.n, 3) - sum(counts), *counts])  # beyond a float's digits
 

@@ -216,6 +216,71 @@ def weighted_clustering(graph: Snapshot) -> float:
     return total / max(graph.n, 1)
 
 
+@built_in("the mean geometric clustering coefficient", WEIGHTED_PAIRS, "onnela_clustering")
+def onnela_clustering(graph: Snapshot) -> float:
+    r"""The mean over the nodes of Onnela's weighted clustering, which NetworkX also uses.
+
+    A node with fewer than two neighbours counts as 0, so equal weights give `clustering`. Signs,
+    direction and loops are ignored, and the weights on one pair add up.
+
+    Parameters
+    ----------
+    {graph}
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
+    See Also
+    --------
+    observables.weighted_clustering, observables.clustering
+
+    Notes
+    -----
+    With the weights w in units of the largest, a node with q neighbours has
+
+    .. math::
+
+        C_u = \frac{1}{q_u (q_u - 1)} \sum_{v, x} (w_{uv} w_{vx} w_{xu})^{1/3}.
+
+    It costs O(m^1.5) at worst.
+
+    References
+    ----------
+    {onnela_clustering}
+
+    Examples
+    --------
+    >>> import graphens as ge
+    >>> triangle = ge.Graph(3, [(0, 1), (1, 2), (2, 0)], edge_data={"weight": [1, 8, 8]})
+    >>> round(ge.observables.onnela_clustering(triangle), 3)
+    0.5
+    """
+    starts, nodes, roots = _ties(graph)
+    largest = 0.0
+    for i in range(starts[graph.n]):
+        largest = max(largest, roots[i])
+    for i in range(starts[graph.n] if largest else 0):
+        roots[i] = (roots[i] / largest) ** (1 / 3)
+    total, root_to = 0.0, np.zeros(graph.n)
+    for u in range(graph.n):
+        q = starts[u + 1] - starts[u]
+        for i in range(starts[u], starts[u + 1]):
+            root_to[at(nodes[at(i)])] = roots[at(i)]
+        for i in range(starts[u], starts[u + 1]):
+            v = nodes[at(i)]
+            first, size = starts[at(v)], starts[at(v + 1)] - starts[at(v)]
+            if size > 1 and size << 31 | v < q << 31 | u:  # each pair once, by its shorter list
+                paths = 0.0
+                for j in range(first, first + size):
+                    paths += roots[at(j)] * root_to[at(nodes[at(j)])]
+                total += roots[at(i)] * paths * (1 / (q * (q - 1)) + 1 / (size * (size - 1)))
+        for i in range(starts[u], starts[u + 1]):
+            root_to[at(nodes[at(i)])] = 0
+    return total / max(graph.n, 1)
+
+
 @built_in("the weighted rich-club coefficient", WEIGHTED_PAIRS, "weighted_rich_club")
 def weighted_rich_club(graph: Snapshot) -> Array:
     """The weight among the nodes with more than q neighbours, indexed by q (Opsahl's ratio).

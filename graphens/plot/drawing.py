@@ -10,10 +10,10 @@ import numpy as np
 
 from graphens.arguments import Array, numeric_array
 from graphens.graph.configuration import SIGN, SPIN
-from graphens.graph.convert import as_graph
 from graphens.graph.edge_weights import as_floats
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import GraphLike, PerNode
 from graphens.plot.node_looks import NodeAreas, NodeColors, add_legend
 from graphens.plot.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, axes, label
@@ -74,7 +74,7 @@ def graph(
     >>> lattice = ge.construct.lattice((3, 3))
     >>> ax = ge.plot.graph(lattice, color=list("aaabbbccc"), size=lattice.degrees)
     """
-    graph = as_graph(graph)
+    graph = as_observed(graph)
     if graph.n > MAX_NODES or graph.m > MAX_EDGES:
         raise ValueError(f"this draws up to {MAX_NODES} nodes and {MAX_EDGES} edges, not {graph}")
     positions = NodeOrder(graph)(positions, "positions")

@@ -18,6 +18,10 @@ _AXES = {
     "in_degree_distribution": ("in-degree", "fraction of nodes"),
     "out_degree_distribution": ("out-degree", "fraction of nodes"),
     "shared_partners": ("shared partners", "edges"),
+    **{
+        f"shared_partners_{x}": (f"shared partners, {x}", "arcs")
+        for x in ("otp", "itp", "osp", "isp")
+    },
     "distances": ("distance", "pairs of nodes"),
     "rich_club": ("degree q", "density among degrees above q"),
     "weighted_rich_club": ("degree q", "weight among degrees above q"),

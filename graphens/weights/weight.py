@@ -14,9 +14,9 @@ from graphens.engine.setting import Setting
 from graphens.engine.state import TRIAL, WEIGHTED, State
 from graphens.engine.traits import traits_of
 from graphens.graph.batch import Batch
-from graphens.graph.convert import as_graph
 from graphens.graph.graph import Graph
 from graphens.graph.node_order import NodeOrder
+from graphens.graph.unobserved import as_observed
 from graphens.hints import Curve
 from graphens.weights.base import Forbids, WeightBase
 from graphens.weights.questions import as_tilts, spin_couplings
@@ -150,7 +150,7 @@ class Weight(WeightBase["Weight"]):
         float
             That is ln W; -inf for a graph that is forbidden.
         """
-        return float(self.batch_log_weights(Batch.of(as_graph(graph)))[0])
+        return float(self.batch_log_weights(Batch.of(as_observed(graph)))[0])
 
     def __mul__(self, other: Any) -> Weight:
         return Product(self, as_weight(other))

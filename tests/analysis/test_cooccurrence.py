@@ -1,13 +1,14 @@
 """Shared neighbours against the enumeration of small tables."""
 
 import itertools
+import math
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import special, stats
 
 import graphens as ge
 from graphens.analysis import shared_counts
@@ -89,9 +90,9 @@ def test_the_counts_of_one_graph(edges, side):
     pairs = shared_counts.Pairs(side, len(other), places, starts, *listed)
     found = shared_counts._accumulate(pairs, graph.edges.copy(), np.array([0, graph.m]), sums)
     expected = own[u] * own[v] * (other @ (other - 1)) / max(table.sum(), 1) ** 2
-    scores = [s * np.log(s / e) - s + e if s > e else 0 for s, e in zip(counts, expected)]
+    scores = np.sign(counts - expected) * special.kl_div(counts, expected)
     assert sums.tolist() == [[count, 1, 1] for count in counts]
-    assert np.allclose(found, [[counts @ counts, max(scores)]])
+    assert np.allclose(found, [[counts @ counts, max([0, *scores]), min([0, *scores])]])
     assert np.allclose(shared_counts.deviances(pairs, graph.edges.copy()), scores)
 
 
@@ -146,3 +147,20 @@ def test_a_planted_pair_is_the_backbone(planted, tmp_path):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_pairs_that_avoid_each_other(tmp_path):
+    table = np.random.default_rng(1).random((6, 40)) < 0.5
+    table[0], table[1], table[2] = (np.arange(40) % 2 == k for k in (0, 1, 1))
+    graph = ge.Graph.from_biadjacency(table)
+    null = ge.Microcanonical.like(graph, keep="rows")
+    exact, drawn = ge.cooccurrence(graph, null), ge.cooccurrence(graph, seed=1)
+    assert np.allclose(exact.adjusted("fdr", "less"), stats.false_discovery_control(exact.p_less))
+    assert exact.adjusted("holm", "less")[0] == pytest.approx(15 / math.comb(40, 20))
+    drawn.save(tmp_path / "drawn")
+    for found, method in ((exact, "holm"), (ge.load(tmp_path / "drawn"), "max")):
+        assert found.backbone(0.01, method, "less").edges.tolist() == [[0, 1], [0, 2]]
+        assert found.backbone(0.01, method, "both").edge_data["sign"].tolist() == [-1, -1, 1]
+        assert "two-sided p-values were corrected" in found.methods()
+    with pytest.raises(ValueError, match="all_pairs=True"):
+        ge.cooccurrence(graph, null, all_pairs=False).adjusted(tail="less")

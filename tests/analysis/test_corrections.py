@@ -9,6 +9,7 @@ from scipy import stats
 
 import graphens as ge
 from graphens.analysis import accumulator, corrections
+from graphens.results.adjusted import corrected
 from tests import laws
 
 STAR = ge.Graph(12, [(0, leaf) for leaf in range(1, 12)])
@@ -19,9 +20,9 @@ def test_holm_and_fdr(values):
     p = np.array(values)
     holm = [min(max(q * (p >= q).sum() for q in p[p <= x]), 1) for x in p]
     for method, expected in [("holm", holm), ("fdr", stats.false_discovery_control(p))]:
-        found = corrections.corrected(np.append(p, np.nan), method)
+        found = corrected(np.append(p, np.nan), method)
         assert np.allclose(found[:-1], expected) and np.isnan(found[-1])
-        assert np.allclose(corrections.corrected(p[p < 1], method, len(p)), found[:-1][p < 1])
+        assert np.allclose(corrected(p[p < 1], method, len(p)), found[:-1][p < 1])
 
 
 @given(st.integers(0, 10**6), st.sampled_from(corrections.TAILS))

@@ -1,4 +1,5 @@
 import itertools
+import json
 import math
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import graphens as ge
+from graphens.cli.main import main
 from tests.edge_values.graphs import KINDS, random_graph, strengths, weighted
 from tests.laws import LEVEL, SIGMAS, node_pairs
 
@@ -117,6 +119,19 @@ def test_the_backbone_has_the_surprising_edges():
     backbone = ge.MaxEntWeighted.like(graph).backbone(0.01)
     assert backbone.edges.tolist() == [[u, u + 1] for u in range(0, 12, 2)]
     assert np.allclose(backbone.edge_data["p_value"], (8 / 19) ** 8)
+    null, p = ge.MaxEntWeighted.like(graph), (8 / 19) ** 8
+    assert null.backbone(level=0.01) == backbone and null.backbone(0.01, "fdr").m == 0
+    for method, factor in (("fdr", 66 / 6), ("holm", 66)):
+        assert np.allclose(null.backbone(0.1, method).edge_data["p_value"], [factor * p] * 6)
+
+
+def test_the_backbone_from_the_shell(tmp_path, capsys):
+    edges = list(itertools.combinations(range(12), 2))
+    graph = weighted(edges, [9 if u % 2 == 0 and v == u + 1 else 1 for u, v in edges])
+    ge.write(graph, path := str(tmp_path / "graph.gml"))
+    assert main(["backbone", path, "--null", "maxent-weighted", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert len(found["edges"]) == 6 and "66 pairs by the Benjamini" in found["methods"]
 
 
 @pytest.mark.parametrize("kind", ["undirected", "directed", "bipartite"])

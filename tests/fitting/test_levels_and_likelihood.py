@@ -12,6 +12,7 @@ from graphens.fitting import fitted, likelihood
 from graphens.fitting.scores import Scores
 from graphens.fitting.terms import Terms
 from graphens.observables import Factor, Gwdegree, Gwesp, Match, NodeSum
+from graphens.observables.partners import PartnersAlongArcs
 from tests import laws
 from tests.fitting.test_fit import KITE, exact_fit
 from tests.formats.test_stored import VERSION_1
@@ -79,7 +80,7 @@ def test_scores_have_the_mean_zero(graph, dependent, width):
     base, theta = ge.GrandCanonical.like(graph, 0.3), np.linspace(-0.6, 0.5, len(terms.names))
     listed = ge.enumerate_graphs(base)
     chances = listed.probabilities * np.exp(terms.excess(listed.graphs) @ theta)
-    sums = Scores.of(graph, base.law, terms).on_batch(theta, theta[::-1].copy(), listed.graphs)
+    sums = Scores.of(graph, base, terms).on_batch(theta, theta[::-1].copy(), listed.graphs)
     assert sums.shape[1] == width and sums.std(axis=0).min() > 0.01
     assert abs(chances @ sums / chances.sum()).max() < 1e-10
 
@@ -97,8 +98,13 @@ def test_a_directed_fit_and_its_likelihood(monkeypatch):
     assert abs(found.mean - exact(fit.theta)) < laws.SIGMAS * found.error < 0.02
 
     check = fit.check(seed=1, draws=1000)
-    for name in ("in_degree_distribution", "out_degree_distribution", "shared_partners"):
-        laws.assert_near(check[name].null, ge.enumerate_graphs(fit.ensemble).mean(name))
+    listed, a = ge.enumerate_graphs(fit.ensemble), ARCS.to_scipy().toarray()
+    for name in ("in_degree_distribution", "out_degree_distribution"):
+        laws.assert_near(check[name].null, listed.mean(name))
+    partners = check["shared_partners"]
+    laws.assert_near(partners.null, listed.mean(PartnersAlongArcs("otp")))
+    assert np.trim_zeros(partners.observed, "b").tolist() == np.bincount((a @ a)[a > 0]).tolist()
+    assert "along the paths 'otp'" in str(check)
     panels = ge.plot.fit(check)
     assert [ax.get_xlabel() for ax in panels[:2]] == ["in-degree", "out-degree"]
     panels[0].figure.draw_without_rendering()

@@ -77,8 +77,8 @@ def test_terms_are_those_of_ergmx(graph):
         Gwdegree(0.7, "in"),
         Gwdegree(0.7, "out"),
         NodeSum(VALUES, "target"),
-        Factor(LABELS, "source").by_level(ARCS).parts()[0],
-        Match(LABELS, each=True).by_level(ARCS).summed([1, -2, 0.5], "matches"),
+        Factor(LABELS, "source").by_level([ARCS])[0].parts()[0],
+        Match(LABELS, each=True).by_level([ARCS])[0].summed([1, -2, 0.5], "matches"),
     ],
     ids=lambda statistic: statistic.__name__,
 )

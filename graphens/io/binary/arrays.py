@@ -106,10 +106,13 @@ def _graph(array: Any, options: Options) -> Graph:
             )
         return _from_edge_array(array.T if len(array) == 2 < array.shape[1] else array, options)
     if layout == "biadjacency":
-        graph = Graph.from_biadjacency(array, entries=options.entries)
+        graph = Graph.from_biadjacency(array, entries=options.entries, missing=options.missing)
     else:
         graph = Graph.from_adjacency(
-            array, directed=options.directed or None, entries=options.entries
+            array,
+            directed=options.directed or None,
+            entries=options.entries,
+            missing=options.missing,
         )
     return options.choice.applied(with_direction(graph, options.directed, graph.directed))
 

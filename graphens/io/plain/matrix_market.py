@@ -56,10 +56,12 @@ def read_matrix_market(text: str, options: Options) -> Iterator[Graph]:
     meaning = options.entries or ("counts" if record else None)
     two_sides = rows != columns or (record and "bipartite" in record)
     if options.layout == "biadjacency" or (two_sides and options.layout != "adjacency"):
-        graph = Graph.from_biadjacency(matrix, entries=meaning)
+        graph = Graph.from_biadjacency(matrix, entries=meaning, missing=options.missing)
     else:
         directed = record.get("directed") if record else options.directed or None
-        graph = Graph.from_adjacency(matrix, directed=directed, entries=meaning)
+        graph = Graph.from_adjacency(
+            matrix, directed=directed, entries=meaning, missing=options.missing
+        )
     if record:
         graph = description.graph_from(record, graph.edges, graph.edge_data)
     yield with_direction(graph, options.directed, graph.directed)

@@ -12,7 +12,7 @@ from graphens.io.listing import Listing, Record, edge_records
 from graphens.io.options import Options
 from graphens.io.source import LINE_END, BrokenFile
 from graphens.io.tabular.cells import Row
-from graphens.io.values import is_number, node_names, number, without_entities
+from graphens.io.values import is_missing, is_number, node_names, number, without_entities
 
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*)"|"([^"]*)"|(\S+)')
 _BYTES_PER_NODE = 600
@@ -90,17 +90,19 @@ def _read_matrix(listing: Listing, section: _Section, sides: int, options: Optio
     shape = (sides, n - sides) if sides else (n, n)
     words = [(row.line, word) for row in section.rows for word in row.cells]
     for line, word in words:
-        if not is_number(word):
+        if not (is_number(word) or is_missing(word)):
             raise BrokenFile(f"{word!r:.40} is not a number", line)
     if len(words) != shape[0] * shape[1]:
         message = f"a {shape[0]} by {shape[1]} matrix is due, but {len(words)} entries follow"
         raise BrokenFile(message, section.line)
-    values = np.reshape([number(word) for _, word in words], shape)
+    values = np.reshape([np.nan if is_missing(x) else number(x) for _, x in words], shape)
     entries = options.entries or "weights"
     if sides:
-        graph = Graph.from_biadjacency(values, entries=entries)
+        graph = Graph.from_biadjacency(values, entries=entries, missing=options.missing)
     else:
-        graph = Graph.from_adjacency(values, directed=options.directed or None, entries=entries)
+        graph = Graph.from_adjacency(
+            values, directed=options.directed or None, entries=entries, missing=options.missing
+        )
     for (u, v), record in edge_records(graph):
         record = {key: values[u, v - sides].item() for key in record} | _relation(section)
         listing.add_edge(u + 1, v + 1, record, section.line, graph.directed)

@@ -131,7 +131,9 @@ def _matrices(header: _Header, rows: list[Row], options: Options) -> Iterator[Gr
         values = values if whole else values + values.T - np.diag(values.diagonal())
         across, down = (node_names(names.get(side, [])) or None for side in ("col", "row"))
         two_sides = False if "n" in header.sizes else None if down and across else height != width
-        graph = from_labelled(values, down, across, two_sides, options.directed, options.entries)
+        graph = from_labelled(
+            values, down, across, two_sides, options.directed, options.entries, options.missing
+        )
         yield with_direction(graph, options.directed, graph.directed)
 
 

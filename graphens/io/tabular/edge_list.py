@@ -29,7 +29,15 @@ from graphens.io.source import BrokenFile
 from graphens.io.tabular import notices
 from graphens.io.tabular.cells import HEAD, Row, quotes_all_text
 from graphens.io.tabular.long_table import scanned
-from graphens.io.values import Absent, column_of, is_quantity, node_names, without_na
+from graphens.io.values import (
+    Absent,
+    column_of,
+    is_flag,
+    is_missing,
+    is_quantity,
+    node_names,
+    without_na,
+)
 
 Cells = Coded | Array
 Columns = dict[str, Array]
@@ -153,7 +161,8 @@ class EdgeTable:
                 data[title] = column_of(texts, self.options.open_delimiter)[cells.codes]
         if not self.record or choice.weight is not None:
             asked = None if choice.weight is None else weight
-            data = with_weights(data, asked, (lambda i: f"line {lines[i]}") if is_even else None)
+            where = (lambda i: f"line {lines[i]}") if is_even else None
+            data = with_weights(data, asked, where, choice.missing)
         return self._from_ends(ends, data, lines)
 
     def _weights(self, cells: Coded, lines: Array) -> list[str]:
@@ -161,8 +170,15 @@ class EdgeTable:
         if self.options.ending == "xlsx":
             notices.refuse_failed(cells, lines)
         is_given = np.array(list(map(is_quantity, cells.texts)), bool)
-        if 2 * is_given[cells.codes].sum() < len(lines):
+        if self.options.missing:  # TRUE, FALSE and NA
+            is_given |= np.array(list(map(is_flag, cells.texts)), bool)
+        is_gap = np.array([self.options.missing and is_missing(x) for x in cells.texts], bool)
+        if 2 * (is_given | is_gap)[cells.codes].sum() < len(lines):
             return cells.texts
+        if self.options.missing:
+            for row in np.flatnonzero(~(is_given | is_gap)[cells.codes])[:1]:
+                word = cells.texts[cells.codes[row]]
+                warn(f"{word!r:.40} in line {lines[row]} was read as NA; correct it, or write NA")
         return [text if given else "" for text, given in zip(cells.texts, is_given)]
 
     def _from_ends(self, ends: Cells, data: Columns, lines: Array) -> Graph:

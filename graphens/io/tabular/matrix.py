@@ -56,9 +56,15 @@ def read_matrix(
         down, across = names[: len(down)], names[len(down) :]
     is_square = len(values) == values.shape[1] and not bipartite
     is_square &= not (down and across and set(down).isdisjoint(across)) or bipartite is False
-    values = _without_gaps(values, rows, is_named, is_square, options.directed)
+    values = _without_gaps(values, rows, is_named, is_square, options)
     return from_labelled(
-        values, down or None, across or None, bipartite, options.directed or None, options.entries
+        values,
+        down or None,
+        across or None,
+        bipartite,
+        options.directed or None,
+        options.entries,
+        options.missing,
     )
 
 
@@ -72,10 +78,13 @@ def _width(rows: list[Row]) -> int:
 
 
 def _without_gaps(
-    values: Array, rows: list[Row], is_named: bool, is_square: bool, directed: bool | None
+    values: Array, rows: list[Row], is_named: bool, is_square: bool, options: Options
 ) -> Array:
-    """An empty cell is no edge. A triangle that is left open mirrors the other."""
-    gaps = np.isnan(values)
+    """An empty cell is no edge. A triangle that is left open mirrors the other.
+
+    With `missing`, NA stays NaN. So does an empty cell, if the matrix writes 0 for no edge.
+    """
+    gaps, directed = np.isnan(values), options.directed
     if not gaps.any():
         return values
     expected = np.zeros_like(gaps)
@@ -83,16 +92,22 @@ def _without_gaps(
         np.fill_diagonal(expected, True)
         upper = ~np.tri(len(values), dtype=bool)
         for half in (upper, upper.T):
-            if gaps[half].all() and not gaps[half.T].all():
+            if gaps[half].all() and not gaps[half.T].all() and not (directed and options.missing):
                 expected |= half
                 values[half] = 0 if directed else values.T[half]
                 if directed is None and (gaps[half.T].any() and not (values[half] == 0).any()):
                     warn("an empty triangle was read as the other's mirror; give directed=")
-    for i, j in np.argwhere(gaps & ~expected).tolist():
-        cell = rows[i].cell(j + is_named)
-        if any(map(str.isalpha, cell)):
-            raise BrokenFile(f"{cell!r} leaves an entry unknown; use 0 for no edge", rows[i].line)
-    return np.where(np.isnan(values), 0, values)
+    is_unobserved = gaps & ~expected
+    if not (options.missing and (values[~expected] == 0).any()):
+        for i, j in np.argwhere(is_unobserved).tolist():
+            cell = rows[i].cell(j + is_named)
+            is_unobserved[i, j] = any(map(str.isalpha, cell))
+            if is_unobserved[i, j] and not options.missing:
+                advice = "give missing=True if the pair was not observed, or use 0 for no edge"
+                raise BrokenFile(f"{cell!r} leaves an entry unknown; {advice}", rows[i].line)
+    if is_square:
+        is_unobserved |= is_unobserved.T & expected
+    return np.where(np.isnan(values) & ~is_unobserved, 0, values)
 
 
 def dense_rows(graph: Graph, bipartite: bool = False) -> Iterator[list[int]]:
