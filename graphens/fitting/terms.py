@@ -181,7 +181,7 @@ def _on_each(term: Any, graphs: Sequence[Graph], has_gaps: bool) -> list[Any]:
     if not (isinstance(term, OfLevels) and term.is_vector):
         return joined
     term.check_graph_kind(graphs[0].directed, graphs[0].bipartite)
-    each = term.by_level(graphs)
+    each = term.as_terms(graphs)
     try:
         each[0].require_edges(np.vstack([x.column[g.edges] for x, g in zip(each, graphs)]))
     except ValueError as error:

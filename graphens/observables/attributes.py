@@ -163,6 +163,10 @@ class OfLevels(OfNodeData):
             raise ValueError(f"{self} has no level to count; give the nodes two labels or more")
         return counts
 
+    def as_terms(self, graphs: Sequence[Graph]) -> list[Counts]:
+        """`by_level` for a fit."""
+        return self.by_level(graphs)
+
     def _counts(
         self, graphs: Sequence[Graph], columns: list[Array], levels: list[Any], places: Array
     ) -> list[Counts]:

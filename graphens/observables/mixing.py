@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from itertools import compress
+from typing import Any, cast
 
 import numpy as np
 
@@ -42,7 +43,8 @@ class Mixing(OfLevels):
     -----
     For the levels a, b, c the pairs are a-a, a-b, b-b, a-c, b-c, c-c. In a directed graph they are
     all pairs of source and target: a→a, b→a, c→a, a→b, and so on. In a bipartite graph they are
-    those of a label of the rows and a label of the columns, in the same order.
+    those of a label of the rows and a label of the columns, in the same order. A fit leaves out
+    the pairs of levels that no two nodes of one graph have.
 
     References
     ----------
@@ -60,6 +62,12 @@ class Mixing(OfLevels):
 
     def check_graph_kind(self, directed: bool, bipartite: int | None) -> None:
         """Any will do."""
+
+    def as_terms(self, graphs: Sequence[Graph]) -> list[Counts]:
+        """Without the pairs of levels that no two nodes have, such as two fathers of one family."""
+        each = cast(list[_CellCounts], self.by_level(graphs))
+        is_kept = np.logical_or.reduce([own.are_possible(x) for own, x in zip(each, graphs)])
+        return [own.only(is_kept) for own in each]
 
     def _counts(
         self, graphs: Sequence[Graph], columns: list[Array], levels: list[Any], places: Array
@@ -109,6 +117,23 @@ class _CellCounts(Counts):
 
     def titles(self) -> list[str]:
         return self._titles[1:]
+
+    def are_possible(self, graph: Graph) -> Array:
+        """For each cell, whether some pair of these nodes lies in it."""
+        sides = (None, None) if graph.bipartite is None else (0, 1)
+        first, second = (
+            np.bincount(self.column[nodes_of_side(graph, side)], minlength=len(self.table))
+            for side in sides
+        )
+        pairs = np.outer(first, second)
+        if graph.bipartite is None and not graph.has_loops:
+            pairs -= np.diag(first)
+        return np.isin(np.arange(len(self._titles)), self.table[pairs > 0])
+
+    def only(self, is_kept: Array) -> _CellCounts:
+        titles = list(compress(self._titles, is_kept))
+        numbers = np.append(np.where(is_kept, np.cumsum(is_kept) - 1, len(titles)), len(titles))
+        return _CellCounts(self.__name__, self.column, numbers[self.table], titles)
 
     def require_edges(self, ends: Array) -> None:
         *counts, others = np.bincount(self.table[*ends.T], minlength=len(self._titles) + 1)

@@ -191,6 +191,14 @@ def test_a_level_that_only_some_graphs_have():
 
 
 @slow
+def test_mixing_has_no_term_for_pairs_that_cannot_occur():
+    graphs = [labelled(graph, x="a" + "b" * (graph.n - 1)) for graph in (KITE, PATH)]
+    fit = ge.fit(graphs, ["edges", Mixing("x")])
+    assert fit.names == ["edges", "Mixing('x')[b-b]"]
+    assert np.allclose(special.expit(np.cumsum(fit.theta)), [3 / 8, 7 / 13])
+
+
+@slow
 @pytest.mark.parametrize(
     "options",
     [
