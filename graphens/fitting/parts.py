@@ -29,7 +29,7 @@ from graphens.weights.pairs import ClassTable
 from graphens.weights.weight import Weight
 
 _MOST_LISTED = 10**6  # of the pairs that a base allows, if a move is to offer only those
-_MOST_GRAPHS = 2 * 10**7  # that are listed in all. Further networks get chains
+_MOST_GRAPHS = 10**7  # that are listed in all, the smallest sums first. Further ones get chains
 _GAPS_IN_DEGREES = (
     "the base forbids degrees between allowed ones, and the unobserved pairs are filled in one at "
     "a time. So that chain may not reach every graph; give those degrees a small weight"
@@ -145,19 +145,22 @@ class Plan:
         sums = [(x, False) for x in networks] + [(x, True) for x in networks if len(x.unobserved)]
         if len(sums) == 1:  # one chain costs no more than a listing
             return cls([], sums)
-        plan, graphs = cls([], []), 0
-        for network, imputed in sums:
-            is_listed = is_small(network, imputed=imputed) and graphs <= _MOST_GRAPHS
-            if is_listed:
-                graphs += 2 ** (len(network.unobserved) if imputed else network.observed_pairs)
-            (plan.listed if is_listed else plan.chained).append((network, imputed))
-        return plan
+        small = [own for own in sums if is_small(own[0], imputed=own[1])]
+        small.sort(key=_listed_graphs)
+        count = np.searchsorted(np.cumsum(list(map(_listed_graphs, small))), _MOST_GRAPHS)
+        listed = set(small[:count])
+        return cls([x for x in sums if x in listed], [x for x in sums if x not in listed])
 
     @cached_property
     def listings(self) -> list[Listing]:
         """That of the whole ensembles comes first."""
         groups = {x: [own for own, imputed in self.listed if imputed == x] for x in (False, True)}
         return [Listing(group, imputed=imputed) for imputed, group in groups.items() if group]
+
+
+def _listed_graphs(own: tuple[Network, bool]) -> int:
+    network, imputed = own
+    return 2 ** (len(network.unobserved) + (0 if imputed else network.observed_pairs))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from graphens.fitting import fitted, listing
 from graphens.fitting.partner_rows import with_partner_rows
 from graphens.fitting.proposals import ClosingAddRemove, GuidedAddRemove
 from graphens.fitting.scores import Scores
+from graphens.jobs import workers
 from graphens.observables import Factor, Gwdsp, Gwesp, Match, Mixing, NodeSum, PairSum
 from graphens.observables.lookup import look_up
 from graphens.space import Space
@@ -269,6 +271,16 @@ def test_chains_and_listings_together(monkeypatch, tmp_path):
             graphs, terms, missing=gaps, seed=1, workers=1, checkpoint=tmp_path / "saved"
         )
         assert np.array_equal(again.theta, fit.theta)
+
+
+@slow
+def test_a_fit_of_several_chains_can_pause(no_listing, monkeypatch):
+    graphs, terms, gaps = CASES[2]
+    fit = ge.fit(graphs, terms, missing=gaps, seed=1)
+    monkeypatch.setattr(workers, "_LEG_SECONDS", 0.005)
+    with ThreadPoolExecutor(1) as executor:
+        again = ge.fit(graphs, terms, missing=gaps, seed=1, executor=executor)
+    assert np.array_equal(again.theta, fit.theta)
 
 
 @slow

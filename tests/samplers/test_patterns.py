@@ -166,3 +166,19 @@ def test_the_annealer_counts_as_graphens_does(directed):
         terms |= {x: getattr(ge.observables, x) for x in ("triangles", "squares", "two_stars")}
     for name, statistic in terms.items():
         assert annealer.count(name, links, 3, directed) == pytest.approx(statistic(graph))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_labels_are_not_extrapolated_into_a_dense_phase(seed):
+    """In a dense graph an edge gains about 5/4 by labels, and at most 1.7 e^0.25 by partners."""
+    labels = np.random.default_rng(seed).integers(4, size=(5, 1500))
+    weight = w.Tilt(Gwesp(0.25), 1.7)
+    for label in labels:
+        weight *= w.Tilt(Match(label), 1.0)
+    model = ge.GrandCanonical(1500, 10, weight=weight)
+    own = Planter(model.law, model.law.member.edges[:0])
+    for pattern in block_patterns(3, False):
+        block = own.block(pattern, (500, 500, 500))
+        gain = own.extrapolated([block]) / own.edge_count([block])
+        assert gain < -10 + 5 / 4 + 1.7 * np.exp(0.25) + 0.3

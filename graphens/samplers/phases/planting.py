@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.engine.traits import traits_of
 from graphens.graph.configuration import Microstate
 from graphens.graph.graph import pair_keys
 from graphens.graph.labeling import copy_numbers
@@ -126,7 +127,12 @@ class Planter:
             if (gains[-1] == -np.inf).any():
                 return -math.inf
             if np.isfinite(gains).all():
-                each = (_continued(own, doublings) for own in np.transpose(gains))
+                # A sum over pairs has a steady mean, and continuing its noise would blow that up.
+                terms = (traits_of(term).depends_on for term, _ in self.weights.other_terms)
+                each = (
+                    own[-1] if kind == "pairs" else _continued(own, doublings)
+                    for kind, own in zip(terms, np.transpose(gains))
+                )
                 return log + self._others_when_bare.sum() + m * sum(each)
         return math.nan
 
