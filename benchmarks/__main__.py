@@ -11,6 +11,7 @@ GROUPS = (
     "chains",
     "jobs",
     "spins",
+    "glass",
     "observables",
     "direct",
     "growth",

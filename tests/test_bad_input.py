@@ -28,6 +28,7 @@ GOOD = {
     ge.GrandCanonical: ((4, 0.5), {}),
     ge.Spins: ((ge.Graph(3, [(0, 1)]),), {}),
     ge.Signs: ((ge.Graph(3, [(0, 1)]),), {}),
+    ge.models.RandomBonds: ((ge.Graph(3, [(0, 1)]), "bimodal"), {}),
     ge.Trees: ((4,), {}),
     ge.Graph: ((3, [(0, 1)]), {}),
 }

@@ -35,6 +35,8 @@ from graphens.space import Space
 from graphens.weights.spins import for_spins
 from graphens.weights.weight import WeightLike
 
+_MAX_REPLICAS = 10_000  # each is a chain of its own, with its own copy of the graph
+
 
 class _SpinEnsemble(Ensemble):
     def __init__(
@@ -241,7 +243,8 @@ class Spins(_SpinEnsemble):
         replicas: int = 1,
     ) -> None:
         super().__init__(base, weight, StateVariables(_checked_values(values)), quenched, moves)
-        self.law = replace(self.law, replicas=whole_number(replicas, "replicas", minimum=1))
+        replicas = whole_number(replicas, "replicas", minimum=1, maximum=_MAX_REPLICAS)
+        self.law = replace(self.law, replicas=replicas)
         variables = self.law.setting.variables
         if self.law.replicas > 1 and not (
             variables and variables.is_fixed and not variables.flips_signs

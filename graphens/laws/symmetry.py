@@ -47,6 +47,11 @@ def _mixed(values: Array, salt: int = 0) -> Array:
     return x ^ x >> np.uint64(29)
 
 
+def _distinct(marks: Array) -> int:
+    """Sorting is several times as fast as `np.unique`, which hashes."""
+    return np.count_nonzero(np.diff(np.sort(marks))) + min(len(marks), 1)
+
+
 def _around(marks: Array, edges: Array, directed: bool) -> Array:
     """For each node, a sum over its neighbours."""
     sums = np.zeros(len(marks), np.uint64)
@@ -74,7 +79,7 @@ def shape_of(state: Microstate, classes: Array, directed: bool, choices: float =
     if len(signs):  # then the graph is fixed, and all nodes differ
         colors += _mixed(2 * np.arange(len(signs)) + (signs > 0), 6).sum()
     edges, log, is_certain, work = edges[~is_loop], log_relabellings(classes), True, 0
-    while len(np.unique(colors)) < len(colors):
+    while _distinct(colors) < len(colors):
         work += 1000 + len(colors) + len(edges)
         if choices < 0 or work > _MAX_WORK + 40 * len(classes):
             return Shape(max(log - log_relabellings(colors), 0), False, None)
@@ -93,7 +98,7 @@ def shape_of(state: Microstate, classes: Array, directed: bool, choices: float =
         else:
             finer = _mixed(colors + _around(colors, edges, directed))
             _, first, sizes = np.unique(colors, return_index=True, return_counts=True)
-            if len(np.unique(finer)) == len(first):
+            if _distinct(finer) == len(first):
                 cell = int((sizes > 1).argmax())
                 finer[first[cell]] ^= np.uint64(1)
                 log, is_certain, choices = log - math.log(sizes[cell]), False, choices - 1

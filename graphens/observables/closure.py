@@ -5,7 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, greater, lesser, lowest_bit, shift_right, wide
+from graphens.compiler.intrinsics import (
+    at,
+    count_bits,
+    greater,
+    lesser,
+    lowest_bit,
+    shift_right,
+    wide,
+)
 from graphens.compiler.jit import helper
 from graphens.compiler.vectors import LANES, matches_any
 from graphens.engine.state import State
@@ -81,9 +89,40 @@ def _closing_arcs(graph: Snapshot, tails: Array, heads: Array) -> Array:
 
 
 @helper
+def _dense_corners(graph: Snapshot) -> tuple[Array, Array]:
+    """By a row of bits for each node, in O(m n / 64)."""
+    n, width = graph.n, graph.n + 63 >> 6
+    rows = zeros(graph.arena, n * width, np.int64)
+    for e in range(graph.m):
+        u, v = wide(graph.edges[at(e), 0]), wide(graph.edges[at(e), 1])
+        rows[at(u * width + (v >> 6))] |= wide(u != v) << (v & 63)
+        rows[at(v * width + (u >> 6))] |= wide(u != v) << (u & 63)
+    closed, wedges = zeros(graph.arena, n, np.int64), zeros(graph.arena, n, np.int64)
+    for u in range(n):
+        q = 0
+        for word in range(width):
+            bits = rows[at(u * width + word)]
+            q += count_bits(bits)
+            while bits:
+                v, bits, common = 64 * word + lowest_bit(bits), bits & bits - 1, 0
+                if v > u:
+                    break
+                for k in range(width):
+                    common += count_bits(rows[at(u * width + k)] & rows[at(v * width + k)])
+                closed[at(u)] += common
+                closed[at(v)] += common
+        wedges[at(u)] = q * (q - 1) >> 1
+    for u in range(n):  # each triangle at u was met from both of its edges there
+        closed[at(u)] >>= 1
+    return closed, wedges
+
+
+@helper
 def corners(graph: Snapshot) -> tuple[Array, Array]:
     """For each node, its triangles and its pairs of neighbours, in O(m^1.5) at worst."""
     n = graph.n
+    if n * n <= 64 * graph.m:  # a row has no more words than a node has edges to follow
+        return _dense_corners(graph)
     tails, heads = upward_arcs(graph)
     starts, wedges = zeros(graph.arena, n + 1, np.int32), zeros(graph.arena, n, np.int64)
     for i in range(len(tails)):

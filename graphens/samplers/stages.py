@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from graphens.control import Control
+from graphens.samplers.families import with_shared_schedule
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import ChainSampler, Sampler
 from graphens.samplers.phases.choice import choose_phase, search_from
@@ -21,6 +22,12 @@ RunJobs = Callable[[Mapping[str, Callable[[Control], Any]]], list[Any]]
 
 def prepared(sampler: Sampler, request: Request | None = None) -> Sampler:
     """Ready to draw, for a caller that has one sampler and no `Runner`."""
+    if request in (None, Request()) and (shared := with_shared_schedule(sampler, _by_own_trials)):
+        return shared
+    return _by_own_trials(sampler, request)
+
+
+def _by_own_trials(sampler: Sampler, request: Request | None = None) -> Sampler:
     request = request or Request()
     started = find_phases({"": sampler.for_job(request.thin, None)})
     return tune(started, request)[""]

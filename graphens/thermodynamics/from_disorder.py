@@ -36,7 +36,7 @@ class _Allowed(Weight):
         return np.where(allowed, 0.0, -np.inf)
 
 
-def path_from_disorder(sampler: MetropolisSampler, runner: Runner) -> Path:
+def path_from_disorder(sampler: MetropolisSampler, runner: Runner, budget: int) -> Path:
     law, planned = sampler.law, sampler.dynamics
     setting, space, own = law.setting, law.space, law.own_factors
     users, extra = law.factors[len(own) :], []
@@ -58,7 +58,7 @@ def path_from_disorder(sampler: MetropolisSampler, runner: Runner) -> Path:
         if space.labeling == "vertex" and (space.loops or space.multi):
             extra = [VertexLabels()]
 
-    path = Path(sampler.starts[0], child(runner.seed, 2), runner)
+    path = Path(sampler.starts[0], child(runner.seed, 2), runner, budget)
     penalty = product_of(penalties) or _NoPenalty()
     path.impose(relaxed, penalty, _Allowed(penalty, product_of([*users, *extra])))
     if weight := product_of([*planned.factors[len(own) :], *extra]):

@@ -41,6 +41,9 @@ _COMMON, _RARE = 0.5, 0.05  # shares of one shape: that ends the path, and that 
 # In counting it: jobs, blocks of each for the error, and the least and the most draws of each.
 _JOBS, _BLOCKS, _DRAWS = 4, 8, (256, 8192)
 _CHEAP_STEPS = 2**22  # about a second, which is spent on rare defects whatever the error wanted
+# With fewer edges a path takes only seconds, and a few edits may lead to another shape.
+_MIN_EDGES = 200
+_ROUNDING = 1e-12  # the relative error of a sum in ln w
 _BURN_IN = 32  # draws, which span two healing times unless the budget is short
 
 
@@ -116,6 +119,23 @@ def _shares(
     return rows[:, 1].reshape(_BLOCKS, -1).mean(axis=1)
 
 
+def log_z_by_excitations(law: Law, state: Microstate, error: float) -> tuple[float, float] | None:
+    """And its error. None unless edges come and go, and nearly every graph has this one's shape.
+
+    Each excitation adds its probability to ln Z. Their sum is also the error, because the number of
+    each kind is only estimated. The weight must ignore the nodes' names.
+    """
+    if law.mu is None or law.setting.variables or law.space.multi or state.size < _MIN_EDGES:
+        return None
+    excitations = single_excitations(law, state)
+    number = float(excitations.numbers.sum())
+    if excitations.has_cheap_edits or number > error / 2:
+        return None
+    shape = shape_of(state, node_classes(law), law.space.directed, choices=0)
+    log = law.log_weight(state) + shape.log_labellings + number
+    return (log, number + _ROUNDING * abs(log)) if shape.is_certain else None
+
+
 def log_z_from_order(
     law: Law,
     dynamics: Dynamics,
@@ -134,7 +154,7 @@ def log_z_from_order(
     healing, seed = healing_time(law, start.size), child(runner.seed, 1000 + number)
     # Sixteen draws in a healing time, and at least a sweep between them.
     thin = max(min(healing // 16, budget // 20_000), start.size, 16)
-    path, share = Path(start, seed, runner), 0.0
+    path, share = Path(start, seed, runner, budget), 0.0
 
     def visit(power: float) -> tuple[Intermediate, Array]:
         nonlocal share

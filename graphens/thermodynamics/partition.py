@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -29,7 +29,8 @@ from graphens.samplers.phases.search import Phase, PhaseSearch, search_phases, w
 from graphens.samplers.planning.chain_plan import planned
 from graphens.thermodynamics.counting import log_count
 from graphens.thermodynamics.from_disorder import path_from_disorder
-from graphens.thermodynamics.from_order import log_z_from_order
+from graphens.thermodynamics.from_order import log_z_by_excitations, log_z_from_order
+from graphens.thermodynamics.mean_field import Approximation, approximation, log_z_by_mean_field
 from graphens.thermodynamics.stepping_stones import integrated
 
 _MAX_EDGES_TO_COOL = 50_000  # a path takes some thousand sweeps, which here is already minutes
@@ -82,11 +83,12 @@ def log_partition(
     graphs with loops and multi-edges. Otherwise a path leads from an ensemble that has a closed
     form, by slowly forbidding loops, repeats and zeros and then turning on the weight. Simple
     graphs with fixed degrees are counted faster, by importance sampling, if they are small or
-    sparse. The cost grows as 1 / error².
+    sparse. So is a phase that is close to G(n, p), as under weak couplings of subgraph counts. The
+    cost grows as 1 / error². A notice says at once if a path would far exceed `max_steps`.
 
     Where the weight has several `phases`, Z is the sum over them, and the path to an ordered one
-    starts at its own end. The result is never below the weight of a graph that was found. For
-    quenched spins or signs it is the mean of ln Z over 32 graphs.
+    starts at its own end. It needs none if its excitations are rare. The result is never below the
+    weight of a graph that was found. For quenched spins or signs it is the mean over 32 graphs.
 
     References
     ----------
@@ -182,6 +184,7 @@ class Scales:
     sampler: MetropolisSampler
     runner: Runner
     budget: int
+    _mean_fields: dict[int, Approximation | None] = field(default_factory=dict)
 
     @cached_property
     def search(self) -> PhaseSearch:
@@ -212,7 +215,7 @@ class Scales:
             ways = [self._from_order]
         elif phase.name != DISORDERED:  # the usual start has itself led to order
             ways.reverse()
-        for way in ways:
+        for way in [self._by_excitations, self._by_mean_field, *ways]:
             found = way(phase, error, number)
             slack = 1 + 5 * found.error if found else 0
             if found and phase.low - slack <= found.mean <= phase.high + slack:
@@ -235,6 +238,32 @@ class Scales:
         how = f"ln Z of {phase.name} is the middle of two bounds, and its error reaches to them."
         return derived(self._made(how), phase.low + width, width)
 
+    def mean_field(self, number: int) -> Approximation | None:
+        """Of the phase with this number. Slow trial runs may show two modes in one phase."""
+        state = self.search.phases[number].state
+        if state is None or self.search.slow or not self.sampler.seeks_phases:
+            return None
+        if number not in self._mean_fields:
+            job = partial(approximation, self.sampler.law, state)
+            (found,) = self.runner.run({f"mean field {number}": job})
+            self._mean_fields[number] = found and Approximation(*found)
+        return self._mean_fields[number]
+
+    def _by_mean_field(self, phase: Phase, error: float, number: int) -> Estimate | None:
+        if not (found := self.mean_field(number)):
+            return None
+        law, goal = self.sampler.law, (error, self.budget)
+        log, variance = log_z_by_mean_field(law, found, goal, self.runner, number)
+        how = f"ln Z of {phase.name} was found by importance sampling with independent edges."
+        return derived(self._made(how), log, math.sqrt(variance))
+
+    def _by_excitations(self, phase: Phase, error: float, number: int) -> Estimate | None:
+        if phase.state is None or not (self.sampler.seeks_phases and self.search.is_symmetric):
+            return None
+        found = log_z_by_excitations(self.sampler.law, phase.state, error)
+        how = f"ln Z of {phase.name} is that of one shape and its excitations, which are rare."
+        return derived(self._made(how), *found) if found else None
+
     def _from_disorder(self, phase: Phase, error: float, number: int) -> Estimate | None:
         law, runner = self.sampler.law, self.runner
         if len(self.search.phases) == 1 and (log := exact_log_z(self.ensemble)) is not None:
@@ -243,7 +272,7 @@ class Scales:
             counted = counted[0] + law.log_arrangements, counted[1]
             how = f"We counted by sequential importance sampling{cited('importance_counting')}."
             return derived(provenance_of(self.ensemble, None, runner.seed).saying(how), *counted)
-        known, path = log_unweighted(law), path_from_disorder(self.sampler, runner)
+        known, path = log_unweighted(law), path_from_disorder(self.sampler, runner, self.budget)
         if not path.is_sound:
             return None
         log, variance = integrated(path.intermediates, error, self.budget, runner, 0)

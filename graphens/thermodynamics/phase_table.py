@@ -27,6 +27,7 @@ from graphens.results.provenance import Result
 from graphens.results.saving import Savable
 from graphens.rng.seeds import Seed, child
 from graphens.samplers.kinds.sampler import Sampler
+from graphens.thermodynamics.mean_field import mean_field_sampler
 from graphens.thermodynamics.partition import Scales, checked_for_z, default_chain
 
 _ROUGHLY = 0.2  # the error in the ln Z of a phase that is shown to be negligible
@@ -195,7 +196,7 @@ def phases(
 
         \langle f \rangle = \sum_k \frac{Z_k}{Z} \langle f \rangle_k.
 
-    Each ln Z comes from stepping stones, as in `log_partition`.
+    Each ln Z is found as in `log_partition`.
 
     References
     ----------
@@ -243,15 +244,21 @@ def _runs(scales: Scales, plan: Plan) -> dict[int, Run]:
     """By the number of the phase."""
     search, runner, ensemble = scales.search, scales.runner, scales.ensemble
     samplers: dict[str, Sampler] = {"0": ensemble.planned_sampler}
+    ready: dict[int, Sampler] = {}
     if len(search.phases) > 1:
         samplers = {}
         for k, phase in enumerate(search.phases):
-            if phase.state is not None:
+            if phase.state is None:
+                continue
+            found = scales.mean_field(k)
+            if own := found and mean_field_sampler(ensemble.law, found, phase.state):
+                ready[k] = own
+            else:
                 chain = scales.chain_in(phase).started_at((phase.state,), phase.name)
                 chain = chain.in_ordered_phase() if search.is_symmetric else chain
                 # Only the first phase is the disordered one, in which a chain has to move.
                 samplers[str(k)] = replace(chain, may_freeze=False, may_stand_still=k > 0)
-    ready = dict(zip(map(int, samplers), prepared_together(samplers, plan, runner)))
+    ready |= dict(zip(map(int, samplers), prepared_together(samplers, plan, runner)))
     runs = {}
     for k, sampler in ready.items():
         seed = child(runner.seed, 2000 + k)

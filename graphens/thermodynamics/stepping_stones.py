@@ -13,6 +13,7 @@ from graphens.chains.dynamics import ONLY_ZEROS, Dynamics
 from graphens.chains.metropolis import Metropolis
 from graphens.chains.powers import Power
 from graphens.control import Control, Variables
+from graphens.errors import warn
 from graphens.graph.configuration import Microstate
 from graphens.jobs.workers import Runner
 from graphens.rng.generator import new_rng
@@ -32,6 +33,8 @@ _SIFTED = 50  # allowed graphs, which give their share to a seventh: enough to p
 _MAX_INTERMEDIATES = 2000  # each costs a pilot run
 # An intermediate's draws are averaged in bins, which are enough to show their autocorrelation.
 _BINS, _MIN_DRAWS = 256, 1024
+# The user is told of a path that exceeds the budget so many times, and also takes minutes.
+_OVERRUN, _LONG_PATH, _STEPS_PER_MINUTE = 2, 2 * 10**9, 10**9
 _DRAW_COST = 20  # in steps: about what evaluating a small graph costs
 
 
@@ -98,7 +101,10 @@ def _spread_of_ratio(logs: Array) -> float:
 class Path:
     """Places intermediate distributions in turn, each by a short run on the one before."""
 
-    def __init__(self, state: Microstate, seed: np.random.SeedSequence, runner: Runner) -> None:
+    def __init__(
+        self, state: Microstate, seed: np.random.SeedSequence, runner: Runner, budget: int
+    ) -> None:
+        self._patience = max(_OVERRUN * budget, _LONG_PATH)
         self.intermediates: list[Intermediate] = []
         self.state, self._seed, self._runner = state, seed, runner
         self.is_sound = True  # until a chain fails to mix, or jumps to another phase
@@ -123,10 +129,22 @@ class Path:
             step = min(step_from(power, logs), end - power)
             if not (step and self.is_sound):
                 return intermediate, logs, power
+            if last is None:  # towards an ordered end, the power has at least to double
+                self._announce_cost((end - power if end < math.inf else power) / step, intermediate)
             self._add(intermediate, Power(weight, step), logs * step)
             if step == end - power:
                 return intermediate, logs, end
             power, last = power + step, (logs, step)
+
+    def _announce_cost(self, count: float, first: Intermediate) -> None:
+        steps = count * (_PILOT_DRAWS + _MIN_DRAWS) * first.thin
+        if steps > self._patience:
+            warn(
+                f"the path to ln Z needs about {count:.0f} intermediate distributions and "
+                f"{steps:.0e} moves, whatever the error. That takes at least "
+                f"{steps / _STEPS_PER_MINUTE:.0f} minutes on one core. Use a smaller ensemble, or "
+                "give checkpoint= so that the run can be resumed"
+            )
 
     def raise_power(self, dynamics: Dynamics, weight: Weight) -> None:
         """From `weight` to the power 0, which has only its zeros, to the power 1."""

@@ -25,9 +25,10 @@ class Connected(Weight):
 
     Notes
     -----
-    A step searches from both ends of a removed edge until the searches meet or one runs dry.
-    That visits about √n nodes in a random graph, or the smaller part if the edge was a bridge.
-    It approaches n only in graphs close to a tree or a ring.
+    Where many graphs without the constraint are connected, the others are rejected. Otherwise a
+    step of a chain searches from both ends of a removed edge, until the searches meet or one runs
+    dry. That visits about √n nodes. On a large graph the search stops after a few nodes, if trial
+    runs show that larger parts seldom break off. Each draw is then checked as a whole.
 
     Examples
     --------
@@ -68,8 +69,28 @@ class Connected(Weight):
         return "the requirement that the graph is connected"
 
 
+class NoSmallComponent(Connected):
+    """It allows all connected graphs and a few others, and a step needs only a short search."""
+
+    def __init__(self, least_size: int) -> None:
+        self.least_size = least_size
+
+    def batch_log_weights(self, batch: Batch) -> Array:
+        logs = super().batch_log_weights(batch)
+        for i in np.flatnonzero(logs).tolist():
+            from scipy.sparse.csgraph import connected_components
+
+            labels = connected_components(batch[i].to_scipy(), directed=False)[1]
+            logs[i] = 0.0 if np.bincount(labels).min() >= self.least_size else -np.inf
+        return logs
+
+    def for_chain(self, setting: Setting) -> Weight:
+        return _Search(setting.space.n, self.least_size)
+
+
 class Searching(Weight):
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, enough: int | None = None) -> None:
+        self.enough = enough or n + 1  # nodes, at which a search ends as if it had met the other
         self.visited = np.zeros(n, np.int64)  # the mark of the last search that came to each node
         self.queues, self.clock = np.zeros((2, n + 1), np.int32), np.zeros(1, np.int64)
 
@@ -81,6 +102,8 @@ class Searching(Weight):
         self.queues[1, 0], self.visited[v] = v, mark + 1
         side, head, tail, other_head, other_tail = 0, 0, 1, 0, 1
         while head < tail:
+            if tail >= self.enough:  # and the other queue is no shorter
+                return side, 0
             for w in graph.neighbors(self.queues[side, at(head)]):
                 found = self.visited[at(w)]
                 if found == mark + 1 - side:
@@ -100,8 +123,8 @@ class Searching(Weight):
 
 
 class _Search(Searching):
-    def __init__(self, n: int) -> None:
-        super().__init__(n)
+    def __init__(self, n: int, enough: int | None = None) -> None:
+        super().__init__(n, enough)
         # For each end of the edit, a label that ends known to be connected share.
         self.parts = np.zeros(2 * MAX_ENDS, np.int64)
 

@@ -24,6 +24,7 @@ from graphens.observables.statistic import Statistic
 from graphens.observables.words import statistic_in_words
 from graphens.weights.base import Forbids
 from graphens.weights.changes.by_components import COUNT, LARGEST, ByComponents
+from graphens.weights.changes.by_counts import by_running_counts
 from graphens.weights.changes.by_modularity import ByModularity
 from graphens.weights.changes.by_value import ByValue
 from graphens.weights.changes.of_spins import SpinChanges
@@ -56,8 +57,9 @@ class Tilt(Weight):
 
         W(G) = e^{\theta t(G)},
 
-    and W is 0 where t is NaN. A step costs the statistic's ``change`` if it has one, and else its
-    whole ``value``.
+    and W is 0 where t is NaN. A step costs the statistic's ``change`` if it has one. The
+    largest degree, transitivity, clustering, assortativity, reciprocity, modularity and components
+    follow from running counts. For any other statistic a step costs its whole ``value``.
 
     References
     ----------
@@ -159,7 +161,8 @@ class Tilt(Weight):
         if isinstance(statistic, Modularity) and not is_users(statistic):
             return ByModularity(statistic, self.theta)
         if not statistic.has_every_change(setting):
-            return ByValue(statistic, self.theta, self.batch_values, setting)
+            counted = by_running_counts(statistic, self.theta, setting)
+            return counted or ByValue(statistic, self.theta, self.batch_values, setting)
         by_edge = _ByPair if statistic.reads_no_edges else _ByChange
         edges = _NoEdges() if setting.is_fixed else by_edge(statistic, self.theta)
         is_read = setting.variables and any(statistic.reads_variables)

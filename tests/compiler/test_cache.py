@@ -65,7 +65,7 @@ def test_only_a_change_of_compiled_code_compiles_again(run, package):
     assert not list(package.rglob("*.bin"))
 
     snapshot = package / "graphens/observables/snapshot.py"
-    edit(package / "graphens/plot/style.py", "\nimport ", "\nUNUSED = 1\nimport ")
+    edit(package / "graphens/plot/style.py", "\nfrom typing ", "\nUNUSED = 1\nfrom typing ")
     edit(package / "graphens/moves/t_move.py", "new_u + new_v", "new_v + new_u")
     edit(snapshot, "\nimport numpy", "\n# A comment, which moves every line.\nimport numpy")
     assert run(TWO_STARS, package) == [1, []]
@@ -78,7 +78,7 @@ def test_only_a_change_of_compiled_code_compiles_again(run, package):
 @pytest.mark.slow
 def test_damaged_entries_are_compiled_again(run):
     run(TWO_STARS)
-    first, second = (next(run.folder.glob(f"*{name}*")) for name in ("evaluate", "_bind-*two"))
+    first, second = (next(run.folder.glob(f"*{name}*")) for name in ("evaluate", "_bind-*TwoStars"))
     second.write_bytes(first.read_bytes())  # sound, but under another name
     first.write_bytes(first.read_bytes()[:-100])
     result, compiled = run(TWO_STARS)

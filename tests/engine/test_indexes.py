@@ -17,6 +17,7 @@ from graphens.engine.indexes.listed_pairs import ListedPairs
 from graphens.engine.indexes.neighbors import count_in_both
 from graphens.engine.indexes.node_lines import NodeLines
 from graphens.engine.indexes.tag_table import TagTable
+from graphens.graph.configuration import Microstate
 
 pytestmark = pytest.mark.usefixtures("shared_loop")
 
@@ -109,7 +110,7 @@ def test_a_crowded_table_is_built_anew_with_another_factor(monkeypatch):
 
     growing = with_triangles(70, 1.5)
     growing.metropolis_sampler = replace(
-        growing.metropolis_sampler, starts=(growing.template.edges,)
+        growing.metropolis_sampler, starts=(Microstate(growing.template.edges),)
     )
     assert growing.chain()._kernel.state.pairs.factor == 2
     assert assert_same_chain(growing, TagTable, monkeypatch)._kernel.state.pairs.factor != 2

@@ -16,7 +16,8 @@ def panels(count: int = 1) -> tuple[Figure, Any]:
 def finish(script: str, figure: Figure, rows: list[Row]) -> None:
     """Write the figure beside its script, print the comparisons, and assert that all agree."""
     for ax in figure.axes:
-        ax.legend(frameon=False)
+        if ax.get_legend_handles_labels()[0]:  # a colour bar has none
+            ax.legend(frameon=False)
     figure.savefig(Path(script).with_suffix(".png"), dpi=100, metadata={"Software": None})
     for row in rows:
         print(f"{row.check}: {row.result} (theory: {row.exact})")

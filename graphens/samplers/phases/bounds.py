@@ -9,7 +9,7 @@ from graphens.arguments import Array
 from graphens.direct.given_degrees.matching import StubMatching
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
-from graphens.graph.labeling import edge_marks, log_labeling
+from graphens.graph.labeling import common_count, edge_marks, log_labeling
 from graphens.laws import closed_forms
 from graphens.laws.law import Law
 from graphens.laws.state_symmetry import state_symmetry
@@ -112,7 +112,7 @@ def upper_by_defects(law: Law, classes: Array, anchor: Microstate, draws: Batch)
         states = (symmetry.canonical(state)[0] for state in draws.configurations())
         draws, labellings = Batch.of_states(law.template, *states), labellings + log_copies
     own = edge_marks(anchor.edges, space.directed)
-    shared = np.array([np.isin(edge_marks(g.edges, space.directed), own).sum() for g in draws])
+    shared = np.array([common_count(edge_marks(g.edges, space.directed), own) for g in draws])
     free = space.n_pairs if space.multi else space.n_pairs - len(anchor.edges)
     defects = _log_spin_defects(law, [anchor.spins, anchor.signs], draws)
     kinds = (len(anchor.edges) - shared, len(anchor.edges)), (draws.sizes - shared, free)

@@ -23,6 +23,7 @@ from graphens.samplers.phases.search import (
 
 # A slow mode is to be sampled for a hundred times as long as it took to relax, within limits.
 _SLOW_SHARE, _MAX_SLOW_TIME = 1 / 16, 20_000
+_MANY_EDGES = 5000  # in a disordered phase, whose ln w then varies by far more than one edit costs
 _EXTRAPOLATED = " (in the phase search, the weights of large patterns were extrapolated)"
 
 
@@ -112,8 +113,10 @@ def search_from(
     )
     if len(found.phases) == 1 and not found.has_agreement:  # bounds ruled out every ordered state
         return found
-    state = chosen_phase(found).state
+    state, name = chosen_phase(found).state, chosen_phase(found).name
     assert state is not None
+    if name == DISORDERED and state.size > _MANY_EDGES:  # its edges move, and hide any one edit
+        return found
     return found._replace(defects=defects(sampler.dynamics, state, control))
 
 

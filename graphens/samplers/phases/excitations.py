@@ -33,6 +33,7 @@ class Excitations(NamedTuple):
     costs: Array  # in ln w
     numbers: Array  # of each kind, in a state at equilibrium
     lifetime: float  # in steps
+    has_cheap_edits: bool = False  # which are left out here
 
     def looks(self, draws: int, thin: int) -> float:
         """How many of these draws are independent, for something that lasts `lifetime`."""
@@ -64,7 +65,8 @@ def single_excitations(law: Law, state: Microstate, power: float = 1.0) -> Excit
     kept = np.flatnonzero((costs >= _LEAST_COST) & (costs < np.inf))
     states = Batch.of_states(law.template, state, *(edits[k][0] for k in kept))
     numbers = counts[kept] * np.exp(-np.logaddexp(0, costs[kept]))
-    return Excitations(states, costs[kept], numbers, max(healing_time(law, state.size), 1))
+    lifetime = max(healing_time(law, state.size), 1)
+    return Excitations(states, costs[kept], numbers, lifetime, not (costs >= _LEAST_COST).all())
 
 
 def _typical(kinds: Array, most: int, rng: np.random.Generator) -> list[tuple[int, float]]:

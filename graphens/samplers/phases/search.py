@@ -23,7 +23,7 @@ from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
 from graphens.laws.law import Law
 from graphens.laws.state_symmetry import state_symmetry
-from graphens.laws.symmetry import node_classes
+from graphens.laws.symmetry import log_relabellings, node_classes
 from graphens.moves.arc_reversal import ArcReversal
 from graphens.samplers.phases import bounds
 from graphens.samplers.phases.bounds import NEGLIGIBLE
@@ -41,6 +41,9 @@ _DRAWS, _FIRST_SWEEPS = 8, 4
 # Runs are weighed from the first of these on, and given up at the second: (sweeps, steps).
 _PATIENCE, _BUDGET = (16, 2**14), (256, 2**22)
 _BRIEF_SHARE = 1 / 32  # of the budget's steps, where tempering will cross the barrier anyway
+# A ratio and a difference of edges. The barrier between such phases grows with that difference, so
+# runs that have not crossed it at once will hardly ever do so.
+_FAR_APART = 4, 2000
 _SLOW_SWEEPS = 64  # a run that takes longer to meet another shows a slow mode
 # Graphs that are held and run. A stage on the smaller takes about a second, on the larger a minute.
 _MOST_EDGES, _MOST_EDGES_THOROUGHLY = 10**5, 10**6
@@ -50,8 +53,9 @@ _COOLING = 4.0  # the power of the weight in a greedy ascent, which looks beyond
 _LOOSE, _POWERS, _SWEEPS_PER_POWER = 5, 8, 32
 _HEATING = 64, 1, 25  # from this power to that in so many, each a sixth below the last
 # In counting the labellings of a draw. A sparse graph has thousands of small parts that look alike,
-# and telling them all apart takes far longer than its chain.
-_FEW_CHOICES = 32
+# and telling them all apart takes far longer than its chain. Beyond so many edges none is made,
+# and labellings are counted only if they could raise the lower bound.
+_FEW_CHOICES, _FEW_EDGES = 32, 5000
 # In standard deviations: a mean that moves less between stages has settled. Eight draws give the
 # difference of two means an error of 0.5.
 _SETTLED_DRIFT = 1.5
@@ -202,12 +206,18 @@ class _Search:
     def weigh(self, run: _Run) -> Phase:
         law, draws, is_first = self.law, self.batch(run.draws), run is self.first
         m, best = round(draws.sizes.mean()), run.draws[int(run.rows[:, -1].argmax())]
-        low = bounds.lower_by_graph(law, self.classes, best, self.is_symmetric, _FEW_CHOICES)
+        has_jensen = not (law.setting.degrees or law.setting.is_fixed)
+        has_jensen &= is_first or bool(law.own_factors)
+        jensen = bounds.lower_by_jensen(law, m) if has_jensen else -math.inf
+        low = float(run.rows[:, -1].max())
+        if best.size <= _FEW_EDGES or low + log_relabellings(self.classes) > jensen:
+            choices = _FEW_CHOICES if best.size <= _FEW_EDGES else 0
+            low = bounds.lower_by_graph(law, self.classes, best, self.is_symmetric, choices)
         if run.is_settled and not is_first:
             low = max(low, bounds.lower_by_graph(law, self.classes, run.anchor, self.is_symmetric))
         sure = low if self.is_symmetric else float(run.rows[:, -1].max())
-        if not (law.setting.degrees or law.setting.is_fixed) and (is_first or law.own_factors):
-            low = max(low, bounds.lower_by_jensen(law, m))
+        if has_jensen:
+            low = max(low, jensen)
         elif is_first and self.has_path:
             if self.unweighted_mean is None:
                 self.unweighted_mean = bounds.at_least(self.tilts(run.state, np.zeros(1), 16)[0])
@@ -320,6 +330,13 @@ class _Search:
                 if sweeps > _SLOW_SWEEPS:
                     self.slow = [met.state, before[run]], sweeps * self.sweep
 
+    def are_far_apart(self) -> bool:
+        """Whether two runs are left, which have settled at very different numbers of edges."""
+        if len(self.running) != 2 or not all(run.is_settled for run in self.running):
+            return False
+        fewer, more = sorted(run.state.size for run in self.running)
+        return more >= max(_FAR_APART[0] * fewer, fewer + _FAR_APART[1])
+
     def drop_negligible(self, is_last: bool) -> None:
         for run in self.running:
             run.weighed = self.weigh(run) if run.is_settled or is_last else None
@@ -397,6 +414,7 @@ def search_phases(
         steps = sweeps * search.sweep
         is_left = is_brief and len(search.running) + len(search.ended) <= 2
         is_last = sweeps >= _BUDGET[0] and steps >= _BUDGET[1] * (_BRIEF_SHARE if is_left else 1)
+        is_last |= is_thorough and sweeps >= _SLOW_SWEEPS and search.are_far_apart()
         is_due = sweeps >= _PATIENCE[0] and steps >= _PATIENCE[1] and not is_thorough
         if len(search.running) + len(search.ended) > 1 and (
             is_last or is_due or len(search.running) == 1

@@ -15,6 +15,7 @@ from graphens.graph.configuration import Microstate
 from graphens.laws.coupling import couples_edges
 from graphens.laws.disorder import is_glass
 from graphens.laws.law import Law
+from graphens.laws.weak_coupling import weak_coupling
 from graphens.laws.words import kept_by_moves
 from graphens.moves import Handover, TriadToggle, TriangleReversal, XMove
 from graphens.moves.clusters import GlobalFlip
@@ -39,12 +40,13 @@ from graphens.samplers.planning.spin_moves import with_spin_moves, with_tuned_cl
 from graphens.samplers.running.trials import trial_chain
 from graphens.samplers.starts.first_graph import find_start
 from graphens.weights.base import Forbids
-from graphens.weights.questions import runs_users_change
+from graphens.weights.questions import as_tilts, runs_users_change
 from graphens.weights.tilt import Tilt
 from graphens.weights.weight import Weight
 
 # On fewer nodes a uniform pair closes a triangle often enough.
 _MIN_NODES_FOR_TRIADS = 24
+_MIN_NODES_FOR_DENSE = 100  # on fewer, lists of neighbours are short at any density
 # Up to this many edges, a chain that keeps two-way partners tries detours.
 _FEW_EDGES = 64
 # Each swap moves two edges, so an edge stays put for so many sweeps with the probability e^-24.
@@ -86,6 +88,9 @@ def metropolis(law: Law) -> MetropolisSampler:
         # Reversals need each arc's row in the index, which slows every step.
         # `planned` keeps them, since files of format 1 are recognised by its chain.
         sampler = replace(sampler, dynamics=replace(sampler.dynamics, moves=_DYAD_SWAPS[:1]))
+    if _has_many_open_triads(law):  # their move needs lists of neighbours, which slow every step
+        moves = tuple(x for x in sampler.dynamics.moves if not isinstance(x[0], TriadToggle))
+        sampler = replace(sampler, dynamics=replace(sampler.dynamics, moves=moves))
     if not law.setting.degrees or _is_observed(law, sampler.starts[0]) or sampler.is_single_graph:
         return sampler
     dynamics = replace(sampler.dynamics, power=ONLY_ZEROS)
@@ -96,6 +101,16 @@ def metropolis(law: Law) -> MetropolisSampler:
     chain.advance(math.ceil(_SHUFFLING_SWEEPS * chain.sweep / (1 - density) ** 2))
     words = sampler.start.replace(_BUILT, "a shuffled graph")
     return replace(sampler, starts=(chain.configuration, *sampler.starts[1:]), start=words)
+
+
+def _has_many_open_triads(law: Law) -> bool:
+    """Whether a uniform pair has a common neighbour on average, so that it closes triangles."""
+    if law.mu is None or law.moves or law.space.n < _MIN_NODES_FOR_DENSE or not law.weight:
+        return False
+    if any(isinstance(term, Weight) or theta < 0 for term, theta in as_tilts(law.weight)):
+        return False  # it may thin the graph out
+    density = min(law.unweighted_edges, law.setting.max_edges) / law.space.n_pairs
+    return law.space.n * density**2 >= 1
 
 
 def _is_observed(law: Law, start: Microstate) -> bool:
@@ -135,7 +150,8 @@ def _sampler(
     diagnostics: list[str] | None = None,
     **more: Any,
 ) -> MetropolisSampler:
-    if dynamics.cluster_share:
+    is_weak = bool(weak_coupling(law, law.factors))  # then there is one phase, and no large cluster
+    if dynamics.cluster_share and not is_weak:
         aligned = law.aligned(start.edges)
         dynamics = with_tuned_clusters(dynamics, aligned if law.allows(aligned) else start)
     starts = [start, *(far_starts(dynamics, start) if dynamics.detours else [])]
@@ -153,7 +169,7 @@ def _sampler(
         starts=tuple(starts),
         start=f"{words} and at graphs far from it" if len(starts) > 1 else words,
         is_single_graph=law.is_single_graph,
-        seeks_phases=couples_edges(law) and not is_glass(law),
+        seeks_phases=couples_edges(law) and not (is_glass(law) or is_weak),
         may_freeze=bool(may_freeze),
         diagnostics=() if law.is_single_graph else tuple(diagnostics or ()),
         **more,

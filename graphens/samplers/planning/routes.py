@@ -23,6 +23,7 @@ from graphens.samplers.kinds.shuffled_spins import ShuffledSpins
 from graphens.samplers.kinds.switching import SwitchingSampler
 from graphens.samplers.kinds.trades import TradeSampler, beat_x_moves, best_side
 from graphens.samplers.planning.chain_plan import metropolis, planned
+from graphens.samplers.planning.constraints import rejection_for
 from graphens.samplers.planning.default_moves import triangle_moves
 from graphens.samplers.starts.first_graph import repaired_matching
 
@@ -166,6 +167,14 @@ def curveball_trades(law: Law) -> Sampler | None:
     )
 
 
+def rejection(law: Law) -> Sampler | None:
+    """Constraints that many graphs meet of their own accord."""
+    if not (found := rejection_for(law, sampler_for)):
+        return None
+    mapping, inner = found
+    return mapped(mapping, lambda _: inner)
+
+
 def default_chain(law: Law) -> Sampler:
     """The Metropolis loop. Averages by X-moves alone take the edges in turn."""
     # Without a weight the burn-in is itself the shuffle that makes a start typical.
@@ -190,6 +199,7 @@ RULES: list[tuple[type, Rule]] = [
     (Law, complement),
     (Law, mended_start),
     (Law, curveball_trades),
+    (Law, rejection),
     (Law, default_chain),
 ]
 

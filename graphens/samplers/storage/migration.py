@@ -24,6 +24,7 @@ from graphens.laws.words import as_released, kept_by_moves
 from graphens.observables.lookup import AnyObservable
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
+from graphens.samplers.kinds.rejection import Rejection
 from graphens.samplers.kinds.sampler import ChainSampler, Sampler
 from graphens.samplers.model import Model, graphs_from
 from graphens.samplers.phases.planting import log_weight_or_nan
@@ -50,13 +51,15 @@ def _released(model: Model) -> Sampler:
     """Its sampler, without the rules that those releases lacked."""
 
     def of(law: Any, sampler: Sampler) -> Sampler:
-        if sampler.rule != "switchings" and getattr(sampler, "start", "") != routes.REPAIRED:
+        rejects = [isinstance(mapping, Rejection) for mapping in sampler.maps]
+        is_new = sampler.rule == "switchings" or getattr(sampler, "start", "") == routes.REPAIRED
+        if not (is_new or any(rejects)):
             return sampler
-        if sampler.maps:
+        if sampler.maps and not rejects[-1]:
             return routes.mapped(
                 sampler.maps[-1], lambda inner: of(inner, routes.sampler_for(inner))
             )
-        return routes.sampler_for(law, without=[routes.switchings, routes.mended_start])
+        return routes.sampler_for(law, [routes.switchings, routes.mended_start, routes.rejection])
 
     return of(model.law, model.planned_sampler)
 

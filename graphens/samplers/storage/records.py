@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from graphens import moves
@@ -22,11 +23,13 @@ from graphens.samplers.kinds.complement import Complement
 from graphens.samplers.kinds.edge_values import Permutation, ValueSampler
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.quenched import QuenchedSampler
+from graphens.samplers.kinds.rejection import Rejection
 from graphens.samplers.kinds.relabelling import Relabelling
 from graphens.samplers.kinds.sampler import ChainSampler, Sampler
 from graphens.samplers.kinds.trades import TradeSampler
 from graphens.samplers.planning import routes
 from graphens.samplers.planning.chain_plan import dynamics_for
+from graphens.samplers.planning.constraints import LEAST_SIZES
 from graphens.samplers.planning.irreducibility import with_detours
 
 # All names here, and those of the exact rules, are part of the file format.
@@ -45,6 +48,7 @@ _MAPS: dict[str, Any] = {
     "complement": Complement,
     "permutation": Permutation,
     "relabelling": Relabelling,
+    **{Rejection.name_for(k): partial(Rejection, least_size=k) for k in (0, *LEAST_SIZES)},
 }
 _MOVES: dict[str, Callable[[Law, int], Any]] = {
     "Rotation": lambda law, size: Rotation(size),

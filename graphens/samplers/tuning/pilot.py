@@ -17,17 +17,15 @@ from graphens.chains.markov import MarkovChain
 from graphens.control import Control, Variables
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
+from graphens.graph.labeling import common_count, edge_marks
 from graphens.rng.seeds import PILOT_SEED
 from graphens.samplers.running.probes import SCALARS, SKETCH, order_parameters, probes
 from graphens.samplers.running.streams import trace
-from graphens.space import FixedDegrees
 
 # A round records as many probes as this many steps allow, but few for a short job.
 _ROUND_STEPS, FEW_DRAWS, MOST_DRAWS = 2**21, 64, 256
 # In spacings. Neighbouring draws then have the correlation 0.5, which a short round can measure.
 _SHORT_ENOUGH = 3.0
-# The share of swaps that may fail while the formula for a shuffle still holds to a tenth.
-_MAX_FAILING = 0.1
 # An ordered phase is one in which all but the sketch has mixed in so many rounds, and steps.
 _ORDERED_ROUNDS, _ORDERED_STEPS = 3, 2**21
 _LEAST_DRAWS = 32  # in a round; fewer give no correlation time
@@ -37,10 +35,13 @@ _PATIENCE, _MOST_PATIENCE = (20_000, 3 * 10**7), (200, 10**8)
 # An average needs draws no further apart than (sweeps, correlation times in the whole chain), as
 # 400 times give its error to 5%. A chain with costly steps settles for the second.
 _ENOUGH, _ENOUGH_IF_COSTLY = (10, 400), (1, 150)
-_SURE = 10  # minus the log of the probability that some edge of the start has never moved
+SURE = 10  # minus the log of the probability that some edge of the start has never moved
+# From this sweep on, one look at the edges gives their correlation to a per cent. It is taken after
+# so many sweeps, and the first spacing is where it falls to e^-1.2, up to a limit in sweeps.
+LARGE_SWEEP, _SETTLING_SWEEPS, _EDGE_TIMES, _WIDEST_GUESS = 10**4, 4, 1.2, 8
 _COARSE_SPACING = 2**9  # the first one, where some moves are rare
 # Correlation falls to e^-2 between the draws of an average, and to e^-6 between samples.
-TIMES_PER_DRAW, _TIMES_PER_SAMPLE = 2, 6
+TIMES_PER_DRAW, TIMES_PER_SAMPLE = 2, 6
 
 
 class Mixing(NamedTuple):
@@ -60,7 +61,7 @@ class Mixing(NamedTuple):
         """
         burn_in = math.ceil(min(self.steps, settling * self.time)) if self.mixed else self.steps
         if draws is None:
-            return burn_in, math.ceil(_TIMES_PER_SAMPLE * self.time)
+            return burn_in, math.ceil(TIMES_PER_SAMPLE * self.time)
         # Error bars allow for correlation, so a slow chain need only last a few hundred times.
         sweeps, times = _ENOUGH_IF_COSTLY if is_costly else _ENOUGH
         enough = max(sweeps * self.sweep, times * self.time / draws)
@@ -69,22 +70,7 @@ class Mixing(NamedTuple):
 
 def renewal(mixing: Mixing) -> int:
     """The steps after which the first sample has none of its start's edges, but once in e^10."""
-    return math.ceil((math.log(mixing.sweep) + _SURE - _TIMES_PER_SAMPLE) * mixing.time)
-
-
-def sparse_mixing(degrees: FixedDegrees) -> Mixing | None:
-    """For unweighted X-moves on degrees so small that nearly every move succeeds: no pilot.
-
-    The chain is then a shuffle of ends by transpositions, in which each step renews two edges. By
-    the first sample, the probability that any edge of the start has never moved is e^-10.
-    """
-    m, largest = int(degrees.total.sum()) // 2, int(degrees.total.max(initial=0))
-    failing = 2 * (largest + 1) ** 2 / max(m, 1)  # at most, for any one edge
-    if failing > _MAX_FAILING:
-        return None
-    time = m / 2 / (1 - failing)
-    mixing = Mixing(0, time, m, True, True)
-    return mixing._replace(steps=renewal(mixing))
+    return math.ceil((math.log(mixing.sweep) + SURE - TIMES_PER_SAMPLE) * mixing.time)
 
 
 def _probed(chain: MarkovChain, batch: Batch) -> Array:
@@ -154,6 +140,18 @@ def _time(tau: float, spacing: int) -> float:
     return -spacing / math.log(max((tau - 1) / (tau + 1), math.exp(-2)))
 
 
+def _guessed_spacing(pilot: MarkovChain, finest: int, control: Control) -> int:
+    """On a large graph, from how many edges last. Narrower rounds would fail, and cost as much."""
+    pilot.advance(_SETTLING_SWEEPS * pilot.sweep, control.heed_stop)
+    looks = pilot.record(2, finest)
+    old, new = (edge_marks(graph.edges, graph.directed) for graph in looks)
+    if not len(old) or looks.spins is not None:
+        return finest
+    kept = common_count(old, new) / len(old)
+    time = -finest / math.log(min(max(kept, 1e-9), 1 - 1e-9))
+    return min(max(round(_EDGE_TIMES * time), finest), _WIDEST_GUESS * pilot.sweep)
+
+
 def measure_mixing(
     pilots: Sequence[MarkovChain],
     give_up: int | None,
@@ -162,6 +160,7 @@ def measure_mixing(
     has_rare_moves: bool = False,
     may_order: bool = False,
     draws: int = MOST_DRAWS,
+    may_guess: bool = False,
 ) -> Mixing:
     """The caller keeps the pilots. `give_up` steps without a move show that none is possible.
 
@@ -173,6 +172,8 @@ def measure_mixing(
     at = control.keep(
         "pilot", Variables(finest=finest, spacing=spacing, steps=0, found=None, calm=0, count=0)
     )
+    if may_guess and pilots[0].sweep >= LARGE_SWEEP and not pilots[0].steps:
+        at.spacing = _guessed_spacing(pilots[0], finest, control)
     draws = max(draws, at.count)  # a resumed round keeps its length
     while at.found is None:
         at.count = min(max(_ROUND_STEPS // at.spacing, _LEAST_DRAWS), draws)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from graphens.control import Control, Saved
-from graphens.moves import XMove
 from graphens.samplers.kinds.edge_values import ValueSampler
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.sampler import ChainSampler
@@ -13,14 +12,15 @@ from graphens.samplers.kinds.trades import TradeSampler
 from graphens.samplers.tuning.frozen import frozen_part
 from graphens.samplers.tuning.pilot import (
     FEW_DRAWS,
+    LARGE_SWEEP,
     MOST_DRAWS,
     TIMES_PER_DRAW,
     Mixing,
     measure_drift,
     measure_mixing,
     renewal,
-    sparse_mixing,
 )
+from graphens.samplers.tuning.theory import known_mixing
 
 # An average over N free weights is good to 1/√N, which from here on is a per cent.
 _SELF_AVERAGING = 10_000
@@ -75,14 +75,11 @@ def needs_trials(sampler: ChainSampler, request: Request) -> bool:
 
 
 def _known_mixing(sampler: ChainSampler, request: Request) -> Mixing | None:
-    """That of plain swaps on a sparse graph follows from a formula."""
-    if not isinstance(sampler, MetropolisSampler) or request.draws or request.thin:
+    if request.thin:
         return None
-    law, setting = sampler.law, sampler.law.setting
-    if law.weight or law.moves or law.space.multi or setting.variables or setting.pinned:
-        return None
-    only_swaps = [type(move) for move, _ in sampler.dynamics.moves] == [XMove]
-    return sparse_mixing(setting.degrees) if only_swaps and setting.degrees else None
+    if (key := ("theory", bool(request.draws))) not in sampler.memo:
+        sampler.memo[key] = known_mixing(sampler, is_average=bool(request.draws))
+    return sampler.memo[key]
 
 
 def run_trials(sampler: ChainSampler, request: Request, control: Control) -> Saved:
@@ -107,11 +104,25 @@ def run_pilot(sampler: ChainSampler, control: Control, draws: int = MOST_DRAWS) 
     options = {}
     if isinstance(sampler, MetropolisSampler):
         options = {"has_rare_moves": bool(sampler.dynamics.detours), "may_order": sampler.may_order}
+        options["may_guess"] = sampler.is_thrifty and not sampler.dynamics.detours
     mixing = measure_mixing(pilots, sampler.give_up, control, draws=draws, **options)
-    if mixing.mixed and sampler.is_thrifty and sampler.may_share_pilot and not sampler.is_placed:
+    may_share = sampler.may_share_pilot or _may_lead_one_chain(sampler, mixing)
+    if mixing.mixed and sampler.is_thrifty and may_share and not sampler.is_placed:
         ends = tuple(pilot.record(1, 1).configuration(0) for pilot in pilots)
         mixing = mixing._replace(ends=ends)
     return _with_slow_modes(sampler, mixing)
+
+
+def _may_lead_one_chain(sampler: ChainSampler, mixing: Mixing) -> bool:
+    """Whether the one chain of `samples` may go on from the pilot's end, to spare a long burn-in.
+
+    It has no others to disagree with. But all seeds share that graph, so it must have no order.
+    """
+    if not isinstance(sampler, MetropolisSampler) or mixing.sweep < LARGE_SWEEP:
+        return False
+    is_ordered = sampler.may_order or sampler.is_ordered or mixing.is_ordered
+    is_plain = not (sampler.law.setting.variables or sampler.least_time or sampler.may_freeze)
+    return is_plain and not is_ordered and sampler.is_proved and len(sampler.starts) == 1
 
 
 def _with_slow_modes(sampler: ChainSampler, mixing: Mixing) -> Mixing:
@@ -147,7 +158,9 @@ def schedule_for(sampler: ChainSampler, request: Request, trials: Saved | None) 
     ends: tuple[Any, ...] = ()
     if request.burn_in is not None:
         burn_in = request.burn_in
-    elif mixing.ends and renewal(mixing) < burn_in:
+    elif (
+        mixing.ends and renewal(mixing) < burn_in and (sampler.may_share_pilot or not request.draws)
+    ):
         ends, burn_in = tuple(mixing.ends), renewal(mixing)
     is_single_graph = not mixing.moved and mixing.steps >= (sampler.give_up or math.inf)
     return Schedule(

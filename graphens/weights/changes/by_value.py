@@ -14,6 +14,7 @@ from graphens.engine.state import EDGES, State
 from graphens.graph.batch import Batch
 from graphens.observables.snapshot import new_arena, new_snapshot
 from graphens.observables.statistic import Statistic
+from graphens.weights.changes.by_counts import tilt_change
 from graphens.weights.weight import Weight
 
 _NOW, _PROPOSED = range(2)
@@ -51,9 +52,7 @@ class ByValue(Weight):
         snapshot = new_snapshot(graph.n, graph.directed, edges, weights, self.arena, spins, signs)
         now, proposed = self.values[_NOW], float(self.statistic.value(snapshot))
         self.values[_PROPOSED] = proposed
-        if math.isfinite(now):
-            return self.theta * (proposed - now) if math.isfinite(proposed) else -math.inf
-        return self.theta * proposed if math.isfinite(proposed) else 0.0  # on the way to a start
+        return tilt_change(self.theta, now, proposed)
 
     def after_accept(self, graph: State) -> None:
         self.values[_NOW] = self.values[_PROPOSED]
