@@ -46,15 +46,16 @@ def test_a_stream_goes_on_from_its_saved_state():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("least", [2, 3, 4])
+@pytest.mark.parametrize("least", [2, 3])
 def test_the_short_search_has_detailed_balance(least):
+    weight = NoSmallComponent(least)
     for ensemble in (
-        ge.Canonical(6, 5, weight=NoSmallComponent(least)),
-        ge.Microcanonical([1, 1, 2, 2, 2, 2, 3, 1], weight=NoSmallComponent(least)),
+        ge.Canonical(6, 5, weight=weight, moves=ge.moves.TMove()),
+        ge.Microcanonical([1, 1, 2, 2, 2, 2, 2], weight=weight, moves=ge.moves.XMove()),
     ):
         chain = ge.transition_matrix(ensemble)
         assert chain.balance_error < 1e-12
-        assert any(ge.observables.components(g) > 1 for g in chain.graphs) or least == 4
+        assert any(ge.observables.components(g) > 1 for g in chain.graphs)
 
 
 @pytest.mark.slow

@@ -1,5 +1,7 @@
 """Tilts of statistics that follow from running counts, against a recount of each graph."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -8,12 +10,13 @@ from graphens.weights import Tilt
 
 NAMES = "max_degree", "transitivity", "clustering", "reciprocity", "assortativity"
 WHOLE = {"loops": True, "multi": True}
+T, X, TOGGLE = ge.moves.TMove(), ge.moves.XMove(), ge.moves.AddRemove()
 FRAMES = {
-    "simple": lambda weight: ge.Canonical(5, 5, weight=weight),
-    "pseudographs": lambda weight: ge.Canonical(3, 4, weight=weight, **WHOLE),
-    "arcs": lambda weight: ge.GrandCanonical(3, 0.5, directed=True, loops=True, weight=weight),
-    "repeated arcs": lambda weight: ge.Canonical(3, 4, directed=True, weight=weight, **WHOLE),
-    "degrees": lambda weight: ge.Microcanonical([4, 3, 2, 2, 1], weight=weight, **WHOLE),
+    "simple": partial(ge.Canonical, 5, 5, moves=T),
+    "pseudographs": partial(ge.Canonical, 3, 4, moves=T, **WHOLE),
+    "arcs": partial(ge.GrandCanonical, 3, 0.5, directed=True, loops=True, moves=TOGGLE),
+    "repeated arcs": partial(ge.Canonical, 3, 3, directed=True, moves=T, **WHOLE),
+    "degrees": partial(ge.Microcanonical, [3, 2, 2, 2, 1], moves=X, **WHOLE),
 }
 
 
@@ -21,7 +24,7 @@ FRAMES = {
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("name", NAMES)
 def test_detailed_balance_with_the_recounted_weight(name, frame):
-    assert ge.transition_matrix(FRAMES[frame](Tilt(name, 0.7))).balance_error < 1e-12
+    assert ge.transition_matrix(FRAMES[frame](weight=Tilt(name, 0.7))).balance_error < 1e-12
 
 
 @pytest.mark.slow

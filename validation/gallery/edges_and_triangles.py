@@ -1,9 +1,9 @@
 r"""The entropy of edges and triangles
 
 How many graphs on 20 nodes have $m$ edges and $T$ triangles? One flat-histogram run counts them
-for all pairs at once. The ridge of the surface is where random graphs lie, at $T = \binom{n}{3} p^3$
-with $p = m / \binom{n}{2}$. Its upper border is a clique, and its lower one leaves $T = 0$ at the
-complete bipartite graph, with 100 edges.
+for all pairs at once. The ridge of the surface is where random graphs lie, at
+$T = \binom{n}{3} p^3$ with $p = m / \binom{n}{2}$. Its upper border is a clique, and its lower one
+leaves $T = 0$ at the complete bipartite graph, with 100 edges.
 
 The sum over $T$ must be the binomial distribution of $m$. The sum over $m$ must be what a run for
 the triangles alone gives.
