@@ -113,6 +113,9 @@ class Assortativity(_OfGroups):
 
     def value(self, graph: Snapshot) -> float:
         self.count_all(graph)
+        return self.from_sums()
+
+    def from_sums(self) -> float:
         arcs, products = self.sums[_ARCS], self.sums[_PRODUCTS]
         most = arcs * arcs - products
         return (arcs * self.sums[_INSIDE] - products) / most if most else math.nan
@@ -194,6 +197,9 @@ class Modularity(_OfGroups):
             raise ValueError(
                 "Barber's modularity needs a bipartite graph; read the graph with bipartite=True"
             )
+
+    def from_sums(self) -> float:
+        return modularity_of(self.sums)
 
     def _options(self) -> dict[str, object]:
         return {"weighted": self.weighted, "bipartite": self.bipartite}

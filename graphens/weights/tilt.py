@@ -19,7 +19,7 @@ from graphens.graph.batch import Batch
 from graphens.graph.node_order import NodeOrder
 from graphens.observables.connectivity import components, giant_component
 from graphens.observables.lookup import ObservableLike, look_up
-from graphens.observables.modularity import Modularity
+from graphens.observables.modularity import Assortativity, Modularity
 from graphens.observables.statistic import Statistic
 from graphens.observables.words import statistic_in_words
 from graphens.weights.base import Forbids
@@ -158,7 +158,7 @@ class Tilt(Weight):
         if statistic is components or statistic is giant_component:
             slot = COUNT if statistic is components else LARGEST
             return ByComponents(setting.space.n, slot, self.theta)
-        if isinstance(statistic, Modularity) and not is_users(statistic):
+        if isinstance(statistic, Modularity | Assortativity) and not is_users(statistic):
             return ByModularity(statistic, self.theta)
         if not statistic.has_every_change(setting):
             counted = by_running_counts(statistic, self.theta, setting)

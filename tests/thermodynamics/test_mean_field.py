@@ -11,7 +11,6 @@ from graphens.control import Control
 from graphens.graph.configuration import Microstate
 from graphens.thermodynamics import mean_field, stepping_stones
 from graphens.weights import Triangles, TwoStars
-from tests.laws import assert_near
 
 
 def near_the_complete_graph(n, mu, theta):
@@ -33,8 +32,8 @@ def test_both_phases_of_the_strauss_model():
     strauss = ge.GrandCanonical(70, 3, weight=Triangles(0.14))
     dense, sparse = ge.phases(strauss, "edges", error=0.005, seed=1)
     log_z, holes = near_the_complete_graph(70, 3, 0.14)
-    assert_near(dense.log_partition, log_z)
-    assert_near(dense["edges"], math.comb(70, 2) - holes)
+    assert abs(dense.log_partition.mean - log_z) < 4.5 * dense.log_partition.error < 0.03
+    assert abs(math.comb(70, 2) - dense["edges"].mean - holes) < 4.5 * dense["edges"].error < 0.5
     assert "importance sampling" in dense.log_partition.methods()
     # To second order, the sparse phase has independent edges and Poisson triangles.
     p = 1 / (1 + math.exp(3))
@@ -72,8 +71,7 @@ def test_it_is_refused_where_it_would_mislead():
 def test_a_frozen_phase_is_one_graph_and_its_excitations():
     log_z = ge.log_partition(ge.GrandCanonical(40, 3, weight=Triangles(0.6)), seed=1)
     assert "excitations" in log_z.methods()
-    assert_near(log_z, near_the_complete_graph(40, 3, 0.6)[0])
-    assert 0 < log_z.error < 1e-5
+    assert abs(log_z.mean - near_the_complete_graph(40, 3, 0.6)[0]) < log_z.error / 10 < 1e-6
 
 
 @pytest.mark.slow

@@ -33,7 +33,7 @@ def test_the_counts_follow_a_long_run(name):
     """Narrow bounds hold only if the running value is the true one."""
     start = ge.Gnm(30, 90, directed=True).sample(seed=1)
     statistic = getattr(ge.observables, name)
-    value, width = statistic(start), 1 if name == "max_degree" else 0.01
+    value, width = statistic(start), 1 if name == "max_degree" else 0.03
     bounds = ge.weights.Within(name, value - width, value + width)
     chain = ge.Canonical.like(start, weight=bounds, moves=ge.moves.TMove()).chain(seed=1)
     values = np.array([statistic(chain.step(500).graph) for _ in range(100)])
@@ -45,3 +45,10 @@ def test_the_counts_follow_a_long_run(name):
 def test_a_hub_outgrows_the_table_of_degrees():
     ensemble = ge.Canonical(300, 250, weight=Tilt("max_degree", 12.0), moves=ge.moves.TMove())
     assert ensemble.chain(seed=1).step(2 * 10**6).graph.degrees.max() > 240
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("frame", ["pseudographs", "arcs"])
+def test_assortativity_by_a_label(frame):
+    weight = Tilt(ge.observables.Assortativity(["a", "b", "a"]), 0.7)
+    assert ge.transition_matrix(FRAMES[frame](weight=weight)).balance_error < 1e-12

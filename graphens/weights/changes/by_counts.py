@@ -191,7 +191,7 @@ class ByAssortativity(ByCounts):
             again = wide(u == v)  # a loop raises one degree twice
             self.raise_degree(_X, y + again, sign)
             self.raise_degree(_Y, x + again, sign)
-            products += graph.multiplicity(u, v) * (1 + 3 * again)
+            products += graph.multiplicity(u, v) * (1 + again)
             products += (x + 1.0 + again) * (y + 1 + again)
         self.proposed[_XY] += sign * ways * products
 
@@ -204,7 +204,7 @@ class ByAssortativity(ByCounts):
         """The sum of the degrees at the far ends of the arcs that leave a node, or enter it."""
         own = graph.in_degree(u) if outwards else graph.out_degree(u)
         loops = graph.multiplicity(u, u) if graph.loops else 0
-        total = 1.0 * loops * own * (1 if graph.directed else 2)
+        total = 1.0 * loops * (own if graph.directed else 2 * own + 1)  # both ends rise at once
         for neighbor in graph.neighbors(u):
             w, copies = wide(neighbor), 1
             if graph.directed or graph.multi:
