@@ -16,15 +16,34 @@ def _products(batch: Batch, name: str) -> Array:
             f"{name} compares two replicas, but there is only one; use ge.Spins(..., replicas=2) "
             "with measure, samples, scan or temper"
         )
-    return batch.all_spins().astype(np.int16) * others[:, 0]
+    return _with_room(batch.all_spins()) * _with_room(others[:, 0])
+
+
+def _with_room(values: Array) -> Array:
+    """In a type that holds their products. Single bytes are by far the fastest."""
+    is_unit = not values.size or (values.min() >= -1 and values.max() <= 1)
+    return values.astype(np.int8 if is_unit else np.int64, copy=False)
+
+
+def edge_products(spins: Array, edges: Array) -> Array:
+    """From (graphs, nodes) to (edges, graphs), where all graphs have these edges."""
+    by_node = np.ascontiguousarray(_with_room(spins).T)
+    return by_node.take(edges[:, 0], axis=0) * by_node.take(edges[:, 1], axis=0)
+
+
+def sums_of(values: Array, axis: int) -> Array:
+    """Of whole numbers. A sum of bytes is faster in 32 bits."""
+    return values.sum(axis=axis, dtype=np.int32 if values.itemsize == 1 else np.int64)
 
 
 def _spin_overlaps(batch: Batch) -> Array:
-    return _products(batch, "spin_overlap").mean(axis=1)
+    return sums_of(_products(batch, "spin_overlap"), 1) / (batch.template.n or np.nan)
 
 
 def _link_overlaps(batch: Batch) -> Array:
     products = _products(batch, "link_overlap")
+    if not batch.whole and (m := batch.sizes[0]):  # a chain's replicas, which share one graph
+        return sums_of(edge_products(products, batch.edges[:m]), 0) / m
     u, v = (products[batch.owners, ends].astype(np.float64) for ends in batch.edges.T)
     return batch.total(u * v) / np.where(batch.sizes, batch.sizes, np.nan)
 

@@ -11,6 +11,7 @@ import numpy as np
 from graphens.control import Saved
 from graphens.graph.batch import Batch
 from graphens.graph.edge_weights import WEIGHT
+from graphens.observables.replicas import edge_products, sums_of
 
 # So many edges show which valleys the replicas are in. More would only cost time.
 _WATCHED_EDGES = 512
@@ -50,12 +51,14 @@ class ReplicaWatch:
         if self._coupling is None:
             edges = edges[:: len(edges) // _WATCHED_EDGES + 1]
         replicas = batch.all_spins(), batch.other_replicas[:, 0]
-        ours, theirs = (s[:, edges[:, 0]].astype(np.int32) * s[:, edges[:, 1]] for s in replicas)
-        differences = (ours - theirs).astype(np.int64)
-        self._differences = differences.sum(axis=0) + (self._differences if self._draws else 0)
-        self._squares += int(np.square(differences).sum())
+        ours, theirs = (edge_products(spins, edges) for spins in replicas)
+        differences = ours - theirs
+        sums = sums_of(differences, 1).astype(np.int64)
+        self._differences = sums + (self._differences if self._draws else 0)
+        self._squares += int(sums_of(differences * differences, 1).sum(dtype=np.int64))
         self._draws += len(batch)
         if self._coupling is not None:
+            ours, theirs = (np.ascontiguousarray(x.T) for x in (ours, theirs))
             bonds = batch.edge_data[WEIGHT][: len(edges)]
             energies = -((ours + theirs) * bonds).mean(axis=1) / 2
             for gap in energies + self._coupling * (1 - (ours * theirs).mean(axis=1)):
