@@ -10,6 +10,7 @@ from benchmarks.timing import Outcome, row
 GROUPS = (
     "chains",
     "jobs",
+    "planning",
     "spins",
     "glass",
     "observables",

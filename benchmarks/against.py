@@ -4,6 +4,7 @@ import argparse
 import compileall
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -90,6 +91,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=BytesIO(archive)) as files:
         files.extractall(folder)
         versions = Path(folder), ROOT
+        for file in (ROOT / "benchmarks").glob("*.py"):  # the groups that the commit lacks
+            if not (place := Path(folder, "benchmarks", file.name)).exists():
+                shutil.copy(file, place)
         for version in versions:
             compileall.compile_dir(version / "graphens", quiet=1)  # as installing does
         for group in arguments.groups:

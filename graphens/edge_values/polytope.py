@@ -6,7 +6,6 @@ import numpy as np
 
 from graphens.arguments import Array
 from graphens.edge_values.cycles import Forest
-from graphens.edge_values.law import slot_sums
 
 _SCALING_ROUNDS = 20
 
@@ -51,7 +50,7 @@ class Cover:
     def __init__(self, n: int, oriented: bool, edges: Array) -> None:
         self._n, self._oriented, self._edges = n, oriented, edges
         links = edges if oriented else np.concatenate([edges, edges[:, ::-1]])
-        self.sources, self.targets = (links.astype(np.int64) + np.array([0, n])).T
+        self.sources, self.targets = np.ascontiguousarray((links + np.array([0, n])).T)
         self.edge_of = np.tile(np.arange(len(edges)), 1 if oriented else 2)
         self.size = 2 * n
         self._labels = _components(self.sources, self.targets, self.size)
@@ -98,12 +97,16 @@ class Cover:
 
     def typical(self, amounts: Array) -> Array:
         """Roughly the mean amounts, if only their sums were known: 1 / (rate[u] + rate[v])."""
-        links = np.column_stack([self.sources, self.targets])
-        sums = np.maximum(slot_sums(links, amounts[self.edge_of], self.size), 1)
-        rates = np.bincount(links.ravel(), minlength=self.size) / (2 * sums)
+
+        def at_nodes(values: Array) -> Array:
+            out, into = (np.bincount(x, values, self.size) for x in (self.sources, self.targets))
+            return out + into
+
+        sums = np.maximum(at_nodes(amounts[self.edge_of]), 1)
+        rates = at_nodes(np.ones(len(self.edge_of))) / (2 * sums)
         for _ in range(_SCALING_ROUNDS):
-            means = 1 / (rates[self.sources] + rates[self.targets])
-            rates *= slot_sums(links, means, self.size) / sums
+            means = 1 / (rates.take(self.sources) + rates.take(self.targets))
+            rates *= at_nodes(means) / sums
         return means[: len(amounts)]
 
     def forest(self, rooms: Array, rng: np.random.Generator, from_hubs: bool = False) -> Forest:
