@@ -4,6 +4,7 @@ The graphs have the mean degree 6 unless a row says otherwise, so the work grows
 """
 
 import math
+import sys
 import tempfile
 import time
 import warnings
@@ -68,7 +69,7 @@ JOBS: dict[str, tuple[int, Callable[[int], object]]] = {
     "`motifs` of four nodes": (1000, lambda n: ge.motifs(network(n), 4, **FEW)),
     "`cooccurrence`, 100 rows": (
         500,
-        lambda n: ge.cooccurrence(ge.Gnm((100, n), 6 * n).sample(seed=1), **FEW),
+        lambda n: ge.cooccurrence(ge.Gnm((100, n), 6 * n).sample(seed=1), draws=200, **ONE),
     ),
     "`fit` of edges and `Gwesp`": (
         200,
@@ -109,9 +110,12 @@ JOBS: dict[str, tuple[int, Callable[[int], object]]] = {
 def cost(job: Callable[[int], object], n: int) -> tuple[float, float]:
     """Processor seconds, and by how many MB the process grew at its peak. It needs Linux."""
     Path("/proc/self/clear_refs").write_text("5")  # which resets the peak
-    before, started = _peak(), time.process_time()
-    job(n)
-    return time.process_time() - started, _peak() - before
+    before, times = _peak(), []
+    for _ in range(2):  # the first may compile
+        started = time.process_time()
+        job(n)
+        times.append(time.process_time() - started)
+    return min(times), _peak() - before
 
 
 def _peak() -> float:
@@ -123,7 +127,8 @@ def main() -> None:
     warnings.simplefilter("ignore")  # runs so short are worth few independent draws
     print("| job | n | time | at 10 n | ratio | memory | at 10 n |\n|---|---|---|---|---|---|---|")
     for name, (n, job) in JOBS.items():
-        job(n)  # compiles
+        if not all(word in name for word in sys.argv[1:]):
+            continue
         (small, few), (large, many) = cost(job, n), cost(job, 10 * n)
         times = f"{duration(small)} | {duration(large)} | {large / small:.1f}"
         print(f"| {name} | {n} | {times} | {few:.0f} MB | {many:.0f} MB |", flush=True)
