@@ -51,7 +51,7 @@ def written_and_read(n: int) -> ge.Graph:
 
 
 def sparse_strauss(n: int) -> ge.GrandCanonical:
-    return ge.GrandCanonical(n, math.log(n / 6), weight=Triangles(-0.3))
+    return ge.GrandCanonical(n, math.log(n / 6), weight=Triangles(-0.2))
 
 
 JOBS: dict[str, tuple[int, Callable[[int], object]]] = {
