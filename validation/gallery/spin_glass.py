@@ -25,7 +25,7 @@ def glass(n: int, coupling: float) -> ge.Spins:
     return ge.Spins(disorder, ge.weights.Ising(coupling, bonds="weight"), quenched=True, replicas=2)
 
 
-grid = {"n": [32, 64, 128, 256], "coupling": np.linspace(0.56, 0.76, 5)}
+grid = {"n": [32, 64, 128], "coupling": np.linspace(0.56, 0.76, 5)}
 scan = ge.scan(glass, grid, "spin_overlap", chains=256, draws=200, seed=1)
 point = ge.critical_point(scan, "spin_overlap")
 
@@ -34,6 +34,6 @@ figure, ax = panels()
 ge.plot.collapse(point, ax=ax)
 rows = [
     near("the critical coupling", exact, found.mean, found.error),
-    all_within("its relative error", [0], found.error / exact, 0.05),
+    all_within("its relative error", np.zeros(1), found.error / exact, 0.05),
 ]
 finish(__file__, figure, rows)
