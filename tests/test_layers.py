@@ -1,6 +1,7 @@
 import ast
 import sys
 from collections import defaultdict
+from functools import cache
 from graphlib import TopologicalSorter
 
 from tests.conftest import ROOT
@@ -35,9 +36,14 @@ MODULES = {
 }
 
 
+@cache
+def nodes_of(module):
+    return list(ast.walk(ast.parse(MODULES[module].read_text("utf-8"))))
+
+
 def imported_by(module):
     """Wherever the import stands: at the top, in a function, or for type checkers alone."""
-    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+    for node in nodes_of(module):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for name in (prefix + alias.name for alias in node.names):

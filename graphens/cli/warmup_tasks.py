@@ -96,9 +96,15 @@ def _wrappers_of_plugins() -> None:
     observables.check("triangles")
 
 
+def _glass() -> ge.Spins:
+    disorder = ge.models.RandomBonds(ge.Microcanonical([4] * 40), "bimodal")
+    return ge.Spins(disorder, weights.Ising(0.3, bonds="weight"), quenched=True, replicas=2)
+
+
 def _spins() -> None:
     for base in (ge.construct.lattice([8, 8], periodic=True), ge.GrandCanonical(30, 2.5)):
         ge.measure(ge.Spins(base, weights.Ising(0.3)), "abs_magnetization", draws=20, **_BRIEF)
+    ge.measure(_glass(), ["magnetization", "spin_overlap"], draws=20, **_BRIEF)
     ge.null_test(_network(), "balance", ge.Signs, draws=20, **_BRIEF)
 
 
@@ -171,6 +177,7 @@ _LONG_CHAINS: tuple[Callable[[], Any], ...] = (
     lambda: ge.GrandCanonical(20, 3, weight=weights.Triangles(0.1)),
     lambda: ge.GrandCanonical(30, 3, weight=weights.Triangles(0.1)),
     lambda: ge.Spins(ge.GrandCanonical(100, math.log(50)), weights.Ising(0.3)),
+    _glass,
 )
 _NAMES = sorted(BUILT_IN)
 

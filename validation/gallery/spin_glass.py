@@ -25,8 +25,11 @@ def glass(n: int, coupling: float) -> ge.Spins:
     return ge.Spins(disorder, ge.weights.Ising(coupling, bonds="weight"), quenched=True, replicas=2)
 
 
-grid = {"n": [32, 64, 128], "coupling": np.linspace(0.56, 0.76, 5)}
-scan = ge.scan(glass, grid, "spin_overlap", chains=256, draws=200, seed=1)
+grid = {"n": [64, 128, 256, 512, 1024], "coupling": np.linspace(0.58, 0.73, 4)}
+# Many short runs, since the error comes from the spread between samples.
+scan = ge.scan(
+    glass, grid, "spin_overlap", chains=128, draws=100, burn_in=600_000, thin=6000, seed=1
+)
 point = ge.critical_point(scan, "spin_overlap")
 
 exact, found = math.atanh(3**-0.5), point.value
