@@ -49,7 +49,7 @@ def _mixed(values: Array, salt: int = 0) -> Array:
 
 def _distinct(marks: Array) -> int:
     """Sorting is several times as fast as `np.unique`, which hashes."""
-    return np.count_nonzero(np.diff(np.sort(marks))) + min(len(marks), 1)
+    return int(np.count_nonzero(np.diff(np.sort(marks)))) + min(len(marks), 1)
 
 
 def _around(marks: Array, edges: Array, directed: bool) -> Array:

@@ -12,6 +12,7 @@ This diverges at $3t^2 = 1$, that is, at $K = 0.6585$. We find that point from f
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def glass(n: int, coupling: float) -> ge.Spins:
     return ge.Spins(disorder, ge.weights.Ising(coupling, bonds="weight"), quenched=True, replicas=2)
 
 
-grid = {"n": [64, 128, 256, 512, 1024], "coupling": np.linspace(0.58, 0.73, 4)}
+grid: dict[str, Any] = {"n": [64, 128, 256, 512, 1024], "coupling": np.linspace(0.58, 0.73, 4)}
 # Many short runs, since the error comes from the spread between samples.
 scan = ge.scan(
     glass, grid, "spin_overlap", chains=128, draws=100, burn_in=600_000, thin=6000, seed=1
