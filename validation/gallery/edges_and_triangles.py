@@ -14,6 +14,8 @@ import numpy as np
 from scipy.stats import binom
 
 import graphens as ge
+from graphens.thermodynamics.density_table import DensityOfStates
+from graphens.thermodynamics.joint_table import JointDensity
 from validation.checks import all_near
 from validation.gallery import finish, panels
 
@@ -21,7 +23,7 @@ ensemble = ge.Gnp(20, 0.5)
 joint = ge.density_of_states(ensemble, ["edges", "triangles"], min_probability=1e-20, seed=1)
 alone = ge.density_of_states(ensemble, "triangles", min_probability=1e-20, seed=2)
 
-assert isinstance(joint, ge.JointDensity) and isinstance(alone, ge.DensityOfStates)
+assert isinstance(joint, JointDensity) and isinstance(alone, DensityOfStates)
 edges, triangles = joint.marginal(0), joint.marginal(1)
 _, ours, theirs = np.intersect1d(triangles.values, alone.values, return_indices=True)
 is_whole = alone.log_probability[theirs] > np.log(1e-16)
