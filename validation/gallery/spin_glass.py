@@ -29,7 +29,7 @@ def glass(n: int, coupling: float) -> ge.Spins:
 grid: dict[str, Any] = {"n": [64, 128, 256, 512, 1024], "coupling": np.linspace(0.58, 0.73, 4)}
 # Many short runs, since the error comes from the spread between samples.
 scan = ge.scan(
-    glass, grid, "spin_overlap", chains=128, draws=100, burn_in=600_000, thin=6000, seed=1
+    glass, grid, "spin_overlap", chains=256, draws=100, burn_in=600_000, thin=6000, seed=1
 )
 point = ge.critical_point(scan, "spin_overlap")
 
