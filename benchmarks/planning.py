@@ -3,7 +3,9 @@
 They use only what every release has, so that `benchmarks.against` can run them on an earlier one.
 """
 
+import importlib
 import math
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 
@@ -31,6 +33,8 @@ def phases(n: int) -> object:
 
 
 def tiny_ensembles(count: int) -> object:
+    if shared := sys.modules.get("graphens.samplers.families"):
+        importlib.reload(shared)  # which forgets the trial runs of earlier rounds
     couplings = np.linspace(0, 0.5, count + 1)[1:]
     return [ge.Canonical(12, 20, weight=Triangles(theta)).sample(seed=1) for theta in couplings]
 

@@ -25,6 +25,7 @@ STATISTICS = [
     *map(look_up, NAMES),
     *(kind("x") for kind in (observables.Assortativity, observables.Modularity, observables.Match)),
     *(kind(LABELS) for kind in (observables.Difference, observables.Factor, observables.NodeSum)),
+    *(observables.Correlation("x"), observables.Mixing("x"), observables.DegreeCount(2)),
     *(kind(THIRD) for kind in (observables.Gwdegree, observables.Gwdsp, observables.Gwesp)),
     observables.Gwesp(THIRD, "otp"),
     observables.PairSum(np.eye(8)),

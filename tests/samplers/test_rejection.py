@@ -8,7 +8,8 @@ import pytest
 import graphens as ge
 from graphens.samplers.kinds.rejection import Rejection
 from graphens.samplers.planning.chain_plan import metropolis
-from graphens.samplers.planning.routes import mapped
+from graphens.samplers.planning.constraints import rejection_for
+from graphens.samplers.planning.routes import mapped, sampler_for
 from graphens.samplers.storage.records import rebuilt, record_of
 from graphens.weights import Connected, Within
 from graphens.weights.connected import NoSmallComponent
@@ -26,6 +27,11 @@ def test_a_bound_that_many_graphs_meet_is_drawn_exactly():
 
 def test_a_bound_that_few_graphs_meet_is_left_to_a_chain():
     assert ge.GrandCanonical(30, 0, weight=Within("edges", 0, 150)).sampler.route == "chain"
+
+
+def test_a_bound_may_keep_a_huge_graph_small():
+    ensemble = ge.GrandCanonical(100_000, 0, weight=Within("edges", high=200))
+    assert rejection_for(ensemble.law, sampler_for) is None
 
 
 def test_connected_cubic_graphs_are_drawn_exactly():
@@ -75,3 +81,10 @@ def test_a_large_graph_with_leaves_is_checked_once_a_draw():
     assert "rejection beyond" in ensemble.sampler.summary()["rule"]
     assert rebuilt(ensemble.law, record_of(ensemble.sampler)).maps[0].inner.weight.least_size
     assert all(ge.observables.components(g) == 1 for g in ensemble.samples(5, seed=1))
+
+
+def test_a_constraint_that_is_never_met_ends_in_an_error():
+    ensemble = ge.GrandCanonical(30, 0, weight=Within("edges", 0, 100))
+    ensemble.sampler = mapped(Rejection(ensemble.law), sampler_for)
+    with pytest.raises(ValueError, match="in a row broke the constraints"):
+        ensemble.sample(seed=1)

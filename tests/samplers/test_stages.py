@@ -86,9 +86,10 @@ def test_no_stage_runs_its_trials_twice():
     def refuse(jobs):
         raise AssertionError(jobs)
 
-    first = prepared(STRAUSS.planned_sampler)
+    request = Request(draws=1000)
+    first = prepared(STRAUSS.planned_sampler, request)
     started = find_phases({"": STRAUSS.planned_sampler}, refuse)
-    assert tune(started, Request(), refuse)[""].thin == first.thin > 0
+    assert tune(started, request, refuse)[""].thin == first.thin > 0
 
 
 def test_a_phase_is_named_for_what_it_is():

@@ -52,9 +52,15 @@ class _RejectionStream(Stream):
         self._rejection, self._source, self.chain = rejection, source, source.chain
         source.count = NEVER
 
+    @property
+    def _tries(self) -> float:
+        """Draws of a chain that are less than a sweep apart are no new tries."""
+        drawn = self._source.drawn
+        return min(drawn, self.chain.steps / self.chain.sweep) if self.chain else drawn
+
     def next(self, size: int, poll: Callable[[], None]) -> Batch:
-        first = self._source.drawn
-        while self._source.drawn < first + _MAX_FAILURES:
+        first = self._tries
+        while self._tries < first + _MAX_FAILURES:
             batch = self._source.next(size, poll)
             self._source.drawn += len(batch)
             if (is_kept := self._rejection.keeps(batch)).any():

@@ -13,6 +13,8 @@ from graphens.weights.questions import is_constraint, runs_users_change
 
 # With fewer edges a chain takes only milliseconds, and it can pass through forbidden graphs.
 _MIN_EDGES = 100
+# A bound may be all that keeps a graph with free edges small. Beyond this, none is drawn without.
+_MAX_FREE_EDGES = 10**6
 # A chain costs as much as some tens of exact draws, so one success in six is enough.
 _TRIES, _SUCCESSES = 12, 2
 # A component that a swap cuts off a random graph is exponentially unlikely to be large.
@@ -29,11 +31,14 @@ def rejection_for(law: Law, plan: Callable[[Law], Sampler]) -> tuple[Rejection, 
         return None
     if law.unweighted_edges < _MIN_EDGES or law.setting.pinned or law.runaway:
         return None
+    is_connected = [type(factor) for factor in factors] == [Connected]
+    if law.own_factors and law.unweighted_edges > _MAX_FREE_EDGES and not is_connected:
+        return None
     _ = law.forbids  # a constraint that does not fit is an error
     free = Rejection(law)
     if (sampler := plan(free.inner)).route == "direct" and _are_often_kept(free, sampler):
         return free, sampler
-    if [type(factor) for factor in factors] != [Connected] or law.own_factors:
+    if not is_connected or law.own_factors:
         return None
     for size in LEAST_SIZES:
         if law.space.n >= _NODES_PER_SQUARE * size**2:

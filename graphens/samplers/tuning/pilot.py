@@ -142,7 +142,7 @@ def _time(tau: float, spacing: int) -> float:
 
 def _guessed_spacing(pilot: MarkovChain, finest: int, control: Control) -> int:
     """On a large graph, from how many edges last. Narrower rounds would fail, and cost as much."""
-    pilot.advance(_SETTLING_SWEEPS * pilot.sweep, control.heed_stop)
+    pilot.advance_to(2 * _SETTLING_SWEEPS * finest, control.poll)
     looks = pilot.record(2, finest)
     old, new = (edge_marks(graph.edges, graph.directed) for graph in looks)
     if not len(old) or looks.spins is not None:
@@ -172,8 +172,8 @@ def measure_mixing(
     at = control.keep(
         "pilot", Variables(finest=finest, spacing=spacing, steps=0, found=None, calm=0, count=0)
     )
-    if may_guess and pilots[0].sweep >= LARGE_SWEEP and not pilots[0].steps:
-        at.spacing = _guessed_spacing(pilots[0], finest, control)
+    if may_guess and 2 * at.finest >= LARGE_SWEEP and not at.count:
+        at.spacing = _guessed_spacing(pilots[0], at.finest, control)
     draws = max(draws, at.count)  # a resumed round keeps its length
     while at.found is None:
         at.count = min(max(_ROUND_STEPS // at.spacing, _LEAST_DRAWS), draws)
