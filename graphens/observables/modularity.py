@@ -220,7 +220,7 @@ class Modularity(_OfGroups):
     def value(self, graph: Snapshot) -> float:
         self.count_all(graph)  # in any case, since a chain goes on from these sums
         if not self.weighted:
-            return modularity_of(self.sums)
+            return self.from_sums()
         for i in range(len(self.totals)):
             self.totals[i] = 0
         for e in range(graph.m):
