@@ -96,15 +96,22 @@ def test_a_chain_in_two_threads_is_an_error():
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 def test_an_observable_answers_an_interrupt_before_it_ends():
     ge.observables.mean_distance([(0, 1)])
-    ring, threads = ge.construct.lattice([20_000]), threading.active_count()
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    ring, threads = ge.construct.lattice([20_000]), set(threading.enumerate())
+
+    def interrupt_once_it_runs(*_):
+        if set(threading.enumerate()) - threads:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGALRM, interrupt_once_it_runs)
     try:
-        signal.setitimer(signal.ITIMER_REAL, 0.02)
+        signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
         with pytest.raises(KeyboardInterrupt):
             ge.observables.mean_distance(ring)
     finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
-    assert threading.active_count() > threads
+    assert set(threading.enumerate()) - threads
 
 
 class Stubborn(ge.moves.Move):
