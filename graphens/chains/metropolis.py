@@ -37,7 +37,7 @@ class Metropolis(MarkovChain):
     def __init__(self, dynamics: Dynamics, start: Microstate, rng: Rng) -> None:
         super().__init__(dynamics.template, dynamics.factors)
         setting = dynamics.setting
-        self.dynamics, self._rng, self._bonds = dynamics, rng, start.bonds
+        self.dynamics, self.rng, self._bonds = dynamics, rng, start.bonds
         self.moves, self.variable_counts = dynamics.all_moves(), setting.variable_counts
         move, share, others = mixed(self.moves, setting, start.edges)
         self._weight, self.crossing = dynamics.new_weight()
@@ -145,14 +145,14 @@ class Metropolis(MarkovChain):
     def saved(self) -> Saved:
         running = np.concatenate([[], *self._weight.running_values()])
         return {
-            **saved_state.state_of(self.state, self._rng),
+            **saved_state.state_of(self.state, self.rng),
             "edges": self.configuration,
             "running": running,
         }
 
     def restore(self, saved: Saved) -> None:
         self.restart(checked_state(saved["edges"], self.template, self.dynamics.setting))
-        saved_state.restore(saved, self.state, self._rng)
+        saved_state.restore(saved, self.state, self.rng)
         arrays, running = self._weight.running_values(), saved.get("running", ())
         if len(running) == sum(map(len, arrays)):  # else those worked out afresh will do
             for array in arrays:
@@ -186,7 +186,7 @@ class Metropolis(MarkovChain):
 
     def loop_arguments(self, recording: Recording, steps: int) -> Arguments:
         """For a caller that is about to take so many steps."""
-        arguments = self.state, self.rules, self._rng, recording, self.facts
+        arguments = self.state, self.rules, self.rng, recording, self.facts
         return self._loop.chosen(arguments, steps, self.goal - self.steps)
 
     @property
@@ -209,7 +209,7 @@ class Metropolis(MarkovChain):
             self._loop.note_time(steps, time.thread_time() - started)
         except Exception:  # a plug-in raised, perhaps with an edit half made
             self._adopt(build.reindexed(self.state))
-            skip_ahead(self._rng)
+            skip_ahead(self.rng)
             raise
         if outcome == loop.NEEDS_ROOM:
             self._refuse_runaway()

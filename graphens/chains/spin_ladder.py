@@ -3,9 +3,8 @@
 It gives the same chain as the rounds that Python runs, which serve for all other ladders.
 """
 
-import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +14,11 @@ from graphens.arguments import Array
 from graphens.chains.loop_choice import Arguments
 from graphens.chains.markov import NEVER
 from graphens.chains.metropolis import Metropolis
+from graphens.chains.rounds import Rounds, Swaps, count_round_trip, room_for_rounds, try_swap
 from graphens.compiler.interface import Interface, handle_at, has_handles
 from graphens.compiler.intrinsics import at
 from graphens.compiler.jit import ALLOCATING, attach_method, inline, kernel
+from graphens.compiler.reference import reference
 from graphens.engine import loop
 from graphens.engine.plugin import pack
 from graphens.engine.recording import graph_recording
@@ -55,14 +56,6 @@ for _cls, _name in (_Rung, "advance"), (_Rung, "spins"), (_Term, "value_of"):
     attach_method(_cls, _name, options=ALLOCATING)
 
 
-class Rounds(NamedTuple):
-    """For each round and each rung, before the swaps."""
-
-    spins: Array
-    terms: Array
-    gaps: Array  # for each pair of rungs: ln W of the upper minus the lower, on each one's spins
-
-
 def suits(chains: Sequence[Metropolis], terms: Sequence[object]) -> bool:
     """Whether a swap is no more than an exchange of spins."""
     variables = chains[0].dynamics.setting.variables
@@ -73,12 +66,10 @@ def suits(chains: Sequence[Metropolis], terms: Sequence[object]) -> bool:
 
 
 class SpinLadder:
-    """ln W of rung k is `couplings[k]` times the terms, plus what all rungs share."""
+    """The rungs differ only in the couplings of the `terms`."""
 
-    def __init__(
-        self, chains: Sequence[Metropolis], terms: Sequence[Statistic], couplings: Array
-    ) -> None:
-        self._chains, self._steps = chains, np.ascontiguousarray(np.diff(couplings, axis=0))
+    def __init__(self, chains: Sequence[Metropolis], terms: Sequence[Statistic]) -> None:
+        self._chains = chains
         graph = Batch.of_states(chains[0].template, chains[0].configuration)
         self._terms = [_TERM.handle(_term(statistic, graph)) for statistic in terms]
         self._recording = graph_recording(NEVER, 0, 0)
@@ -91,25 +82,18 @@ class SpinLadder:
             self._rungs[k] = arguments, _RUNG.handle(_Rung(arguments))
         return self._rungs[k][1]
 
-    def run(
-        self, thin: int, first: int, uniforms: Array, stages: Array, trips_wanted: float
-    ) -> tuple[Rounds, int]:
-        """Up to one round for each row of `uniforms`, and the round trips in them.
+    def advance_to(self, step: int, poll: Callable[[], None]) -> None:
+        """Without swaps."""
+        for chain in self._chains:
+            chain.advance_to(step, poll)
 
-        The chains have taken the steps of the `first` round already. `stages` is changed in place.
-        """
-        count, chains = len(uniforms), self._chains
-        rungs = [self._rung(k, count * thin) for k in range(len(chains))]
-        found = Rounds(
-            np.empty((count, len(chains), chains[0].template.n), np.int8),
-            np.empty((count, len(chains), len(self._terms))),
-            np.empty((count, len(chains) - 1, 2)),
-        )
+    def run(self, thin: int, swaps: Swaps) -> tuple[Rounds, int]:
+        """The rounds, and the round trips in them. The steps of the first are taken already."""
+        chains = self._chains
+        rungs = [self._rung(k, len(swaps.uniforms) * thin) for k in range(len(chains))]
+        found = room_for_rounds(swaps, chains[0].template.n)
         places, terms = (np.array([x[0] for x in own], np.int64) for own in (rungs, self._terms))
-        schedule = int(thin), int(first), float(trips_wanted)
-        done, trips = _run(
-            _RUNG.null, _TERM.null, places, terms, self._steps, *schedule, uniforms, stages, found
-        )
+        done, trips = _run(_RUNG.null, _TERM.null, places, terms, int(thin), swaps, found)
         for chain in chains:
             chain.note_new_spins()
         if done < 0:
@@ -133,17 +117,13 @@ def _run(
     term_kind: Any,
     rungs: Array,
     terms: Array,
-    steps: Array,
     thin: int,
-    first: int,
-    trips_wanted: float,
-    uniforms: Array,
-    stages: Array,
+    swaps: Swaps,
     found: Rounds,
 ) -> tuple[int, int]:
     """The rounds that were done, or -1 if a chain could not go on; and the round trips."""
     trips = 0
-    for turn in range(len(uniforms)):
+    for turn in range(len(swaps.uniforms)):
         for k in range(len(rungs)):
             rung = handle_at(rung_kind, rungs[k])
             if turn and rung.advance(thin) > loop.ACCEPT:
@@ -154,31 +134,16 @@ def _run(
             for j in range(len(terms)):
                 found.terms[turn, k, j] = handle_at(term_kind, terms[j]).value_of(spins)
         for k in range(len(rungs) - 1):
-            lower = upper = 0.0
-            for j in range(len(terms)):
-                lower += steps[k, j] * found.terms[turn, k, j]
-                upper += steps[k, j] * found.terms[turn, k + 1, j]
-            found.gaps[turn, k, 0], found.gaps[turn, k, 1] = lower, upper
-            is_due = (first + turn + k) % 2 == 0
-            if is_due and uniforms[turn, k] < math.exp(min(lower - upper, 0.0)):
+            if try_swap(reference(swaps), reference(found), turn, k):
                 ours, theirs = handle_at(rung_kind, rungs[k]), handle_at(rung_kind, rungs[k + 1])
                 _exchange(ours.spins(), theirs.spins())
-                stages[k], stages[k + 1] = stages[k + 1], stages[k]
-        trips += count_round_trip(stages)
-        if trips >= trips_wanted:
+        trips += count_round_trip(swaps.stages)
+        if trips >= swaps.trips_wanted:
             return turn + 1, trips
-    return len(uniforms), trips
+    return len(swaps.uniforms), trips
 
 
 @inline
 def _exchange(ours: Array, theirs: Array) -> None:
     for u in range(len(ours)):
         ours[at(u)], theirs[at(u)] = theirs[at(u)], ours[at(u)]
-
-
-@inline
-def count_round_trip(stages: Array) -> int:
-    """A state's stage is 1 once it has been at the bottom, and 2 once at the top since."""
-    is_back = stages[0] == 2
-    stages[0], stages[-1] = 1, 2 if stages[-1] else 0
-    return 1 if is_back else 0

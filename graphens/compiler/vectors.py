@@ -1,4 +1,4 @@
-"""Operations on a line of an integer array at once: 16 items, or 8 of 64 bits.
+"""Operations on a line of an array at once: 16 items, or 8 integers of 64 bits.
 
 They use LLVM's vectors, which exist on any processor. Each body is the plain Python equivalent.
 """
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import create_struct_proxy
 
 from graphens.arguments import Array
 from graphens.compiler.intrinsics import item_address, lowered
@@ -15,6 +16,7 @@ from graphens.compiler.intrinsics import item_address, lowered
 LINE_BYTES, LANES = 64, 16
 _HUGE_PAGE = 2**21
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
+_FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 
 
 def _lanes(item_bytes: int) -> int:
@@ -121,6 +123,33 @@ def count_shared(array: Array, first: int, second: int) -> int:
     """How many items of the first line are in the second too, negative ones aside."""
     line = array[first : first + LANES]
     return int(np.isin(line[line >= 0], array[second : second + LANES]).sum())
+
+
+def _floats(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> tuple[Any, Any]:
+    """A pointer to 16 items, and their values as floats."""
+    address = builder.gep(create_struct_proxy(kind)(context, builder, array).data, [start])
+    items = ir.VectorType(context.get_data_type(kind.dtype), LANES)
+    pointer = builder.bitcast(address, items.as_pointer())
+    line = builder.load(pointer, align=1)
+    return pointer, line if items == _FLOATS else builder.sitofp(line, _FLOATS)
+
+
+def _emit_add_products(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kinds = signature.args
+    pointer, sums = _floats(context, builder, kinds[0], values[0], _I64(0))
+    first, second = (_floats(context, builder, kinds[i], *values[i : i + 2])[1] for i in (2, 4))
+    factor = _shuffled(
+        builder, builder.insert_element(_FLOATS(None), values[1], _I32(0)), [0] * LANES
+    )
+    products = builder.fmul(builder.fmul(factor, first), second)
+    builder.store(builder.fadd(sums, products), pointer, align=1)
+    return context.get_dummy_value()
+
+
+@lowered(types.none, _emit_add_products)
+def add_products(sums: Array, factor: float, first: Array, i: int, second: Array, j: int) -> None:
+    """To 16 floats, add `factor` times the products of `first.flat[i:]` and `second.flat[j:]`."""
+    sums[:LANES] += factor * first.flat[i : i + LANES] * second.flat[j : j + LANES]
 
 
 def aligned(size: int, kind: Any, fill: int) -> Array:

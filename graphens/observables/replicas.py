@@ -3,6 +3,8 @@
 import numpy as np
 
 from graphens.arguments import Array
+from graphens.compiler.intrinsics import at
+from graphens.compiler.jit import compiled_if_worthwhile, kernel
 from graphens.graph.batch import Batch
 from graphens.graph.convert import as_graph
 from graphens.hints import GraphLike
@@ -26,9 +28,19 @@ def _with_room(values: Array) -> Array:
 
 
 def edge_products(spins: Array, edges: Array) -> Array:
-    """From (graphs, nodes) to (edges, graphs), where all graphs have these edges."""
-    by_node = np.ascontiguousarray(_with_room(spins).T)
-    return by_node.take(edges[:, 0], axis=0) * by_node.take(edges[:, 1], axis=0)
+    """From (graphs, nodes) to (graphs, edges), where all graphs have these edges."""
+    factors, ends = np.array(_with_room(spins), order="C"), np.array(edges, np.int32, order="C")
+    products = np.empty((len(factors), len(ends)), factors.dtype)
+    compiled_if_worthwhile(_multiply_ends, products.size)(factors, ends, products)
+    return products
+
+
+@kernel
+def _multiply_ends(spins: Array, edges: Array, products: Array) -> None:
+    for i in range(len(spins)):
+        for e in range(len(edges)):
+            u, v = at(edges[at(e), 0]), at(edges[at(e), 1])
+            products[at(i), at(e)] = spins[at(i), u] * spins[at(i), v]
 
 
 def sums_of(values: Array, axis: int) -> Array:
@@ -43,7 +55,7 @@ def _spin_overlaps(batch: Batch) -> Array:
 def _link_overlaps(batch: Batch) -> Array:
     products = _products(batch, "link_overlap")
     if not batch.whole and (m := batch.sizes[0]):  # a chain's replicas, which share one graph
-        return sums_of(edge_products(products, batch.edges[:m]), 0) / m
+        return sums_of(edge_products(products, batch.edges[:m]), 1) / m
     u, v = (products[batch.owners, ends].astype(np.float64) for ends in batch.edges.T)
     return batch.total(u * v) / np.where(batch.sizes, batch.sizes, np.nan)
 

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.chains import spin_ladder
+from graphens.chains import ising_ladder, spin_ladder
+from graphens.chains.metropolis import Metropolis
+from graphens.chains.rounds import Swaps, count_round_trip
 from graphens.control import Control, Variables
 from graphens.graph.batch import Batch
 from graphens.graph.configuration import Microstate
@@ -28,6 +30,18 @@ class Block(NamedTuple):
 
 def swap_probabilities(gaps: Array) -> Array:
     return np.exp(np.minimum(gaps[..., 0] - gaps[..., 1], 0))
+
+
+def _compiled_ladder(
+    chains: Sequence[Metropolis], terms: Terms
+) -> ising_ladder.IsingLadder | spin_ladder.SpinLadder | None:
+    """The fastest that serves."""
+    parts, couplings = terms.with_shared()
+    if ising_ladder.suits(chains, parts):
+        return ising_ladder.IsingLadder(chains, parts, couplings)
+    if spin_ladder.suits(chains, terms.parts):
+        return spin_ladder.SpinLadder(chains, terms.parts)
+    return None
 
 
 class Ladder:
@@ -53,20 +67,22 @@ class Ladder:
         self._swaps = control.keep(f"{name}swaps", KeptGenerator(swaps))
         counts = Variables(rounds=0, round_trips=0, stages=np.zeros(len(rungs), int))
         self.at = control.keep(f"{name}ladder", counts)
-        self._compiled = None
+        self._terms, self._compiled = terms, terms and _compiled_ladder(self.chains, terms)
         self._edges: Batch | None = None
-        if terms and spin_ladder.suits(self.chains, terms.parts):
-            self._compiled = spin_ladder.SpinLadder(self.chains, terms.parts, terms.couplings)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self._compiled is not None
 
     def begin_round(self, thin: int) -> None:
         """Take its steps. Only here may the job pause."""
-        for chain in self.chains:
-            chain.advance_to((self.at.rounds + 1) * thin, self._control.poll)
+        for part in [self._compiled] if self._compiled else self.chains:
+            part.advance_to((self.at.rounds + 1) * thin, self._control.poll)
 
     def run(self, thin: int, rounds: int, trips_wanted: float = math.inf) -> Block:
         """So many rounds, or fewer once there have been so many round trips in all."""
         if self._compiled:
-            return self._run_compiled(self._compiled, thin, rounds, trips_wanted)
+            return self._run_compiled(thin, rounds, trips_wanted)
         states: list[list[Microstate]] = []
         gaps: list[Array] = []
         while len(gaps) < rounds and not (gaps and self.at.round_trips >= trips_wanted):
@@ -86,16 +102,17 @@ class Ladder:
             if self._swaps.rng.random() < swap_probabilities(gaps[k]):
                 self.chains[k].trade_with(self.chains[k + 1])
                 stages[[k, k + 1]] = stages[[k + 1, k]]
-        at.round_trips += spin_ladder.count_round_trip(stages)
+        at.round_trips += count_round_trip(stages)
         at.rounds, at.stages = at.rounds + 1, stages
         return gaps
 
-    def _run_compiled(
-        self, ladder: spin_ladder.SpinLadder, thin: int, rounds: int, trips_wanted: float
-    ) -> Block:
+    def _run_compiled(self, thin: int, rounds: int, trips_wanted: float) -> Block:
+        assert self._compiled and self._terms
         at, before, stages = self.at, self._swaps.saved(), self.at.stages.astype(np.int64)
-        uniforms = self._uniforms(rounds)
-        found, trips = ladder.run(thin, at.rounds, uniforms, stages, trips_wanted - at.round_trips)
+        differences = np.ascontiguousarray(np.diff(self._terms.couplings, axis=0))
+        trips_left = float(trips_wanted - at.round_trips)
+        swaps = Swaps(int(at.rounds), self._uniforms(rounds), differences, stages, trips_left)
+        found, trips = self._compiled.run(thin, swaps)
         if len(found.gaps) < rounds:  # the other numbers belong to later rounds
             self._swaps.restore(before)
             self._uniforms(rounds := len(found.gaps))

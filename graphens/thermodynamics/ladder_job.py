@@ -51,7 +51,9 @@ def ladder_job(
         for k in range(len(rungs))
     ]
     watches = [watch_of(rung, control, f"replicas {k}") for k, rung in enumerate(rungs)]
-    most = max(min(_STEPS_PER_BLOCK // (thin * len(rungs)), batch_size(items), _MOST_ROUNDS), 1)
+    # The draws of a compiled ladder share one copy of the edges among all rungs.
+    fitting = batch_size(items / len(rungs) if first.is_compiled else items)
+    most = max(min(_STEPS_PER_BLOCK // (thin * len(rungs)), fitting, _MOST_ROUNDS), 1)
     if at.burn_in is None:
         _burn_in(ladders, plan, thin, most)
         at.burn_in, first.at.round_trips = first.at.rounds, 0

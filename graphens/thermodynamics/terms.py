@@ -72,6 +72,7 @@ class Terms:
 
     parts: list[Any]  # statistics, and weights that are no tilts
     couplings: Array
+    shared: list[tuple[Any, float]]  # terms with their couplings
 
     @classmethod
     def of(cls, models: Sequence[Model]) -> "Terms":
@@ -95,11 +96,17 @@ class Terms:
         for k, j, theta in entries:
             couplings[k, j] += theta
         varying = np.flatnonzero(np.ptp(couplings, axis=0))
-        return cls([parts[j] for j in varying], couplings[:, varying])
+        shared = [(x, own[0]) for x, own in zip(parts, couplings.T) if own[0] and not np.ptp(own)]
+        return cls([parts[j] for j in varying], couplings[:, varying], shared)
 
     @property
     def are_tilts(self) -> bool:
         return not any(isinstance(part, Weight) for part in self.parts)
+
+    def with_shared(self) -> tuple[list[Any], Array]:
+        """All terms and their couplings, the shared ones last."""
+        shared = np.tile([theta for _, theta in self.shared], (len(self.couplings), 1))
+        return [*self.parts, *(x for x, _ in self.shared)], np.hstack([self.couplings, shared])
 
     def observables(self) -> list[AnyObservable]:
         return [_LogWeight(x) if isinstance(x, Weight) else x for x in self.parts]

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphens as ge
-from graphens.chains import spin_ladder
+from graphens.chains import ising_ladder, spin_ladder
 from graphens.models import RandomBonds
 from graphens.observables import BondEnergy, PottsOrder
 from graphens.weights import Interaction, Ising, Potts
@@ -205,6 +205,7 @@ def test_the_compiled_ladder_gives_the_draws_of_the_plain_one(burn_in, monkeypat
         found = ge.temper(rungs, "spin_overlap", **sizes)
         return found.round_trips, [run["spin_overlap"].trace.tolist() for run in found]
 
+    monkeypatch.setattr(ising_ladder, "suits", lambda *_: False)
     compiled = draws()
     monkeypatch.setattr(spin_ladder, "suits", lambda *_: False)
     assert draws() == compiled

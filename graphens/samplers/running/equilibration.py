@@ -53,12 +53,11 @@ class ReplicaWatch:
         replicas = batch.all_spins(), batch.other_replicas[:, 0]
         ours, theirs = (edge_products(spins, edges) for spins in replicas)
         differences = ours - theirs
-        sums = sums_of(differences, 1).astype(np.int64)
+        sums = sums_of(differences, 0).astype(np.int64)
         self._differences = sums + (self._differences if self._draws else 0)
         self._squares += int(sums_of(differences * differences, 1).sum(dtype=np.int64))
         self._draws += len(batch)
         if self._coupling is not None:
-            ours, theirs = (np.ascontiguousarray(x.T) for x in (ours, theirs))
             bonds = batch.edge_data[WEIGHT][: len(edges)]
             energies = -((ours + theirs) * bonds).mean(axis=1) / 2
             for gap in energies + self._coupling * (1 - (ours * theirs).mean(axis=1)):
