@@ -8,12 +8,14 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
 import graphens as ge
 from benchmarks.chains import power_law
 from benchmarks.timing import Race, timed
+from graphens.arguments import Array
 from graphens.weights import Connected, Ising, Tilt, Triangles
 from validation.checks import power_law_degrees
 
@@ -47,14 +49,23 @@ def tilted_hub(n: int) -> object:
     return ge.Canonical(n, n, weight=Tilt("max_degree", 0.5)).chain(seed=1).step(100 * n)
 
 
+@cache  # so that making the input is not timed
+def _degrees(n: int) -> Array:
+    return power_law_degrees(n, 2.5, 2)
+
+
 def fat_tail(n: int) -> object:
-    return ge.Microcanonical(power_law_degrees(n, 2.5, 2)).sample(seed=1)
+    return ge.Microcanonical(_degrees(n)).sample(seed=1)
+
+
+@cache
+def _weighted(m: int) -> ge.Graph:
+    graph, weights = power_law(m), np.random.default_rng(1).exponential(size=m)
+    return ge.Graph(graph.n, graph.edges, edge_data={"weight": weights})
 
 
 def strengths(m: int) -> object:
-    graph, weights = power_law(m), np.random.default_rng(1).exponential(size=m)
-    graph = ge.Graph(graph.n, graph.edges, edge_data={"weight": weights})
-    return ge.FixedStrengths.like(graph).sample(seed=1)
+    return ge.FixedStrengths.like(_weighted(m)).sample(seed=1)
 
 
 JOBS: list[tuple[str, Callable[[int], object], int]] = [

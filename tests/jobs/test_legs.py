@@ -37,7 +37,14 @@ def joint_density(**how):
     return ge.density_of_states(ge.Gnp(6, 0.5), ["edges", "triangles"], steps=1e6, seed=1, **how)
 
 
-JOBS = cases.JOBS | {"joint density": joint_density}
+def glass_ladder(**how):
+    disorder = ge.models.RandomBonds(ge.Gnm(20, 40), "gaussian")
+    weights = [ge.weights.Ising(x, 0.1, bonds="weight") for x in (0.2, 0.3, 0.4)]
+    rungs = [ge.Spins(disorder, weight, quenched=True, replicas=2) for weight in weights]
+    return ge.temper(rungs, "spin_overlap", chains=2, draws=3000, thin=200, seed=1, **how)
+
+
+JOBS = cases.JOBS | {"joint density": joint_density, "glass ladder": glass_ladder}
 
 
 @pytest.mark.parametrize("name", JOBS)
