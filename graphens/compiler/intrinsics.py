@@ -144,6 +144,19 @@ def opaque(index: int) -> int:
     return int(index)
 
 
+def _emit_least(builder: Any, a: Any, b: Any) -> Any:
+    is_less = builder.icmp_signed("<", a, _emit_opaque(builder, b))
+    chosen = builder.select(is_less, a, b)
+    chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return chosen
+
+
+@_on_words(types.int64, _emit_least)
+def unpredictable_min(a: int, b: int) -> int:
+    """In a loop LLVM turns a plain `min` into a branch, which random numbers would mispredict."""
+    return int(min(a, b))
+
+
 def _emit_unlikely(builder: Any, condition: Any) -> Any:
     bit = condition.type
     expect = builder.module.declare_intrinsic("llvm.expect", [bit], ir.FunctionType(bit, [bit] * 2))

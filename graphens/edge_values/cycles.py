@@ -13,7 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, multiply_high, prefetch, unlikely, wide
+from graphens.compiler.intrinsics import (
+    at,
+    multiply_high,
+    prefetch,
+    unlikely,
+    unpredictable_min,
+    wide,
+)
 from graphens.compiler.jit import inline, kernel, rare
 from graphens.compiler.reference import reference
 from graphens.rng.generator import Rng, new_rng, next_word, uniform
@@ -146,8 +153,9 @@ def _run_in_turn(cycles: Cycles, amounts: Array, rng: Rng, first: int, steps: in
             prefetch(amounts, 3 * wide(edges[at(i + _AHEAD)]))
             prefetch(amounts, 3 * wide(edges[at(i + _AHEAD + 1)]))
             gains, loses = at(edges[at(i)]), at(edges[at(i + 1)])
-            forward = min(forward, min(amounts[gains, ABOVE], amounts[loses, BELOW]))
-            back = min(back, min(amounts[gains, BELOW], amounts[loses, ABOVE]))
+            ahead = unpredictable_min(amounts[gains, ABOVE], amounts[loses, BELOW])
+            behind = unpredictable_min(amounts[gains, BELOW], amounts[loses, ABOVE])
+            forward, back = unpredictable_min(forward, ahead), unpredictable_min(back, behind)
         shift = _new_point(forward, back, stop - start > 4, rng)
         for i in range(start, stop, 2):
             gains, loses = at(edges[at(i)]), at(edges[at(i + 1)])
