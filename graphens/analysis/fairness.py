@@ -26,7 +26,7 @@ from graphens.graph.entries import notice_absent_pairs
 from graphens.graph.graph import Graph, with_edges
 from graphens.graph.node_order import renumbering
 from graphens.observables.description import EDGES, PAIRS, View
-from graphens.observables.lookup import AnyObservable
+from graphens.observables.lookup import AnyObservable, description_of
 from graphens.samplers.model import Model
 
 UNFAIR = "the null model is not a fair comparison"
@@ -76,13 +76,12 @@ class _Draws:
             return drawn
         return [with_edges(self.data, numbers[x.edges], edge_data=x.edge_data) for x in drawn]
 
-    @property
-    def are_plain(self) -> bool:
-        """Whether it is certain that all views see the same in the data and in the draws."""
+    def are_plain(self, sees_direction: bool) -> bool:
+        """Whether it is certain that a view loses no edge, in the data or in the draws."""
         data, space = self.data, getattr(self.model.law, "space", None)
-        if space is None or space.loops or space.multi:
+        if space is None or space.loops or space.multi or (data.directed and not sees_direction):
             return False
-        return not (data.directed or data.has_loops or data.has_multi_edges)
+        return not (data.has_loops or data.has_multi_edges)
 
 
 def review_fairness(
@@ -95,7 +94,9 @@ def review_fairness(
     """Warn of each unfair comparison. Returns notes on the differences that do no harm."""
     notice_absent_pairs(graph)
     draws = _Draws(graph, model, run)
-    if draws.are_plain and not any(forms_of(graph, EDGES)):
+    declared = map(description_of, observables.values())
+    sees_direction = all(x and x.view.direction for x in declared)
+    if draws.are_plain(sees_direction) and not any(forms_of(graph, EDGES)):
         return ()
     found: dict[View, _Difference | None] = {}
     unfair: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -120,7 +121,9 @@ def notice_unfair_pairs(graph: Graph, model: Model, run: Run | None, name: str) 
     """For a count that sees each pair of nodes once."""
     notice_absent_pairs(graph)
     draws = _Draws(graph, model, run)
-    if not draws.are_plain and (difference := next(_in_totals(draws, PAIRS), None)):
+    if draws.are_plain(PAIRS.direction):
+        return
+    if difference := next(_in_totals(draws, PAIRS), None):
         _warn(name, difference.words, difference.advice)
 
 

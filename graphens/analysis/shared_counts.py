@@ -104,7 +104,7 @@ def _accumulate(pairs: Pairs, edges: Array, offsets: Array, counts: Array) -> Ar
             for i in range(pairs.starts[u], pairs.starts[u + 1]):
                 v = pairs.seconds[at(i)]
                 value, expected = shared[at(v)], own * (starts[at(v + 1)] - starts[at(v)])
-                if value < expected and (value - expected) ** 2 > -bottom * expected:  # as below
+                if (expected - value) * abs(expected - value) > -bottom * expected:  # as below
                     bottom = min(bottom, _deviance(value, expected))
                 counts[at(i), SUM] += value
                 counts[at(i), AT_LEAST] += value >= pairs.observed[at(i)]
