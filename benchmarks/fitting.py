@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 import graphens as ge
+from benchmarks.planning import directed_terms
 from benchmarks.timing import Contestant, Race, timed
 from graphens.observables import Gwdegree, Gwdsp, Gwesp, Match
 from validation.fits import MESA_FORMULA, MESA_TERMS, Case, cases, network
@@ -39,24 +40,16 @@ def _with_aic(case: Case) -> Race:
     return Race(f"{case.title}, with its AIC", ours, {"ergmx": peer}, rounds=3)
 
 
-def _directed() -> Iterator[Race]:
+def _degenerate() -> Race:
     school = network("faux.dixon.high")
-    terms: list[str | ge.observables.Statistic] = ["edges", "mutual", Gwesp(0.25, "otp")]
-    terms += map(Match, ("grade", "race", "sex"))
-    fit = partial(ge.fit, school, workers=1)
-    yield Race("six terms on faux.dixon.high", _by_seed(lambda x: fit(terms, seed=x)), rounds=3)
-    more: list[str | ge.observables.Statistic] = [
-        *terms,
-        Gwdsp(0.25, "otp"),
-        Gwdegree(0.25, "in"),
-        Gwdegree(0.25, "out"),
-    ]
+    terms = [*directed_terms(), Gwdsp(0.25, "otp"), Gwdegree(0.25, "in"), Gwdegree(0.25, "out")]
 
     def refused(seed: int) -> None:
         with contextlib.suppress(ValueError):  # this model is degenerate
-            fit(more, seed=seed)
+            ge.fit(school, terms, seed=seed, workers=1)
 
-    yield Race("with `Gwdsp` and two `Gwdegree`, until it is refused", _by_seed(refused), rounds=1)
+    work = "nine terms on faux.dixon.high, with `Gwdsp` and two `Gwdegree`, until it is refused"
+    return Race(work, _by_seed(refused), rounds=1)
 
 
 def races() -> Iterator[Race]:
@@ -72,5 +65,5 @@ def races() -> Iterator[Race]:
     large, terms = large_case()
     work = timed(lambda: ge.fit(large, terms, seed=1))
     yield Race(f"three terms on 1e4 nodes and {large.m} edges, two threads", work, rounds=1)
-    yield from _directed()
+    yield _degenerate()
     yield from map(_with_aic, cases())

@@ -16,8 +16,10 @@ import graphens as ge
 from benchmarks.chains import power_law
 from benchmarks.timing import Race, timed
 from graphens.arguments import Array
+from graphens.observables import Gwesp, Match
 from graphens.weights import Connected, Ising, Tilt, Triangles
 from validation.checks import power_law_degrees
+from validation.fits import network
 
 
 def spins(n: int) -> object:
@@ -68,6 +70,22 @@ def strengths(m: int) -> object:
     return ge.FixedStrengths.like(_weighted(m)).sample(seed=1)
 
 
+def tempering(swaps: int) -> object:
+    graph, flip = ge.Microcanonical([4] * 128).sample(seed=1), ge.moves.SpinFlip()
+    ladder = [ge.Spins(graph, Ising(x), moves=flip) for x in np.linspace(0.1, 0.4, 10)]
+    return ge.temper(
+        ladder, "magnetization", chains=2, draws=swaps, thin=640, burn_in=0, seed=1, workers=1
+    )
+
+
+def directed_terms() -> list[str | ge.observables.Statistic]:
+    return ["edges", "mutual", Gwesp(0.25, "otp"), *map(Match, ("grade", "race", "sex"))]
+
+
+def directed_fit(seed: int) -> object:
+    return ge.fit(network("faux.dixon.high"), directed_terms(), seed=seed, workers=1)
+
+
 JOBS: list[tuple[str, Callable[[int], object], int]] = [
     ("one sample of an Ising model on a moving graph, n = 3e4", spins, 30_000),
     ("one sample under a weight of triangles, n = 4e4", triangles, 40_000),
@@ -77,6 +95,8 @@ JOBS: list[tuple[str, Callable[[int], object], int]] = [
     ("1e6 steps under a tilt of `max_degree`, n = m = 1e4", tilted_hub, 10_000),
     ("one graph with 1e6 given degrees, exponent 2.5 from 2", fat_tail, 10**6),
     ("one draw of `FixedStrengths`, a power law with 3e5 edges", strengths, 300_000),
+    ("tempering of 128 spins on 10 rungs, 2.6e7 flips", tempering, 2000),
+    ("a fit of six terms to the directed faux.dixon.high", directed_fit, 1),
 ]
 
 

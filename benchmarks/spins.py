@@ -65,25 +65,6 @@ def _relaxation() -> Iterator[Race]:
             yield Race(f"evolve, {name}, {words}, a step", timed(call, _REPLICAS * _STEPS), bare, 3)
 
 
-def _tempering() -> Race:
-    graph, rungs, chains, swaps, thin = (
-        ge.Microcanonical([4] * 128).sample(seed=1),
-        10,
-        2,
-        2000,
-        640,
-    )
-    weights = map(ge.weights.Ising, np.linspace(0.1, 0.4, rungs))
-    ladder = [ge.Spins(graph, weight, moves=ge.moves.SpinFlip()) for weight in weights]
-    how: Any = {"chains": chains, "draws": swaps, "thin": thin, "burn_in": 0, "workers": 1}
-
-    def call() -> None:
-        with warnings.catch_warnings(action="ignore"):
-            ge.temper(ladder, "magnetization", seed=1, progress=False, **how)
-
-    return Race("tempering of 128 spins, a flip", timed(call, rungs * chains * swaps * thin), {}, 3)
-
-
 def _binder() -> None:
     lattice = ge.construct.lattice((64, 64), periodic=True)
     critical = ge.Spins(lattice, ge.weights.Ising(math.log(1 + math.sqrt(2)) / 2))
@@ -97,4 +78,3 @@ def races() -> Iterator[Race]:
         "the Binder cumulant of the critical 64 by 64 lattice, two threads", timed(_binder), {}, 1
     )
     yield from _relaxation()
-    yield _tempering()
