@@ -58,6 +58,6 @@ def row(passes: Sequence[Outcome]) -> list[str]:
 
 def duration(seconds: float) -> str:
     for unit, size in (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)):
-        if seconds >= size * (10 if unit == "µs" else 1):
+        if seconds >= 0.9995 * size * (10 if unit == "µs" else 1):
             return f"{seconds / size:.3g} {unit}"
     return f"{seconds * 1e9:.0f} ns"

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from graphens.arguments import Array, flag
-from graphens.compiler.intrinsics import at
+from graphens.compiler.intrinsics import at, greater, lesser
 from graphens.compiler.jit import inline
 from graphens.engine.state import State
 from graphens.engine.traits import Traits
@@ -206,10 +206,11 @@ class Modularity(_OfGroups):
 
     def enter(self, directed: bool, u: int, v: int, copies: int) -> None:
         """Barber's modularity is that of the arcs from the first side to the second."""
-        if self.bipartite and u > v:
-            u, v = v, u
-        r, s = self.column[at(u)], self.column[at(v)]
-        count_edges(self.sums, directed or self.bipartite, r, s, copies)
+        if self.bipartite:
+            r, s = self.column[at(lesser(u, v))], self.column[at(greater(u, v))]
+            count_edges(self.sums, True, r, s, copies)
+        else:
+            count_edges(self.sums, directed, self.column[at(u)], self.column[at(v)], copies)
 
     def _checked(self, batch: Batch) -> Batch:
         why = ", but modularity takes no negative weights; remove such edges, or take their sizes"
