@@ -26,7 +26,7 @@ from graphens.engine.indexing import (
 from graphens.engine.lookahead import MIN_BYTES
 from graphens.engine.setting import StateVariables
 from graphens.engine.shared import INDEX
-from graphens.engine.spins import BONDS, SIGNS, VariableArrays
+from graphens.engine.spins import BONDS, INCIDENCE, SIGNS, VariableArrays
 from graphens.engine.state import (
     COMMON,
     DEGREES,
@@ -160,7 +160,11 @@ def tuned(state: State) -> tuple[State, Facts]:
     if state.variables and state.variables.is_fixed:
         state = state._replace(fetches_nodes=size > 2 * MIN_BYTES)
     else:
-        state = state._replace(fetches_edges=size > MIN_BYTES // 4, prefetching=size > MIN_BYTES)
+        state = state._replace(
+            fetches_nodes=bool(state.keeps & INCIDENCE) and size > 8 * MIN_BYTES,
+            fetches_edges=size > MIN_BYTES // 4,
+            prefetching=size > MIN_BYTES,
+        )
     is_shared = len(state.ends) < 2 * _MIN_EDGES_TO_SPECIALISE or state.pinned or is_special
     fields = _ALWAYS_FIXED if is_shared else _ALWAYS_FIXED + _FIXED_IF_LARGE
     return state, Facts(tuple((name, getattr(state, name)) for name in fields))

@@ -7,7 +7,7 @@ and degrees that its edit will touch are fetched. This serves users' moves as it
 
 from typing import Any
 
-from graphens.compiler.intrinsics import at, multiply_high, prefetch, scratch, unlikely
+from graphens.compiler.intrinsics import at, lesser, multiply_high, prefetch, scratch, unlikely
 from graphens.compiler.jit import inline
 from graphens.compiler.reference import reference
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
@@ -15,9 +15,10 @@ from graphens.engine.plugin import edge_words_of
 from graphens.engine.rules import look_up_removed
 from graphens.engine.spins import fetch_edit, fetch_end
 from graphens.engine.state import DEGREES, NEIGHBORS, State
-from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, generate
+from graphens.rng.generator import LIMIT, MODE, PEEKING, POSITION, RING, Rng, as_uniform, generate
 
 _NEAR, _FAR = 10, 22  # steps ahead
+_HOPS, _STEPS_PER_HOP = 4, 4  # round a node, within `_FAR`
 
 # A state that fits the fastest caches gains nothing.
 MIN_BYTES = 640_000
@@ -55,6 +56,19 @@ def fetch_nodes(state: State, spent: int, stride: int, rng: Rng) -> None:
     near = multiply_high(rng.words[at((position + _NEAR * stride) & (RING - 1))], state.n + 1)
     state.variables.incidence.fetch(far, near)
     prefetch(state.spins, near)
+
+
+@inline
+def fetch_rings(state: State, share: float, stride: int, rng: Rng) -> None:
+    """On a graph that moves, a flip follows links round its node. They are fetched hop by hop.
+
+    A step whose first word is above `share` is likely to be a flip, and its third picks the node.
+    """
+    for hops in range(_HOPS + 1):
+        position = rng.cursor[POSITION] + (_HOPS + 1 - hops) * _STEPS_PER_HOP * stride
+        is_flip = as_uniform(rng.words[at(position & (RING - 1))]) >= share
+        u = multiply_high(rng.words[at((position + 2) & (RING - 1))], state.n + 1)
+        state.variables.incidence.fetch_around(lesser(u, state.n - 1) * is_flip, hops, state.ends)
 
 
 @inline

@@ -14,7 +14,7 @@ from graphens.compiler.reference import reference
 from graphens.engine import detour
 from graphens.engine.acceptance import accepts, probability
 from graphens.engine.edit import MAX_EDIT, MAX_ENDS, Edit
-from graphens.engine.lookahead import fetch_edges, fetch_nodes, look_ahead, start_step
+from graphens.engine.lookahead import fetch_edges, fetch_nodes, fetch_rings, look_ahead, start_step
 from graphens.engine.plugin import needs_of
 from graphens.engine.recording import (
     COUNTDOWN,
@@ -124,7 +124,9 @@ def _any_step(
     state: State, variables: Any, rules: Rules, other_moves: Any, rng: Rng, recording: Recording
 ) -> int:
     if variables is not None:
-        if state.fetches_nodes:
+        if state.fetches_nodes and state.fetches_edges:
+            fetch_rings(state, rules.share, state.stride, rng)
+        elif state.fetches_nodes:
             fetch_nodes(state, other_moves is not None, state.stride, rng)
     if state.fetches_edges:
         fetch_edges(state, rules.move, other_moves is not None, state.stride, rng)

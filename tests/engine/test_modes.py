@@ -50,6 +50,19 @@ def test_prefetching_specialising_and_splitting_change_nothing(ensemble, monkeyp
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("base", [ge.Canonical(50, 100), ge.GrandCanonical(50, 3)], ids=repr)
+def test_fetching_round_a_node_leaves_the_chain_as_it_is(base, monkeypatch):
+    ensemble = ge.Spins(base, ge.weights.Ising(0.2))
+    plain = ensemble.chain(seed=1).step(20_000).graph
+    monkeypatch.setattr(build, "MIN_BYTES", 0)
+    monkeypatch.setattr("graphens.chains.loop_choice.STEPS_TO_INLINE", 0)
+    chain = ensemble.chain(seed=1).step(20_000)
+    assert chain._kernel.state.fetches_nodes
+    assert np.array_equal(chain.graph.edges, plain.edges)
+    assert np.array_equal(chain.graph.spins, plain.spins)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [60, 10_000])
 def test_a_chain_that_starts_empty_keeps_its_loop_as_it_grows(n):
     chain = ge.GrandCanonical(n, np.log(n / 12), weight=lambda q: 1 + q).chain(seed=1)

@@ -9,6 +9,7 @@ import graphens as ge
 from graphens.engine.traits import traits_of
 from tests import laws
 from tests.formats import cases
+from tests.laws import SIGMAS
 
 W = ge.weights
 PATH, STAR = ge.Graph(4, [(0, 1), (1, 2), (2, 3)]), ge.Graph(4, [(0, 1), (0, 2), (0, 3)])
@@ -177,3 +178,27 @@ def test_zeros_are_found_by_what_a_weight_does_at_any_size():
 
     with pytest.warns(ge.ConvergenceWarning, match="was 0 for some proposals"):
         ge.Microcanonical.like(ring, weight=Untrue(allowed)).sample(seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("n", "weight", "has_triads"),
+    [
+        (10**5, ge.weights.Triangles(1.0), False),
+        (10**5, ge.weights.Triangles(0.6) * ge.weights.Triangles(0.6), True),
+        (10**4, ge.weights.Triangles(1.0), True),
+    ],
+)
+def test_triads_are_left_out_only_on_large_graphs_under_a_weak_reward(n, weight, has_triads):
+    ensemble = ge.GrandCanonical(n, np.log(n / 4), weight=weight)
+    assert ("TriadToggle" in ensemble.planned_sampler.moves) == has_triads
+
+
+@pytest.mark.slow
+def test_triangles_reach_their_mean_without_triads():
+    n, theta = 10**5, 1.0  # in a sparse graph they are Poisson, with the mean e^theta c³/6
+    ensemble = ge.GrandCanonical(n, np.log(n / 4), weight=ge.weights.Triangles(theta))
+    chain = ensemble.chain(seed=1).step(100 * n)
+    counts = [ge.observables.triangles(chain.step(20 * n).graph) for _ in range(25)]
+    mean = np.exp(theta) * 4**3 / 6
+    assert abs(np.mean(counts) - mean) < SIGMAS * np.sqrt(2 * mean / len(counts))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphens.arguments import Array
-from graphens.compiler.intrinsics import at, opaque, prefetch, wide
+from graphens.compiler.intrinsics import at, lesser, opaque, prefetch, wide
 from graphens.compiler.jit import compiled_if_worthwhile, kernel, with_methods
 from graphens.graph.scans import count_nodes
 
@@ -62,6 +62,9 @@ class Lists(NamedTuple):
     def fetch(self, far: int, near: int) -> None:
         prefetch(self.starts, far)
         prefetch(self.nodes, self.starts[at(near)])
+
+    def fetch_around(self, u: int, hops: int, ends: Array) -> None:
+        pass
 
     def fetch_end(self, end: int) -> None:
         pass
@@ -130,6 +133,16 @@ class Rings(NamedTuple):
 
     def fetch(self, far: int, near: int) -> None:
         pass
+
+    def fetch_around(self, u: int, hops: int, ends: Array) -> None:
+        """The places so many hops from u either way. Those before them should be in the cache."""
+        for way in range(2):
+            place = passed = self.stop(u)
+            for _ in range(hops):
+                place, passed = wide(self.links[at(2 * place + way)]), place
+            prefetch(self.links, 2 * place)
+            prefetch(self.own_ends, place)
+            prefetch(ends, self.end(lesser(passed, len(self.stubs) - 1)))
 
     def fetch_end(self, end: int) -> None:
         prefetch(self.stubs, end)

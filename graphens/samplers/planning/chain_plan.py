@@ -24,6 +24,7 @@ from graphens.moves.mixture import Shares, is_confined
 from graphens.moves.node_switch import NodeSwitch
 from graphens.moves.regraft import Regraft
 from graphens.moves.spins import moved_by
+from graphens.observables.closure import triangles
 from graphens.observables.statistic import Statistic
 from graphens.samplers.kinds.metropolis_sampler import MetropolisSampler
 from graphens.samplers.kinds.quenched import QuenchedSampler
@@ -46,6 +47,9 @@ from graphens.weights.weight import Weight
 
 # On fewer nodes a uniform pair closes a triangle often enough.
 _MIN_NODES_FOR_TRIADS = 24
+# From this size on, a triad's reads of main memory cost more than all other moves. It is then left
+# out below a reward of ln 3, at which a triangle lasts as long as a single edge.
+_NODES_WITH_COSTLY_TRIADS, _WEAK_REWARD = 10**5, math.log(3)
 _MIN_NODES_FOR_DENSE = 100  # on fewer, lists of neighbours are short at any density
 # Up to this many edges, a chain that keeps two-way partners tries detours.
 _FEW_EDGES = 64
@@ -210,7 +214,8 @@ def _with_default_moves(
     if not are_trees:
         if barred:
             dynamics = replace(plain, moves=default_moves(law, Forbids.EDGES))
-        dynamics, typical = for_hubs(with_triads(dynamics), start, law.allows)
+        dynamics = dynamics if _are_triads_wasted(dynamics) else with_triads(dynamics)
+        dynamics, typical = for_hubs(dynamics, start, law.allows)
     dynamics, irreducibility = made_irreducible(dynamics, obstacles, typical)
     is_known = all(traits_of(factor).can_be_zero is not None for factor in law.factors)
     is_warm = typical is not start and not (start.is_bare and start.edges is law.origin)
@@ -241,13 +246,29 @@ def with_triads(dynamics: Dynamics) -> Dynamics:
     is_free = setting.min_edges < setting.max_edges and space.n >= _MIN_NODES_FOR_TRIADS
     if not is_free or space.multi or space.bipartite is not None:
         return dynamics
-    statistics = (f.statistic for f in dynamics.factors if isinstance(f, Tilt))
-    names = (
-        methods_and_names(type(s), ("change",))[1] for s in statistics if isinstance(s, Statistic)
-    )
-    if not any("common_neighbors" in used for used in names):
+    if not _closing_tilts(dynamics):
         return dynamics
     return replace(dynamics, moves=(*dynamics.moves, (TriadToggle(), 0.5)))
+
+
+def _closing_tilts(dynamics: Dynamics) -> list[Tilt]:
+    """Those whose change counts common neighbours."""
+    return [
+        factor
+        for factor in dynamics.factors
+        if isinstance(factor, Tilt)
+        and isinstance(factor.statistic, Statistic)
+        and "common_neighbors" in methods_and_names(type(factor.statistic), ("change",))[1]
+    ]
+
+
+def _are_triads_wasted(dynamics: Dynamics) -> bool:
+    tilts = _closing_tilts(dynamics)
+    return (
+        dynamics.setting.space.n >= _NODES_WITH_COSTLY_TRIADS
+        and all(tilt.statistic is triangles for tilt in tilts)
+        and sum(tilt.theta for tilt in tilts) <= _WEAK_REWARD
+    )
 
 
 def for_terms(sampler: MetropolisSampler, tilts: tuple[Weight, ...]) -> MetropolisSampler:
